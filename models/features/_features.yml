@@ -1,0 +1,20 @@
+models:
+  - name: losses
+    description: >-
+      One row per recorded loss: a claim, or a policy's total where there are no claim rows.
+      Its status says whether it is used, and its amount is after any cap.
+  - name: policy_exposures
+    description: One row per policy, with cleaned exposure and claims, its split and its risk.
+  - name: training_policies
+    description: The modelled policies outside the holdout. Fits see no other outcomes.
+  - name: training_losses
+    description: One row per basis and loss of a training policy.
+  - name: factor_rules
+    description: One row per factor. Its pooled levels, base, range and bands, as JSON.
+  - name: risk_features
+    description: >-
+      One row per risk, which is a distinct combination of factor values. Its model inputs,
+      rollup levels and flags.
+    data_tests:
+      - unique_key:
+          arguments: {columns: [risk_id]}

@@ -1,0 +1,13 @@
+from typing import Any
+
+from duckdb import DuckDBPyConnection, DuckDBPyRelation
+
+from quantariff.features.engine import Engine
+from quantariff.features.rules import risk_features, rules_from_table
+
+
+def model(dbt: Any, session: DuckDBPyConnection) -> DuckDBPyRelation:
+    engine, rules = Engine(session), rules_from_table(dbt.ref("factor_rules").to_arrow_table())
+    policies = engine.table(dbt.ref("policy_exposures"))
+    risks = policies.select("risk_id", *(rule.column for rule in rules)).distinct()
+    return engine.relation(risk_features(risks, rules).order_by("risk_id"))

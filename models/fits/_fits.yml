@@ -1,0 +1,21 @@
+models:
+  - name: fitted_frequency
+    description: One row per candidate frequency model, with its fitted state as JSON.
+  - name: fitted_mean_severity
+    description: One row per basis and candidate mean model, with its fitted state as JSON.
+  - name: fitted_severity
+    description: One row per basis and candidate quantile or tail model, with its state as JSON.
+  - name: severity_grids
+    description: One row per basis. The levels of its knots, and the bounds on its amounts.
+  - name: predicted_frequency
+    description: One row per risk, from the stored model. Empty in a claims-only book.
+    data_tests:
+      - positive_and_finite:
+          arguments: {columns: [frequency]}
+  - name: predicted_mean_severity
+    description: One row per basis and risk, from the stored model.
+    data_tests:
+      - positive_and_finite:
+          arguments: {columns: [mean_severity]}
+  - name: predicted_severity
+    description: One row per basis and risk, from the stored models. Its knots and its tail.

@@ -1,0 +1,23 @@
+{{ config(
+    materialized='view',
+    meta={'carries_factors': true},
+    post_hook='{{ describe_factor_columns() }}'
+) }}
+
+select
+    policy_id,
+    exposure,
+    claim_count::bigint as claim_count,
+    claim_amount,
+    is_modelled,
+    is_holdout,
+    {% for factor in book_factors() %}
+        {% if factor['kind'] == 'numeric' %}
+            {{ factor['column'] }} as {{ quote_name(factor['published_name']) }},
+        {% else %}
+            coalesce({{ factor['column'] }}, '(missing)') as {{ quote_name(factor['published_name']) }},
+        {% endif %}
+    {% endfor %}
+    charged_premium,
+    policy_date
+from {{ ref('policy_exposures') }}

@@ -1,0 +1,27 @@
+models:
+  - name: risk_curves
+    description: One row per risk and basis, with the columns that the curve macros read.
+  - name: risk_curve_means
+    description: One row per risk and basis. The mean of its curve.
+  - name: risk_claim_curves
+    description: One row per risk. Its per-claim curve, that curve's mean and its expected claims.
+  - name: risk_expected_loss
+    description: One row per risk. Frequency times mean severity.
+  - name: risk_totals
+    description: One row per risk. The exposure and experience of its policies.
+  - name: risk_bases
+    description: One row per risk and basis, annual included. Its model mean and rollup weight.
+  - name: risk_premiums
+    description: One row per risk and scenario. The quantile premium.
+  - name: risk_tail_risk
+    description: One row per risk, basis and alpha. VaR, TVaR and the large-loss loading.
+  - name: scenario_terms
+    description: One row per scenario, from the book file or else the seed.
+  - name: solved_scenarios
+    description: One row per scenario, with gamma solved where it has a target loading.
+  - name: alphas
+    description: One row per level of the tail-risk marts, from the book file or else the seed.
+  - name: policy_limits
+    description: One row per limit of the ILF curves, the basic one included.
+  - name: segment_levels
+    description: One row per segment and level, with its name and its place in order.

@@ -1,0 +1,5 @@
+select
+    risk_id,
+    basis,
+    {{ curve_mean() }} as curve_mean
+from {{ ref('risk_curves') }}

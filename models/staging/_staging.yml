@@ -1,0 +1,13 @@
+models:
+  - name: book_settings
+    description: One row. The validated book file, and the identity of this build.
+  - name: raw_policies
+    description: >-
+      One row per row of the policies file (the claims file, in a claims-only book). The columns
+      that the book file names, as text, under our own names.
+  - name: raw_claims
+    description: One row per row of the claims file, as text. Empty unless the book has two files.
+  - name: stg_policies
+    description: One row per policy, typed. A value that cannot be cast stops the build.
+  - name: stg_claims
+    description: One row per claim, typed.

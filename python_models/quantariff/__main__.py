@@ -1,0 +1,3 @@
+from quantariff.cli import main
+
+raise SystemExit(main())

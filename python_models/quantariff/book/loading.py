@@ -1,0 +1,74 @@
+"""Reads a book file, and words the first thing that is wrong with it."""
+
+from pathlib import Path
+from typing import Any, ClassVar
+
+import yaml
+from pydantic import ValidationError
+from pydantic_core import ErrorDetails
+
+from quantariff.book.schema import Book
+from quantariff.errors import InputError
+
+
+class TextLoader(yaml.SafeLoader):
+    """Leaves scalars as text for pydantic to convert: YAML reads `NO` as false and `010` as 8."""
+
+    yaml_implicit_resolvers: ClassVar[dict[Any, Any]] = {  # type: ignore[misc]
+        first: [entry for entry in resolvers if entry[0].endswith((":null", ":merge"))]
+        for first, resolvers in yaml.SafeLoader.yaml_implicit_resolvers.items()
+    }
+
+    def construct_mapping(self, node: yaml.MappingNode, deep: bool = False) -> dict[Any, Any]:
+        seen = set()
+        for key, _ in node.value:
+            if str(key.value) in seen:
+                problem = f"the key {key.value!r} appears twice"
+                raise yaml.MarkedYAMLError(problem=problem, problem_mark=key.start_mark)
+            seen.add(str(key.value))
+        return super().construct_mapping(node, deep)
+
+
+def load_book(path: Path | str) -> Book:
+    """The validated book, with its paths made absolute. Raises InputError."""
+    path = Path(path)
+    content = _parse(path)
+    if not isinstance(content, dict):
+        raise InputError(
+            f"{path} is not a book file. Give a YAML file with keys such as policies and factors."
+        )
+    try:
+        context = {"folder": path.absolute().parent}
+        return Book.model_validate({"name": path.stem} | content, context=context)
+    except ValidationError as cause:
+        raise InputError(f"{path}: {_describe(cause.errors()[0])}") from None
+
+
+def _parse(path: Path) -> Any:
+    try:
+        return yaml.load(path.read_bytes(), TextLoader)
+    except OSError as cause:
+        raise InputError(
+            f"Cannot read the book file {path}: {cause.strerror}. Check the path."
+        ) from None
+    except yaml.MarkedYAMLError as cause:
+        where = f", line {cause.problem_mark.line + 1}" if cause.problem_mark else ""
+        raise InputError(f"{path}{where}: {cause.problem}. Correct the YAML there.") from None
+    except yaml.YAMLError:
+        raise InputError(f"{path} is not UTF-8 text. Give a book file, saved as UTF-8.") from None
+    except RecursionError:
+        raise InputError(f"{path} is nested too deeply. A book file needs four levels.") from None
+
+
+def _describe(error: ErrorDetails) -> str:
+    steps = (f"[{step + 1}]" if isinstance(step, int) else f".{step}" for step in error["loc"])
+    key = "".join(steps).lstrip(".")
+    if error["type"] == "missing":
+        return f"{key} is missing. Add it."
+    if error["type"] == "value_error":
+        return f"{key}: {error['ctx']['error']}" if key else str(error["ctx"]["error"])
+    if error["type"] in ("model_type", "dict_type"):
+        return f"{key} must hold keys and values. Write it as {{key: value, ...}}."
+    given = error["input"]
+    shown = repr(given) if isinstance(given, str) else "not usable"
+    return f"{key} is {shown}. {error['msg'].replace('Input should', 'It must')}."

@@ -1,0 +1,58 @@
+"""The book file's `models` section, checked against the estimator registry."""
+
+from typing import Any
+
+from pydantic import TypeAdapter, ValidationError, ValidationInfo, field_validator
+
+from quantariff.book.section import Section, as_list
+from quantariff.errors import suggest
+from quantariff.estimators.registry import AUTO_CANDIDATES, ESTIMATORS, option_types
+
+# A model's name under "name", and its options beside it.
+Candidate = dict[str, Any]
+
+
+class Models(Section):
+    """Each slot's candidates. `auto` is expanded here, so the stored settings say what it was."""
+
+    frequency: list[Candidate]
+    mean_severity: list[Candidate]
+    severity: list[Candidate]
+    tail: list[Candidate]
+
+    @classmethod
+    def expand_shorthand(cls, given: Any) -> Any:
+        if given == "auto":
+            given = {}
+        if isinstance(given, dict):
+            return given | {slot: "auto" for slot in ESTIMATORS if given.get(slot) is None}
+        return given
+
+    @field_validator("*", mode="before")
+    @classmethod
+    def _check_candidates(cls, given: Any, info: ValidationInfo) -> list[Candidate]:
+        slot = str(info.field_name)
+        entries = AUTO_CANDIDATES[slot] if given in ("auto", {"name": "auto"}) else as_list(given)
+        if not entries:
+            raise ValueError("the list is empty. Name a model, or write auto.")
+        return [_checked(slot, entry) for entry in entries]
+
+
+def _checked(slot: str, entry: Any) -> Candidate:
+    options = dict(entry) if isinstance(entry, dict) else {"name": entry}
+    name = options.pop("name", None)
+    if not isinstance(name, str):
+        raise ValueError(f"a model needs a name. {suggest('', ESTIMATORS[slot])}")
+    if name not in ESTIMATORS[slot]:
+        raise ValueError(f"unknown model {name!r}. {suggest(name, ESTIMATORS[slot])}")
+    types = option_types(slot, name)
+    for key, value in options.items():
+        if key not in types:
+            fix = suggest(str(key), types) if types else "It takes none."
+            raise ValueError(f"{name} has no option {key!r}. {fix}")
+        try:
+            options[key] = TypeAdapter(types[key]).validate_python(value)
+        except ValidationError as cause:
+            reason = cause.errors()[0]["msg"]
+            raise ValueError(f"{name}'s option {key} is {value!r}. {reason}.") from cause
+    return {"name": name, **options}

@@ -1,0 +1,205 @@
+"""The keys of a book file, their defaults and the rules between them."""
+
+import datetime
+from pathlib import Path
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import AfterValidator, BeforeValidator, Field, ValidationInfo, model_validator
+
+from quantariff.book.model_choices import Models
+from quantariff.book.section import (
+    Amount,
+    Columns,
+    Probability,
+    Section,
+    Text,
+    as_list,
+    require_distinct,
+)
+from quantariff.errors import suggest
+
+DEFAULT_HOLDOUT_FRACTION = 0.2
+
+
+def _beside_the_book_file(path: Path, info: ValidationInfo) -> Path:
+    return info.context["folder"] / path.expanduser() if info.context else path
+
+
+def _iso_date(given: Any) -> Any:
+    # Left to pydantic, `2024` would be read as seconds since 1970.
+    try:
+        return datetime.date.fromisoformat(given) if isinstance(given, str) else given
+    except ValueError:
+        raise ValueError(f"{given!r} is not a date. Write it as 2024-01-31.") from None
+
+
+SourcePath = Annotated[Path, AfterValidator(_beside_the_book_file)]
+
+
+class Policies(Section):
+    path: SourcePath
+    id: Columns | None = None
+    exposure: Text | None = None
+    claim_count: Text | None = None
+    claim_amount: Text | None = None
+    charged_premium: Text | None = None
+    date: Text | None = None
+
+
+class Claims(Section):
+    path: SourcePath
+    amount: Text
+    policy_id: Columns | None = None
+    id: Columns | None = None
+    date: Text | None = None
+
+
+class Factor(Section):
+    kind: Literal["categorical", "numeric"]
+    base: Text | None = None
+    bands: list[float] | None = Field(default=None, min_length=1)
+
+    @classmethod
+    def expand_shorthand(cls, given: Any) -> Any:
+        return given if isinstance(given, dict | Factor) else {"kind": given}
+
+    @model_validator(mode="after")
+    def _keys_suit_the_kind(self) -> Self:
+        unsuited = "base" if self.kind == "numeric" else "bands"
+        if getattr(self, unsuited) is not None:
+            raise ValueError(f"a {self.kind} factor has no {unsuited}. Remove it, or change kind.")
+        return self
+
+
+class Cleaning(Section):
+    min_exposure: float | None = Field(default=None, ge=0)
+    max_claim_count: int | None = Field(default=None, ge=1, lt=2**31)
+    claim_cap: Amount | None = None
+    min_level_claims: float = Field(default=10, ge=0)
+
+
+class Holdout(Section):
+    fraction: float | None = Field(default=None, ge=0, lt=1)
+    column: Text | None = None
+    value: Text | None = None
+    after: Annotated[datetime.date, BeforeValidator(_iso_date)] | None = None
+
+    @classmethod
+    def expand_shorthand(cls, given: Any) -> Any:
+        if isinstance(given, str):
+            return {"fraction": 0} if given.lower() == "none" else {}
+        return given
+
+    @model_validator(mode="after")
+    def _is_one_form(self) -> Self:
+        keys = set(self.model_dump(exclude_none=True))
+        if keys not in ({"fraction"}, {"column", "value"}, {"after"}):
+            raise ValueError(
+                "write one of {fraction: 0.2}, {column: fold, value: 0}, {after: 2024-01-01} "
+                "or none."
+            )
+        return self
+
+
+class Curve(Section):
+    tail_start: float | None = Field(default=None, ge=0.5, le=0.995)
+    max_shape: float = Field(default=0.95, ge=0, lt=1)
+
+
+class Scenario(Section):
+    name: Text
+    tau: Probability
+    gamma: float | None = Field(default=None, ge=0, le=1)
+    target_loading: float | None = Field(default=None, ge=0)
+    floor_at_pure_premium: bool = False
+
+    @model_validator(mode="after")
+    def _sets_the_loading_once(self) -> Self:
+        if (self.gamma is None) == (self.target_loading is None):
+            raise ValueError("give exactly one of gamma and target_loading.")
+        return self
+
+
+class Limits(Section):
+    basic: Amount | None = None
+    increased: Annotated[list[Amount], BeforeValidator(as_list)] | None = None
+
+
+class Layer(Section):
+    name: Text
+    attachment: float = Field(ge=0)
+    limit: Amount
+
+
+class Book(Section):
+    name: Text
+    currency: Text | None = None
+    policies: Policies | None = None
+    claims: Claims | None = None
+    factors: dict[Text, Factor] = {}
+    segments: Annotated[list[Text], BeforeValidator(as_list)] | None = None
+    cleaning: Cleaning = Cleaning()
+    holdout: Holdout = Holdout(fraction=DEFAULT_HOLDOUT_FRACTION)
+    models: Models = Models.model_validate("auto")
+    curve: Curve = Curve()
+    scenarios: list[Scenario] | None = Field(default=None, min_length=1)
+    alphas: list[Probability] | None = Field(default=None, min_length=1)
+    limits: Limits = Limits()
+    layers: list[Layer] = []
+    seed: int = Field(default=0, ge=0, lt=2**31)
+
+    @property
+    def is_claims_only(self) -> bool:
+        return self.policies is None
+
+    @property
+    def has_claim_rows(self) -> bool:
+        """Whether a claims file stands beside the policies."""
+        return self.policies is not None and self.claims is not None
+
+    @property
+    def risk_file(self) -> Policies:
+        """The file with one row a risk. In a claims-only book, each claim is a risk."""
+        if self.policies is not None:
+            return self.policies
+        assert self.claims is not None
+        claims = self.claims
+        return Policies(path=claims.path, id=claims.id, claim_amount=claims.amount, date=claims.date)
+
+    @model_validator(mode="after")
+    def _files_fit_together(self) -> Self:
+        policies, claims = self.policies, self.claims
+        if claims is None and (policies is None or policies.claim_amount is None):
+            raise ValueError(
+                "there are no claim amounts to fit. Add a claims section, or policies with a "
+                "claim_amount column."
+            )
+        if policies is not None and claims is not None:
+            if not (policies.id and claims.policy_id) or len(policies.id) != len(claims.policy_id):
+                raise ValueError(
+                    "claims cannot be matched to policies. Set policies.id and claims.policy_id, "
+                    "to the same number of columns."
+                )
+            if claims.date is not None:
+                raise ValueError("claims.date is for claims-only books. Use policies.date.")
+        if self.holdout.after is not None and self.risk_file.date is None:
+            section = "claims" if self.is_claims_only else "policies"
+            raise ValueError(f"holdout.after needs a date. Set {section}.date to its column.")
+        return self
+
+    @model_validator(mode="after")
+    def _names_are_usable(self) -> Self:
+        require_distinct((scenario.name for scenario in self.scenarios or []), "the scenario")
+        require_distinct((layer.name for layer in self.layers), "the layer")
+        require_distinct((name.lower() for name in self.factors), "ignoring case, the factor")
+        for segment in self.segments or []:
+            if segment not in self.factors:
+                fix = suggest(segment, self.factors) if self.factors else "Add it under factors."
+                raise ValueError(f"the segment {segment!r} is not a factor. {fix}")
+        outcomes = (self.risk_file.claim_amount, self.risk_file.claim_count)
+        for name in self.factors:
+            if name.lower() in {outcome.lower() for outcome in outcomes if outcome}:
+                raise ValueError(
+                    f"the factor {name!r} is the outcome being predicted. Remove it from factors."
+                )
+        return self

@@ -1,0 +1,62 @@
+"""The base of every part of the book file, and the value types that they share."""
+
+from collections import Counter
+from collections.abc import Iterable
+from typing import Annotated, Any
+
+from pydantic import (
+    AfterValidator,
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    StringConstraints,
+    model_validator,
+)
+
+from quantariff.errors import suggest
+
+
+class Section(BaseModel):
+    model_config = ConfigDict(frozen=True, allow_inf_nan=False, coerce_numbers_to_str=True)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _check_keys(cls, given: Any) -> Any:
+        given = cls.expand_shorthand(given)
+        if not isinstance(given, dict):
+            return given
+        for key in given:
+            if key not in cls.model_fields:
+                raise ValueError(f"unknown key {key!r}. {suggest(str(key), cls.model_fields)}")
+        # A key with nothing after it takes its default.
+        return {key: value for key, value in given.items() if value is not None}
+
+    @classmethod
+    def expand_shorthand(cls, given: Any) -> Any:
+        return given
+
+
+def as_list(given: Any) -> Any:
+    return given if isinstance(given, list | tuple) else [given]
+
+
+def require_distinct(names: Iterable[str], what: str) -> None:
+    for name, count in Counter(names).items():
+        if count > 1:
+            raise ValueError(f"{what} {name!r} appears {count} times. Rename or remove one.")
+
+
+def _inside_unit_interval(value: float) -> float:
+    if not 0 < value < 1:
+        raise ValueError(
+            f"{value:g} is outside (0, 1). Give a probability strictly between 0 and 1, "
+            "such as 0.95 for 95%."
+        )
+    return value
+
+
+Text = Annotated[str, StringConstraints(strip_whitespace=True, min_length=1, pattern=r"^[^\x00]*$")]
+Columns = Annotated[list[Text], BeforeValidator(as_list), Field(min_length=1)]
+Probability = Annotated[float, AfterValidator(_inside_unit_interval)]
+Amount = Annotated[float, Field(gt=0)]

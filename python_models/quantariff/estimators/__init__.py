@@ -1,0 +1,22 @@
+"""Frequency, severity and tail estimators with scikit-learn's conventions.
+
+`X` is an Arrow table, a pandas data frame or a 2-D array. Text columns are categorical and all
+others numeric. Nothing here knows of dbt, DuckDB or the book file.
+"""
+
+from quantariff.estimators.base import FitError
+from quantariff.estimators.boosted_quantiles import CatBoostQuantiles
+from quantariff.estimators.empirical import EmpiricalQuantiles
+from quantariff.estimators.glm import GammaGLM, PoissonGLM
+from quantariff.estimators.gpd import GeneralizedParetoTail
+from quantariff.estimators.logit import ExposureLogit
+
+__all__ = [
+    "CatBoostQuantiles",
+    "EmpiricalQuantiles",
+    "ExposureLogit",
+    "FitError",
+    "GammaGLM",
+    "GeneralizedParetoTail",
+    "PoissonGLM",
+]

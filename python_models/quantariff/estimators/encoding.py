@@ -1,0 +1,50 @@
+"""Turns a table's columns into numbers: level codes for text, floats for the rest."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+from numpy.typing import NDArray
+
+from quantariff.estimators.base import FitError
+
+UNSEEN = -1
+
+
+@dataclass(frozen=True)
+class Column:
+    """A column as it was when fitted. `levels` is None for a numeric one."""
+
+    name: str
+    levels: list[str] | None
+
+    def encode(self, table: pa.Table) -> NDArray[Any]:
+        if self.name not in table.column_names:
+            raise FitError(f"X has no column {self.name!r}, which the model was fitted with.")
+        values = _complete(table, self.name)
+        if self.levels is not None:
+            codes = pc.index_in(values.cast(pa.string()), pa.array(self.levels, pa.string()))
+            return codes.fill_null(UNSEEN).to_numpy()
+        numbers = values.cast(pa.float64(), safe=False).to_numpy()
+        if not np.isfinite(numbers).all():
+            raise FitError(f"Column {self.name!r} has values that are not finite. Replace them.")
+        return numbers
+
+
+def learn_columns(table: pa.Table) -> list[Column]:
+    return [Column(name, _levels(_complete(table, name))) for name in table.column_names]
+
+
+def _complete(table: pa.Table, name: str) -> pa.ChunkedArray:
+    if table[name].null_count:
+        raise FitError(f"Column {name!r} has missing values. Fill them, or give them a level.")
+    return table[name]
+
+
+def _levels(values: pa.ChunkedArray) -> list[str] | None:
+    numeric = (pa.types.is_integer, pa.types.is_floating, pa.types.is_decimal, pa.types.is_boolean)
+    if any(is_kind(values.type) for is_kind in numeric):
+        return None
+    return sorted(values.cast(pa.string()).unique().to_pylist())

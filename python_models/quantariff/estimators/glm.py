@@ -1,0 +1,76 @@
+"""Log-link generalised linear models, solved by glum."""
+
+import warnings
+from typing import ClassVar, Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy import sparse
+from sklearn.exceptions import ConvergenceWarning
+from threadpoolctl import threadpool_limits
+
+from quantariff.estimators.base import Features, FitError, Floats, as_table, as_vector
+from quantariff.estimators.linear import LinearModel
+
+
+class LogLinkGLM(LinearModel):
+    family: ClassVar[str]
+
+    def predict(self, X: Features) -> Floats:
+        return np.exp(self._linear_predictor(X))
+
+    def _solve(self, matrix: sparse.csc_matrix, y: Floats, weight: Floats) -> Floats:
+        from glum import GeneralizedLinearRegressor
+
+        mean = np.average(y, weights=weight)
+        if mean == 0:
+            raise FitError("There are no claims to fit.")
+        solver = GeneralizedLinearRegressor(
+            family=self.family,
+            link="log",
+            alpha=0,
+            fit_intercept=False,
+            start_params=np.zeros(matrix.shape[1]),
+            gradient_tol=1e-10,
+            max_iter=200,
+        )
+        # Limited again here, because importing glum loads a thread pool of its own.
+        with warnings.catch_warnings(), threadpool_limits(1):
+            warnings.simplefilter("error", ConvergenceWarning)
+            try:
+                # At a mean of 1, the tolerance means the same in any currency or time unit.
+                solution = solver.fit(matrix, y / mean, sample_weight=weight).coef_
+            except (ConvergenceWarning, np.linalg.LinAlgError) as cause:
+                raise FitError(
+                    f"The {self.family} GLM did not converge. Remove a factor that nearly repeats "
+                    "another, or pool more of the thin levels."
+                ) from cause
+        solution[0] += np.log(mean)
+        return solution
+
+
+class PoissonGLM(LogLinkGLM):
+    """Claim counts as Poisson with mean `exposure * exp(x'b)`. Predicts claims per year."""
+
+    family = "poisson"
+    severity_basis: ClassVar[str] = "per_claim"
+
+    def fit(self, X: Features, y: ArrayLike, exposure: ArrayLike | None = None) -> Self:
+        table = as_table(X)
+        years = as_vector(exposure, "exposure", table.num_rows)
+        # Rates weighted by exposure have the same likelihood as counts with a log offset.
+        return self._fit(table, as_vector(y, "y", table.num_rows, zero=True) / years, years)
+
+    def no_claim_probability(self, X: Features, exposure: ArrayLike = 1.0) -> Floats:
+        return np.exp(-self.predict(X) * np.asarray(exposure))
+
+
+class GammaGLM(LogLinkGLM):
+    """Amounts as gamma with mean `exp(x'b)`. Weigh an average of n claims by n."""
+
+    family = "gamma"
+
+    def fit(self, X: Features, y: ArrayLike, sample_weight: ArrayLike | None = None) -> Self:
+        table = as_table(X)
+        weight = as_vector(sample_weight, "sample_weight", table.num_rows)
+        return self._fit(table, as_vector(y, "y", table.num_rows), weight)

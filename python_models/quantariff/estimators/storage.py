@@ -1,0 +1,50 @@
+"""Fitted estimators as JSON. Unlike a pickle, loading one runs no code from the text.
+
+An estimator's state is its constructor arguments, and the learned attributes (ending in `_`)
+that its class annotates. Those names are therefore part of the stored format.
+"""
+
+import json
+from typing import Any, get_type_hints
+
+import numpy as np
+from pydantic import ConfigDict, TypeAdapter
+from sklearn.base import BaseEstimator
+
+from quantariff.estimators.base import Floats
+
+BYTES_AS_BASE64 = ConfigDict(ser_json_bytes="base64", val_json_bytes="base64")
+
+
+def to_json(estimator: BaseEstimator) -> str:
+    learned = {}
+    for name, hint in _learned_types(type(estimator)).items():
+        value = getattr(estimator, name)
+        is_array = hint == Floats
+        learned[name] = (
+            value.tolist() if is_array else _adapter(hint).dump_python([value], mode="json")[0]
+        )
+    state = {"arguments": estimator.get_params(), "learned": learned}
+    return json.dumps(state, allow_nan=False, default=np.ndarray.tolist)
+
+
+def from_json(estimator_class: type[BaseEstimator], text: str) -> BaseEstimator:
+    state = json.loads(text)
+    estimator = estimator_class(**state["arguments"])
+    for name, hint in _learned_types(estimator_class).items():
+        stored = state["learned"][name]
+        if hint == Floats:
+            setattr(estimator, name, np.array(stored, dtype=float))
+        else:
+            setattr(estimator, name, _adapter(hint).validate_json(json.dumps([stored]))[0])
+    return estimator
+
+
+def _learned_types(estimator_class: type[BaseEstimator]) -> dict[str, Any]:
+    hints = get_type_hints(estimator_class)
+    return {name: hint for name, hint in hints.items() if name[-1] == "_" and name[0] != "_"}
+
+
+def _adapter(hint: Any) -> TypeAdapter[Any]:
+    # Wrapped in a list, because pydantic takes no config for a bare dataclass.
+    return TypeAdapter(list[hint], config=BYTES_AS_BASE64)

@@ -1,0 +1,1 @@
+"""Cleaning, splits and rating features, as Ibis expressions that run in DuckDB."""

@@ -1,0 +1,91 @@
+"""The cleaning rules: which amounts count, what is capped and which policies are modelled."""
+
+import ibis
+import ibis.expr.types as ir
+
+from quantariff.book import Book
+from quantariff.book.factors import factor_columns
+from quantariff.features import splits
+
+
+def clean_losses(policies: ir.Table, claims: ir.Table, book: Book) -> ir.Table:
+    """One row per recorded loss: a claim, or a policy's total where there are no claim rows.
+
+    Only a positive amount on a known policy is used. Nil claims are left out of the counts as
+    well as the amounts, or frequency times severity would overstate the loss.
+    """
+    losses = _claim_rows(policies, claims) if book.has_claim_rows else _policy_totals(policies)
+    amount = losses.recorded_amount
+    status = ibis.cases(
+        (~losses.has_policy, "no_policy"),
+        (amount.isnull(), "missing"),
+        (amount < 0, "negative"),
+        (amount == 0, "nil"),
+        else_="used",
+    )
+    if (cap := book.cleaning.claim_cap) is not None:
+        # A total does not show its claims, so the most that n capped claims can come to is used.
+        amount = ibis.least(amount, losses.claim_count * cap)
+    is_used = status == "used"
+    return losses.select(
+        "source_row",
+        "policy_id",
+        "recorded_amount",
+        status=status,
+        claim_count=is_used.ifelse(losses.claim_count, 0).cast("int64"),
+        amount=is_used.ifelse(amount, 0.0).cast("float64"),
+    )
+
+
+def clean_policies(policies: ir.Table, losses: ir.Table, book: Book) -> ir.Table:
+    """Every policy, with its cleaned outcome, its split and the risk that it is priced as."""
+    used = losses.filter(losses.status == "used")
+    totals = used.group_by("policy_id").aggregate(
+        paid_count=used.claim_count.sum(),
+        # Added in order: a parallel sum's last digit varies from run to run.
+        paid_amount=used.amount.collect(order_by=used.amount).sums(),
+    )
+    joined = policies.left_join(totals, "policy_id")
+    exposure = joined.exposure.fill_null(0.0).clip(lower=0.0)
+    paid_count = joined.paid_count.fill_null(0).cast("int32")
+    most_claims = book.cleaning.max_claim_count
+    factors = [factor.column for factor in factor_columns(book)]
+    # Policies that agree on every factor are one risk, which is predicted and stored once.
+    risk_id = ibis.dense_rank().over(order_by=factors) if factors else ibis.literal(0)
+    return joined.select(
+        "policy_id",
+        "charged_premium",
+        "policy_date",
+        *factors,
+        risk_id=risk_id.cast("int32"),
+        exposure=exposure,
+        paid_claim_count=paid_count,
+        claim_count=paid_count.clip(upper=most_claims) if most_claims else paid_count,
+        claim_amount=joined.paid_amount.fill_null(0.0).cast("float64"),
+        is_modelled=(exposure > 0) & (exposure >= (book.cleaning.min_exposure or 0.0)),
+        is_holdout=splits.is_holdout(joined, book.holdout, book.seed),
+        fold=splits.fold(joined, book.seed),
+    ).order_by("risk_id", "policy_id")
+
+
+def _claim_rows(policies: ir.Table, claims: ir.Table) -> ir.Table:
+    known = policies.select("policy_id", is_known=True)
+    matched = claims.left_join(known, "policy_id")
+    return matched.select(
+        "source_row",
+        "policy_id",
+        has_policy=matched.is_known.notnull(),
+        claim_count=ibis.literal(1, "int64"),
+        recorded_amount=matched.amount,
+    )
+
+
+def _policy_totals(policies: ir.Table) -> ir.Table:
+    claimed = policies.filter((policies.claim_amount != 0) | (policies.claim_count > 0))
+    return claimed.select(
+        "source_row",
+        "policy_id",
+        has_policy=True,
+        claim_count=claimed.claim_count.fill_null(1).clip(lower=1),
+        recorded_amount=claimed.claim_amount,
+    )

@@ -1,0 +1,139 @@
+"""Each factor's rule: what the models and the rollups see in place of its raw value.
+
+A rule is plain data, stored in the warehouse. `risk_features` applies the rules to any table
+with the factor columns, so the book's policies and new quotes are treated alike.
+"""
+
+from functools import reduce
+from itertools import pairwise
+from operator import or_
+from typing import Annotated, Literal
+
+import ibis
+import ibis.expr.types as ir
+import pyarrow as pa
+from pydantic import BaseModel, Field, TypeAdapter
+
+MISSING_LEVEL = "(missing)"
+POOLED_LEVEL = "(other)"
+FLAGS = ("has_missing_factor", "has_pooled_level", "has_unseen_level", "is_outside_training_range")
+
+
+class CategoricalRule(BaseModel):
+    kind: Literal["categorical"] = "categorical"
+    column: str
+    name: str
+    base: str
+    own_levels: list[str]
+    rare_levels: list[str]
+    # Where rare and unseen levels go: the pool, or the base when the pool is itself too thin.
+    stand_in: str
+
+    def input_names(self) -> dict[str, str]:
+        return {f"{self.column}_input": self.name}
+
+    def inputs(self, value: ir.StringValue) -> list[ir.Value]:
+        level = self.label(value)
+        return [_is_one_of(level, self.own_levels).ifelse(level, self.stand_in)]
+
+    def label(self, value: ir.StringValue) -> ir.StringValue:
+        return value.fill_null(MISSING_LEVEL)
+
+    def flags(self, value: ir.StringValue) -> dict[str, ir.BooleanValue]:
+        level = self.label(value)
+        return {
+            "has_pooled_level": _is_one_of(level, self.rare_levels),
+            "has_unseen_level": ~_is_one_of(level, self.own_levels + self.rare_levels),
+        }
+
+
+class NumericRule(BaseModel):
+    kind: Literal["numeric"] = "numeric"
+    column: str
+    name: str
+    low: float
+    high: float
+    median: float
+    marks_missing: bool
+    cuts: list[float]
+    is_whole: bool
+
+    def input_names(self) -> dict[str, str]:
+        names = {f"{self.column}_input": self.name}
+        if self.marks_missing:
+            names[f"{self.column}_is_missing"] = f"{self.name} {MISSING_LEVEL}"
+        return names
+
+    def inputs(self, value: ir.FloatingValue) -> list[ir.Value]:
+        # Held to the training range, so that one wild value cannot send a linear model's price off.
+        number = value.fill_null(_exact(self.median)).clip(_exact(self.low), _exact(self.high))
+        return [number, value.isnull().cast("float64")] if self.marks_missing else [number]
+
+    def label(self, value: ir.FloatingValue) -> ir.StringValue:
+        *lower_bands, top_band = self.band_names()
+        below = [(value < _exact(cut), name) for cut, name in zip(self.cuts, lower_bands, strict=True)]
+        return ibis.cases((value.isnull(), MISSING_LEVEL), *below, else_=top_band)
+
+    def flags(self, value: ir.FloatingValue) -> dict[str, ir.BooleanValue]:
+        is_inside = value.between(_exact(self.low), _exact(self.high))
+        return {"is_outside_training_range": ~is_inside.fill_null(True)}
+
+    def band_names(self) -> list[str]:
+        """Worded, because a spreadsheet would turn `1-2` into a date."""
+        if not self.cuts:
+            return ["any"]
+        between = [self._band_name(start, end) for start, end in pairwise(self.cuts)]
+        return [f"under {self.cuts[0]:.15g}", *between, f"{self.cuts[-1]:.15g} and over"]
+
+    def _band_name(self, start: float, end: float) -> str:
+        if not (self.is_whole and start.is_integer() and end.is_integer()):
+            return f"{start:.15g} to under {end:.15g}"
+        return f"{start:.15g}" if end == start + 1 else f"{start:.15g} to {end - 1:.15g}"
+
+
+Rule = CategoricalRule | NumericRule
+_RULE: TypeAdapter[Rule] = TypeAdapter(Annotated[Rule, Field(discriminator="kind")])
+
+
+def risk_features(risks: ir.Table, rules: list[Rule]) -> ir.Table:
+    """`risk_id`, then each factor's raw value, rollup level and model inputs, then the flags."""
+    columns: dict[str, ir.Value] = {}
+    flags: dict[str, list[ir.BooleanValue]] = {name: [] for name in FLAGS}
+    for rule in rules:
+        value = risks[rule.column]
+        columns |= {rule.column: value, f"{rule.column}_level": rule.label(value)}
+        columns |= dict(zip(rule.input_names(), rule.inputs(value), strict=True))
+        for name, flag in (rule.flags(value) | {"has_missing_factor": value.isnull()}).items():
+            flags[name].append(flag)
+    columns |= {name: _any(raised) for name, raised in flags.items()}
+    return risks.select("risk_id", **columns)
+
+
+def rules_to_table(rules: list[Rule]) -> pa.Table:
+    return pa.table(
+        {
+            "position": pa.array(range(1, len(rules) + 1), pa.int32()),
+            "factor": pa.array([rule.name for rule in rules], pa.string()),
+            "rule": pa.array([rule.model_dump_json() for rule in rules], pa.string()),
+        }
+    )
+
+
+def rules_from_table(table: pa.Table) -> list[Rule]:
+    return [_RULE.validate_json(text) for text in table.sort_by("position")["rule"].to_pylist()]
+
+
+def _exact(number: float) -> ir.FloatingValue:
+    # DuckDB reads a bare 0.1 as a decimal, whose conversion can miss the double by a digit.
+    return ibis.literal(repr(number)).cast("float64")
+
+
+def _is_one_of(level: ir.StringValue, levels: list[str]) -> ir.BooleanValue:
+    return level.isin(levels) if levels else ibis.literal(False)
+
+
+def _any(flags: list[ir.BooleanValue]) -> ir.BooleanValue:
+    """Joined as a balanced tree: a chain of a few hundred overflows the SQL compiler's stack."""
+    if len(flags) <= 2:
+        return reduce(or_, flags) if flags else ibis.literal(False)
+    return _any(flags[: len(flags) // 2]) | _any(flags[len(flags) // 2 :])

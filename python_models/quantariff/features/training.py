@@ -1,0 +1,57 @@
+"""The only outcomes that a fit may see: modelled policies outside the holdout."""
+
+import ibis
+import ibis.expr.types as ir
+
+from quantariff.book import Book
+from quantariff.errors import InputError
+from quantariff.features.engine import Engine
+
+FEWEST_CLAIMS = 20
+
+
+def training_policies(engine: Engine, policies: ir.Table, book: Book) -> ir.Table:
+    """Raises InputError when the split or the cleaning leaves too little to fit."""
+    is_training = policies.is_modelled & ~policies.is_holdout
+    counts = policies.aggregate(
+        held_out=policies.count(where=policies.is_holdout),
+        claimants=policies.count(where=policies.claim_amount > 0),
+        claims=policies.count(where=is_training & (policies.claim_amount > 0)),
+    )
+    [found] = engine.fetch(counts).to_pylist()
+    holdout = book.holdout
+    if holdout.fraction is None and found["held_out"] == 0:
+        rule = f"a date after {holdout.after}"
+        if holdout.after is None:
+            rule = f"{holdout.value!r} in column {holdout.column!r}"
+        raise InputError(f"No row has {rule}. Correct the holdout, or write `holdout: none`.")
+    if found["claims"] < FEWEST_CLAIMS:
+        raise InputError(
+            f"Only {found['claims']} of the {found['claimants']} rows with a paid claim are left "
+            f"to fit on, and {FEWEST_CLAIMS} are needed. Check the amount and id columns, hold "
+            "out less, relax the cleaning or add data."
+        )
+    return policies.filter(is_training)
+
+
+def training_losses(policies: ir.Table, losses: ir.Table, book: Book) -> ir.Table:
+    """Amounts by basis. Each is the mean of `weight` claims: above 1 only for a policy's total."""
+    keys = ("policy_id", "risk_id", "fold")
+    used = losses.filter(losses.status == "used")
+    claims = used.inner_join(policies.select(*keys), "policy_id")
+    per_claim = claims.select(
+        *keys,
+        basis=ibis.literal("per_claim"),
+        amount=claims.amount / claims.claim_count,
+        weight=claims.claim_count.cast("int64"),
+    )
+    if book.is_claims_only:
+        return per_claim
+    claimants = policies.filter(policies.claim_amount > 0)
+    per_policy = claimants.select(
+        *keys,
+        basis=ibis.literal("per_policy"),
+        amount=claimants.claim_amount,
+        weight=ibis.literal(1).cast("int64"),
+    )
+    return per_claim.union(per_policy)

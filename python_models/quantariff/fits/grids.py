@@ -1,0 +1,70 @@
+"""Each basis's grid of levels, and the least and greatest amount that its curves may give."""
+
+import numpy as np
+import pyarrow as pa
+from duckdb import DuckDBPyRelation
+
+from quantariff.book import Book
+from quantariff.errors import InputError
+from quantariff.estimators.base import Floats
+from quantariff.features.training import FEWEST_CLAIMS
+
+# Closer together towards the top, where the quantile function bends most.
+LEVELS = np.r_[0, 0.01, np.arange(1, 17) / 20, 0.825, 0.85, 0.875, np.arange(90, 100) / 100]
+DEFAULT_TAIL_START = 0.9
+LOWEST_TAIL_START = 0.5
+WANTED_EXCESSES = 50
+POINT_MASS_SHARE = 0.02
+
+SCHEMA = pa.schema(
+    {
+        "basis": pa.string(),
+        "levels": pa.list_(pa.float64()),
+        "min_amount": pa.float64(),
+        "max_amount": pa.float64(),
+    }
+)
+
+
+def severity_grids(book: Book, losses: DuckDBPyRelation, policies: DuckDBPyRelation) -> pa.Table:
+    rows = []
+    for basis in ["per_claim"] if book.is_claims_only else ["per_claim", "per_policy"]:
+        single = losses.filter(f"basis = '{basis}' and weight = 1")
+        amounts = single.select("amount").to_arrow_table()["amount"].to_numpy()
+        if amounts.size < FEWEST_CLAIMS:
+            raise InputError(
+                f"Only {amounts.size} training policies have exactly one claim, and "
+                f"{FEWEST_CLAIMS} are needed to fit the size of a claim. Add a claims file."
+            )
+        max_amount = book.cleaning.claim_cap or np.inf
+        if basis == "per_policy":
+            max_amount *= policies.max("paid_claim_count").fetchall()[0][0]
+        start = tail_start(amounts, book.curve.tail_start)
+        rows.append(
+            {
+                "basis": basis,
+                "levels": [*LEVELS[start - 1e-3 > LEVELS], start],
+                "min_amount": amounts.min(),
+                "max_amount": max_amount,
+            }
+        )
+    return pa.Table.from_pylist(rows, SCHEMA)
+
+
+def tail_start(amounts: Floats, requested: float | None = None) -> float:
+    """The level `t0`: lower in a small book, and moved above a point mass that would straddle it.
+
+    The tail is given probability `1 - t0`. With `t0` inside a point mass fewer claims than that
+    exceed the threshold, and every tail figure would be too high.
+    """
+    affordable = LEVELS[np.round((1 - LEVELS) * amounts.size, 6) >= WANTED_EXCESSES].max(initial=0)
+    start = requested or float(np.clip(affordable, LOWEST_TAIL_START, DEFAULT_TAIL_START))
+    _, counts = np.unique(amounts, return_counts=True)
+    tops = counts.cumsum() / amounts.size
+    is_point_mass = (counts >= max(5, POINT_MASS_SHARE * amounts.size)) & (tops < 1)
+    for top, count in zip(tops[is_point_mass], counts[is_point_mass], strict=True):
+        # With a margin, because a fitted threshold scatters around the mass.
+        clear_of_it = top + (1 - top) / 10
+        if top - count / amounts.size < start < clear_of_it:
+            start = round(float(clear_of_it), 8)
+    return start

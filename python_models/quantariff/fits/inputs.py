@@ -1,0 +1,72 @@
+"""The rows that a fit or a prediction works on."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any, Self
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+from duckdb import DuckDBPyRelation
+from numpy.typing import NDArray
+
+from quantariff.features.rules import CategoricalRule, rules_from_table
+
+PREDICTION_BATCH_ROWS = 200_000
+
+
+@dataclass(frozen=True)
+class Sample:
+    """Training rows: the model inputs, and the outcome columns beside them."""
+
+    X: pa.Table
+    outcomes: pa.Table
+
+    def __getitem__(self, column: str) -> NDArray[Any]:
+        return self.outcomes[column].to_numpy()
+
+    def __len__(self) -> int:
+        return self.outcomes.num_rows
+
+    def where(self, mask: NDArray[np.bool_]) -> Self:
+        rows = np.flatnonzero(mask)
+        return type(self)(self.X.take(rows), self.outcomes.take(rows))
+
+    def splits(self) -> Iterator[tuple[Self, NDArray[np.bool_]]]:
+        """For each fold, the other folds' rows and a mask of its own."""
+        for fold in np.unique(self["fold"]):
+            held = self["fold"] == fold
+            yield self.where(~held), held
+
+
+class Risks:
+    """Every risk's model inputs, under the user's names for them. Row i is risk i."""
+
+    def __init__(self, features: DuckDBPyRelation, rules: DuckDBPyRelation) -> None:
+        factor_rules = rules_from_table(rules.to_arrow_table())
+        names = {old: new for rule in factor_rules for old, new in rule.input_names().items()}
+        table = features.select("risk_id", *names).order("risk_id").to_arrow_table()
+        self.X = table.rename_columns(["risk_id", *names.values()]).remove_column(0)
+        if not names:
+            # A table needs a column to have rows, and every model ignores a constant.
+            self.X = pa.table({"constant": np.zeros(table.num_rows)})
+        self.base_levels = {
+            rule.name: rule.base for rule in factor_rules if isinstance(rule, CategoricalRule)
+        }
+
+    def sample(self, outcomes: pa.Table) -> Sample:
+        # A fixed order, because row order changes a fit's last digits and a booster's trees.
+        keys = [key for key in ("policy_id", "amount") if key in outcomes.column_names]
+        ordered = outcomes.sort_by([(key, "ascending") for key in keys])
+        return Sample(self.X.take(ordered["risk_id"]), ordered)
+
+    def samples_by_basis(self, losses: DuckDBPyRelation) -> dict[str, Sample]:
+        table = losses.to_arrow_table()
+        bases = sorted(table["basis"].unique().to_pylist())
+        return {basis: self.sample(table.filter(pc.field("basis") == basis)) for basis in bases}
+
+    def batches(self) -> Iterator[tuple[pa.Array, pa.Table]]:
+        """Risk ids and their inputs, a slice at a time, to bound the memory of a prediction."""
+        for start in range(0, self.X.num_rows, PREDICTION_BATCH_ROWS):
+            X = self.X.slice(start, PREDICTION_BATCH_ROWS)
+            yield pa.array(np.arange(start, start + X.num_rows, dtype=np.int32)), X

@@ -1,0 +1,24 @@
+"""Aligned plain-text tables."""
+
+from collections.abc import Sequence
+
+from rich.cells import cell_len
+
+
+def printable(text: str) -> str:
+    """With control characters spelled out, so that a user's text cannot drive the terminal."""
+    return "".join(char if char.isprintable() else ascii(char)[1:-1] for char in text)
+
+
+def format_table(
+    header: Sequence[str], rows: Sequence[Sequence[str]], right_aligned: Sequence[bool]
+) -> str:
+    lines = [[printable(cell) for cell in line] for line in (header, *rows)]
+    widths = [max(map(cell_len, column)) for column in zip(*lines, strict=True)]
+    lines.insert(1, ["-" * width for width in widths])
+
+    def pad(cell: str, width: int, to_the_right: bool) -> str:
+        padding = " " * (width - cell_len(cell))
+        return padding + cell if to_the_right else cell + padding
+
+    return "\n".join("  ".join(map(pad, line, widths, right_aligned)).rstrip() for line in lines)

@@ -1,0 +1,1 @@
+"""Building, publishing and querying the warehouse file."""

@@ -1,0 +1,20 @@
+seeds:
+  - name: default_scenarios
+    description: >
+      The scenarios of a book file that lists none. The solvency loading is Solvency II's
+      premium-risk factor for motor liability: three standard deviations of 10%.
+    config:
+      column_types:
+        scenario: varchar
+        tau: double
+        gamma: double
+        target_loading: double
+        floor_at_pure_premium: boolean
+  - name: default_alphas
+    description: The levels of the tail-risk marts, for a book file that lists none.
+    config:
+      column_types: {alpha: double}
+  - name: round_limits
+    description: The amounts that default policy limits are picked from.
+    config:
+      column_types: {amount: double}

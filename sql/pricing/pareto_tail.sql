@@ -1,0 +1,40 @@
+{#
+    The generalised Pareto tail, in terms of the excess over the threshold. Near shape 0 the
+    closed forms lose their digits, so a series takes over. A scale of 0 is a curve with no tail.
+#}
+
+{# s / k * (((1 - t) / (1 - t0))^-k - 1) #}
+{% macro tail_excess_at(level) -%}
+    {%- set hazard = 'ln((1 - tail_start) / (1 - ' ~ level ~ '))' -%}
+    tail_scale * case
+        when abs(tail_shape) < 1e-6 then {{ hazard }} * (1 + tail_shape * {{ hazard }} / 2)
+        else (exp(tail_shape * {{ hazard }}) - 1) / tail_shape
+    end
+{%- endmacro %}
+
+
+{# (1 - t0) * (1 + k x / s)^(-1 / k), and 0 past the end point that a negative shape has. #}
+{% macro tail_exceedance(excess) -%}
+    {%- set ratio = '((' ~ excess ~ ') / tail_scale)' -%}
+    {%- set growth = '(tail_shape * ' ~ ratio ~ ')' -%}
+    (1 - tail_start) * case
+        when tail_scale = 0 or {{ growth }} <= -1 then 0
+        when abs({{ growth }}) < 1e-6 then exp(-{{ ratio }} * (1 - {{ growth }} / 2))
+        else exp(-ln(1 + {{ growth }}) / tail_shape)
+    end
+{%- endmacro %}
+
+
+{# The chance of getting past the excess, times the mean excess beyond it. #}
+{% macro tail_stop_loss(excess) -%}
+    {{ tail_exceedance(excess) }} * (tail_scale + tail_shape * ({{ excess }})) / (1 - tail_shape)
+{%- endmacro %}
+
+
+{% macro capped_tail_stop_loss(excess) -%}
+    greatest(
+        {{ tail_stop_loss(excess) }}
+        - if(isinf(max_amount), 0, {{ tail_stop_loss('max_amount - threshold') }}),
+        0
+    )
+{%- endmacro %}

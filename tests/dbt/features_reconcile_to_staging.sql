@@ -1,0 +1,15 @@
+{%- set has_claim_rows = is_set(book_source('claims'), 'amount') -%}
+{%- set from_claims = total('amount', 'stg_claims') -%}
+{%- set from_policies = total('claim_amount', 'stg_policies') -%}
+
+{{ mismatches({
+    'policies': (total('1', 'stg_policies'), total('1', 'policy_exposures')),
+    'exposure': (
+        total('exposure', 'stg_policies', 'exposure > 0'), total('exposure', 'policy_exposures')
+    ),
+    'recorded amounts': (
+        from_claims if has_claim_rows else from_policies, total('recorded_amount', 'losses')
+    ),
+    'used amounts': (total('amount', 'losses'), total('claim_amount', 'policy_exposures')),
+    'used claims': (total('claim_count', 'losses'), total('paid_claim_count', 'policy_exposures')),
+}) }}
