@@ -8,13 +8,13 @@ demo: $(INSTALLED)
 	$(BIN)/quantariff demo
 
 test: $(INSTALLED)
-	$(BIN)/pytest
+	$(BIN)/pytest --numprocesses 2 --dist loadfile
 
 lint: $(INSTALLED)
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
-	$(BIN)/sqlfluff lint models sql tests/dbt
+	$(BIN)/sqlfluff lint --processes 2 models sql tests/dbt
 
 # Resolves pyproject.toml afresh and pins the result.
 lock:

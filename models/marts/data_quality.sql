@@ -1,4 +1,4 @@
-{#- Each check: its name, the rows it looks at, which of them it counts, their amount, the action. -#}
+{#- Each check: its name, the rows it looks at, which it counts, their amount, the action. -#}
 {%- set checks = [
     ('policies_read', 'policies', 'true', 'claim_amount', 'all priced'),
     ('losses_read', 'losses', 'true', 'recorded_amount', 'used, or set aside as below'),

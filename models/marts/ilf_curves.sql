@@ -4,7 +4,7 @@ with limited as (
         curves.expected_claims,
         limits.policy_limit,
         limits.basic_limit,
-        {{ curve_limited_mean('limits.policy_limit', 'curves.curve_mean') }} as limited_mean
+        {{ curve_limited_mean('limits.policy_limit') }} as limited_mean
     from {{ ref('risk_claim_curves') }} as curves
     cross join {{ ref('policy_limits') }} as limits
 ),

@@ -9,11 +9,9 @@ risks as (
     select
         curves.risk_id,
         curves.basis,
-        {{ curve_limited_mean('asked', 'means.curve_mean') }} as limited_mean,
+        {{ curve_limited_mean('asked') }} as limited_mean,
         {{ curve_exceedance('asked') }} as exceedance_prob
     from {{ ref('risk_curves') }} as curves
-    inner join {{ ref('risk_curve_means') }} as means
-        on curves.risk_id = means.risk_id and curves.basis = means.basis
     cross join arguments
 )
 

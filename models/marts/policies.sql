@@ -15,7 +15,8 @@ select
         {% if factor['kind'] == 'numeric' %}
             {{ factor['column'] }} as {{ quote_name(factor['published_name']) }},
         {% else %}
-            coalesce({{ factor['column'] }}, '(missing)') as {{ quote_name(factor['published_name']) }},
+            coalesce({{ factor['column'] }}, '(missing)')
+                as {{ quote_name(factor['published_name']) }},
         {% endif %}
     {% endfor %}
     charged_premium,

@@ -1,18 +1,15 @@
 with risks as (
     select
         curves.basis,
-        grids.levels[-1] as tail_start,
-        curves.knots[-1] as threshold,
+        curves.tail_start,
+        curves.threshold,
         curves.tail_shape,
         curves.had_crossing,
         curves.tail_shape >= settings.max_shape - 1e-6 as is_at_shape_bound,
-        means.curve_mean,
+        {{ curve_mean() }} as curve_mean,
         bases.model_mean,
         bases.weight
-    from {{ ref('predicted_severity') }} as curves
-    inner join {{ ref('severity_grids') }} as grids on curves.basis = grids.basis
-    inner join {{ ref('risk_curve_means') }} as means
-        on curves.risk_id = means.risk_id and curves.basis = means.basis
+    from {{ ref('risk_curves') }} as curves
     inner join {{ ref('risk_bases') }} as bases
         on curves.risk_id = bases.risk_id and curves.basis = bases.basis
     cross join {{ ref('book_settings') }} as settings

@@ -1,10 +1,8 @@
 models:
   - name: risk_curves
     description: One row per risk and basis, with the columns that the curve macros read.
-  - name: risk_curve_means
-    description: One row per risk and basis. The mean of its curve.
   - name: risk_claim_curves
-    description: One row per risk. Its per-claim curve, that curve's mean and its expected claims.
+    description: One row per risk. Its per-claim curve and its expected claims.
   - name: risk_expected_loss
     description: One row per risk. Frequency times mean severity.
   - name: risk_totals

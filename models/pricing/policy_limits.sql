@@ -7,7 +7,7 @@ with settings as (
 
 claims as (
     select
-        quantile_disc(amount, 0.9) as typical_large_claim,
+        quantile_disc(amount, 0.9) as large_claim,
         max(amount) as largest_claim
     from {{ ref('training_losses') }}
     where basis = 'per_claim'
@@ -17,11 +17,11 @@ claims as (
 span as (
     select
         coalesce(
-            min(round_limits.amount) filter (where round_limits.amount >= typical_large_claim),
+            min(round_limits.amount) filter (where round_limits.amount >= claims.large_claim),
             max(round_limits.amount)
         ) as lowest,
         coalesce(
-            min(round_limits.amount) filter (where round_limits.amount >= largest_claim),
+            min(round_limits.amount) filter (where round_limits.amount >= claims.largest_claim),
             max(round_limits.amount)
         ) as highest
     from {{ ref('round_limits') }} as round_limits

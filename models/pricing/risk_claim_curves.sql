@@ -1,12 +1,9 @@
 {{ config(materialized='view') }}
 
-select
+select  -- noqa: AM04
     curves.*,
-    means.curve_mean,
     totals.exposure * expected.claims_per_year as expected_claims
 from {{ ref('risk_curves') }} as curves
-inner join {{ ref('risk_curve_means') }} as means
-    on curves.risk_id = means.risk_id and curves.basis = means.basis
 inner join {{ ref('risk_expected_loss') }} as expected on curves.risk_id = expected.risk_id
 inner join {{ ref('risk_totals') }} as totals on curves.risk_id = totals.risk_id
 where curves.basis = 'per_claim'

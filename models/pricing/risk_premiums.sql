@@ -5,7 +5,7 @@ with premiums as (
 )
 
 select
-    risk_id,
-    scenario,
+    premiums.risk_id,
+    premiums.scenario,
     {{ premium_columns('premiums') }}
 from premiums

@@ -1,10 +1,12 @@
 {%- set file = book_source('policies') -%}
-{%- set empty_id = cell_name(file, 'policy_id') ~ " || 'the id is empty. Fill it in, or remove the row.'" -%}
+{%- set empty_id -%}
+    {{ cell_name(file, 'policy_id') }} || 'the id is empty. Fill it in, or remove the row.'
+{%- endset -%}
 
 select
     source_row,
     {% if is_set(file, 'policy_id') %}
-        case when policy_id is null then {{ input_error(empty_id) }} else policy_id end as policy_id,
+        coalesce(policy_id, {{ input_error(empty_id) }}) as policy_id,
     {% else %}
         source_row::varchar as policy_id,
     {% endif %}
@@ -22,4 +24,7 @@ select
     {% endfor %}
     holdout_label
 from {{ ref('raw_policies') }}
-where {{ ids_are_unique(ref('raw_policies'), file, 'policy_id') }}
+where
+    {{ ids_are_unique(ref('raw_policies'), file, 'policy_id') }}
+    and {{ has_no_totals_row(ref('raw_policies'), file, 'exposure') }}
+    and {{ has_no_totals_row(ref('raw_policies'), file, 'claim_amount') }}

@@ -1,6 +1,7 @@
 """The `quantariff` command. Imports sit inside the commands, so that each starts quickly."""
 
 import argparse
+import io
 import os
 import shlex
 import shutil
@@ -26,6 +27,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
     options = _parser().parse_args(arguments)
     # Unwinds like Ctrl-C, so that dbt is stopped and the half-built file removed.
     signal.signal(signal.SIGTERM, signal.default_int_handler)
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(encoding="utf-8")
     try:
         options.run(options)
         sys.stdout.flush()

@@ -95,30 +95,38 @@ def _read_parquet(path: Path, positions: list[int]) -> dict[int, pa.ChunkedArray
 
 
 def _read_csv(path: Path, positions: list[int]) -> dict[int, pa.ChunkedArray]:
-    _check_csv(path)
+    has_content = _check_csv(path)
     names = [str(position) for position in range(len(_header(path)))]
     table = arrow_csv.read_csv(
         path,
         arrow_csv.ReadOptions(column_names=names, block_size=CSV_BLOCK_BYTES, use_threads=False),
-        arrow_csv.ParseOptions(newlines_in_values=True),
+        # Only blank lines are left with the wrong number of cells.
+        arrow_csv.ParseOptions(newlines_in_values=True, invalid_row_handler=lambda row: "skip"),
         arrow_csv.ConvertOptions(
             column_types=dict.fromkeys(names, pa.string()),
             include_columns=[names[position] for position in positions],
         ),
     )
-    return {position: table[names[position]][1:] for position in positions}
+    rows = table[1:].filter(pa.array(has_content, pa.bool_()))
+    return {position: rows[names[position]] for position in positions}
 
 
-def _check_csv(path: Path) -> None:
-    """Refuse what Arrow would misread in silence: an open quote swallows the rows after it."""
+def _check_csv(path: Path) -> list[bool]:
+    """Whether each data row has anything in it.
+
+    Refuses what Arrow would misread in silence: an open quote swallows the rows after it.
+    """
+    has_content = []
     with path.open(encoding="utf-8-sig", newline="") as file:
         rows = csv.reader(file, strict=True)
         line = 1
         try:
             header = next(rows)
             for row in rows:
-                line = rows.line_num
-                if row and len(row) != len(header):
+                line, is_filled = rows.line_num, any(map(str.strip, row))
+                if len(row) == len(header):
+                    has_content.append(is_filled)
+                elif is_filled:
                     raise InputError(
                         f"{path}, line {line}: {len(row)} cells, where the header has "
                         f"{len(header)}. Put quotes around cells with commas, and remove notes."
@@ -127,6 +135,7 @@ def _check_csv(path: Path) -> None:
             raise InputError(
                 f"{path}, after line {line}: a quote is not closed. Close or remove it."
             ) from None
+    return has_content
 
 
 def _as_text(values: pa.ChunkedArray, path: Path, name: str) -> pa.ChunkedArray:
@@ -137,7 +146,7 @@ def _as_text(values: pa.ChunkedArray, path: Path, name: str) -> pa.ChunkedArray:
         whole = pc.if_else(is_whole, values, None).cast(pa.int64()).cast(pa.string())
         return pc.coalesce(whole, values.cast(pa.string()))
     try:
-        text = pc.utf8_trim_whitespace(values.cast(pa.string()))
+        text = pc.utf8_trim_whitespace(pc.utf8_rtrim(values.cast(pa.string()), "\0"))
     except pa.ArrowException:
         raise InputError(
             f"{path}: column {name!r} has type {values.type}. Export it as text or numbers."

@@ -2,6 +2,7 @@
     Closed forms on a risk's severity curve. They read these columns, as risk_curves has them:
 
     levels, knots            the quantile function, linear between knots, from level 0 to t0
+    knot_weights             see the macro of that name
     tail_start, threshold    t0 and u: the last level and the last knot
     tail_scale, tail_shape   s and k of the generalised Pareto tail above u
     max_amount               where a claim cap cuts the tail off; infinity without one
@@ -17,7 +18,7 @@
         when {{ level }} < tail_start then [
             knots[i] + (knots[i + 1] - knots[i])
                 * ({{ level }} - levels[i]) / (levels[i + 1] - levels[i])
-            for i in [len([passed for passed in levels if passed <= {{ level }}])]
+            for i in [{{ piece_holding(level, 'levels') }}]
         ][1]
     end
 {%- endmacro %}
@@ -32,40 +33,44 @@
         else [
             1 - levels[i] - (levels[i + 1] - levels[i])
                 * ({{ amount }} - knots[i]) / (knots[i + 1] - knots[i])
-            for i in [len([passed for passed in knots if passed <= {{ amount }}])]
+            for i in [{{ piece_holding(amount, 'knots') }}]
         ][1]
     end
 {%- endmacro %}
 
 
-{# E(Y - amount)+: trapezoids under the knots, the slab up to u, and the tail above u. #}
+{#
+    E(Y - amount)+. Below u it is the trapezoid rule on the knots' excesses, which is exact but for
+    the one piece that the amount cuts; there the rule counts a sliver too much.
+#}
 {% macro curve_stop_loss(amount) -%}
     case
         when {{ amount }} >= max_amount then 0
         when {{ amount }} >= threshold then {{ capped_tail_stop_loss(amount ~ ' - threshold') }}
+        when {{ amount }} <= knots[1] then {{ curve_mean() }} - {{ amount }}
         else
-            list_sum([
-                (levels[i + 1] - levels[i]) * case
-                    when knots[i] >= {{ amount }} then (knots[i] + knots[i + 1]) / 2 - {{ amount }}
-                    when knots[i + 1] <= {{ amount }} then 0
-                    else pow(knots[i + 1] - {{ amount }}, 2) / (knots[i + 1] - knots[i]) / 2
-                end
-                for i in range(1, len(knots))
-            ])
-            + (1 - tail_start) * (threshold - {{ amount }})
+            list_dot_product(knot_weights, [greatest(knot - {{ amount }}, 0) for knot in knots])
+            - [
+                (levels[i + 1] - levels[i]) * (knots[i + 1] - {{ amount }})
+                    * ({{ amount }} - knots[i]) / (knots[i + 1] - knots[i]) / 2
+                for i in [{{ piece_holding(amount, 'knots') }}]
+            ][1]
             + {{ capped_tail_stop_loss('0') }}
     end
 {%- endmacro %}
 
 
 {% macro curve_mean() -%}
-    ({{ curve_stop_loss('0') }})
+    (list_dot_product(knot_weights, knots) + {{ capped_tail_stop_loss('0') }})
 {%- endmacro %}
 
 
-{# E min(Y, amount), given the curve's mean. #}
-{% macro curve_limited_mean(amount, mean) -%}
-    ({{ mean }} - {{ curve_stop_loss(amount) }})
+{# E min(Y, amount). #}
+{% macro curve_limited_mean(amount) -%}
+    case
+        when {{ amount }} <= knots[1] then {{ amount }}
+        else {{ curve_mean() }} - {{ curve_stop_loss(amount) }}
+    end
 {%- endmacro %}
 
 
@@ -75,4 +80,20 @@
 #}
 {% macro curve_tvar(level, quantile, claim_prob='1') -%}
     ({{ quantile }} + {{ claim_prob }} * {{ curve_stop_loss(quantile) }} / (1 - {{ level }}))
+{%- endmacro %}
+
+
+{# The i with edges[i] <= value < edges[i + 1]. #}
+{% macro piece_holding(value, edges) -%}
+    list_position([edge > {{ value }} for edge in {{ edges }}], true) - 1
+{%- endmacro %}
+
+
+{# Each knot's weight in the trapezoid rule. The last one also carries the slab from t0 to 1. #}
+{% macro knot_weights(levels) -%}
+    [
+        if(i < len({{ levels }}), ({{ levels }}[i] + {{ levels }}[i + 1]) / 2, 1)
+        - if(i > 1, ({{ levels }}[i - 1] + {{ levels }}[i]) / 2, 0)
+        for i in range(1, len({{ levels }}) + 1)
+    ]
 {%- endmacro %}

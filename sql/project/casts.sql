@@ -57,23 +57,3 @@
 {% macro is_set(source, role) -%}
     {{ return(source['roles'].get(role, {}).get('columns', []) | length > 0) }}
 {%- endmacro %}
-
-
-{# True, unless an id repeats: then the build stops and shows a few of them. #}
-{% macro ids_are_unique(relation, source, role) -%}
-    {%- set message -%}
-        {{ quote_text(source['file']) }} || ': column ' || {{ column_name(source, role) }}
-        || ' must identify each row, but ' || count(*) || ' of its values repeat, such as '
-        || array_to_string(list(id order by id)[:3], ', ')
-        || '. Remove the repeats, or list more columns under id.'
-    {%- endset -%}
-    (
-        select case when count(*) = 0 then true else {{ input_error(message) }} end
-        from (
-            select {{ role }} as id from {{ relation }}
-            where {{ role }} is not null
-            group by {{ role }}
-            having count(*) > 1
-        )
-    )
-{%- endmacro %}

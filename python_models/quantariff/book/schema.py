@@ -136,7 +136,7 @@ class Book(Section):
     currency: Text | None = None
     policies: Policies | None = None
     claims: Claims | None = None
-    factors: dict[Text, Factor] = {}
+    factors: dict[Text, Factor] = Field(default_factory=dict)
     segments: Annotated[list[Text], BeforeValidator(as_list)] | None = None
     cleaning: Cleaning = Cleaning()
     holdout: Holdout = Holdout(fraction=DEFAULT_HOLDOUT_FRACTION)
@@ -145,7 +145,7 @@ class Book(Section):
     scenarios: list[Scenario] | None = Field(default=None, min_length=1)
     alphas: list[Probability] | None = Field(default=None, min_length=1)
     limits: Limits = Limits()
-    layers: list[Layer] = []
+    layers: list[Layer] = Field(default_factory=list)
     seed: int = Field(default=0, ge=0, lt=2**31)
 
     @property
@@ -164,7 +164,9 @@ class Book(Section):
             return self.policies
         assert self.claims is not None
         claims = self.claims
-        return Policies(path=claims.path, id=claims.id, claim_amount=claims.amount, date=claims.date)
+        return Policies(
+            path=claims.path, id=claims.id, claim_amount=claims.amount, date=claims.date
+        )
 
     @model_validator(mode="after")
     def _files_fit_together(self) -> Self:

@@ -12,9 +12,12 @@ from threadpoolctl import threadpool_limits
 from quantariff.estimators.base import Features, FitError, Floats, as_table, as_vector
 from quantariff.estimators.linear import LinearModel
 
+SCORE_TOLERANCE = 1e-7
+
 
 class LogLinkGLM(LinearModel):
     family: ClassVar[str]
+    variance_power: ClassVar[int]
 
     def predict(self, X: Features) -> Floats:
         return np.exp(self._linear_predictor(X))
@@ -34,17 +37,20 @@ class LogLinkGLM(LinearModel):
             gradient_tol=1e-10,
             max_iter=200,
         )
+        # At a mean of 1, the tolerances mean the same in any currency or time unit.
+        relative = y / mean
         # Limited again here, because importing glum loads a thread pool of its own.
         with warnings.catch_warnings(), threadpool_limits(1):
-            warnings.simplefilter("error", ConvergenceWarning)
-            try:
-                # At a mean of 1, the tolerance means the same in any currency or time unit.
-                solution = solver.fit(matrix, y / mean, sample_weight=weight).coef_
-            except (ConvergenceWarning, np.linalg.LinAlgError) as cause:
-                raise FitError(
-                    f"The {self.family} GLM did not converge. Remove a factor that nearly repeats "
-                    "another, or pool more of the thin levels."
-                ) from cause
+            # glum also warns when it cannot improve on an exact start, so the score decides.
+            warnings.simplefilter("ignore", ConvergenceWarning)
+            solution = solver.fit(matrix, relative, sample_weight=weight).coef_
+        fitted = np.exp(matrix @ solution)
+        score = matrix.T @ (weight * (relative - fitted) * fitted ** (1 - self.variance_power))
+        if not np.abs(score).max() < SCORE_TOLERANCE * weight.sum():
+            raise FitError(
+                f"The {self.family} GLM did not converge. Remove a factor that nearly repeats "
+                "another, or pool more of the thin levels."
+            )
         solution[0] += np.log(mean)
         return solution
 
@@ -53,6 +59,7 @@ class PoissonGLM(LogLinkGLM):
     """Claim counts as Poisson with mean `exposure * exp(x'b)`. Predicts claims per year."""
 
     family = "poisson"
+    variance_power = 1
     severity_basis: ClassVar[str] = "per_claim"
 
     def fit(self, X: Features, y: ArrayLike, exposure: ArrayLike | None = None) -> Self:
@@ -69,6 +76,7 @@ class GammaGLM(LogLinkGLM):
     """Amounts as gamma with mean `exp(x'b)`. Weigh an average of n claims by n."""
 
     family = "gamma"
+    variance_power = 2
 
     def fit(self, X: Features, y: ArrayLike, sample_weight: ArrayLike | None = None) -> Self:
         table = as_table(X)

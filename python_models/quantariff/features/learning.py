@@ -47,7 +47,9 @@ def learn_rules(engine: Engine, training: ir.Table, book: Book) -> list[Rule]:
     return [
         _numeric_rule(engine, training, factor, book.factors[factor.name].bands, credibility)
         if factor.kind == "numeric"
-        else _categorical_rule(engine, training, factor, book.factors[factor.name].base, credibility)
+        else _categorical_rule(
+            engine, training, factor, book.factors[factor.name].base, credibility
+        )
         for factor in factor_columns(book)
     ]
 
@@ -130,7 +132,8 @@ def _numeric_rule(
         low=values[0],
         high=values[-1],
         median=quantile(0.5),
-        marks_missing=len(by_presence) == 2 and all(map(credibility.holds_for, by_presence.values())),
+        marks_missing=len(by_presence) == 2
+        and all(map(credibility.holds_for, by_presence.values())),
         # To the digits that a band's name shows, so that no two bands share a name.
         cuts=sorted({float(f"{cut:.15g}") for cut in bands}),
         is_whole=bool((values == values.round()).all()),

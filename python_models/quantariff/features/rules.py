@@ -7,12 +7,12 @@ with the factor columns, so the book's policies and new quotes are treated alike
 from functools import reduce
 from itertools import pairwise
 from operator import or_
-from typing import Annotated, Literal
+from typing import Literal
 
 import ibis
 import ibis.expr.types as ir
 import pyarrow as pa
-from pydantic import BaseModel, Field, TypeAdapter
+from pydantic import BaseModel, TypeAdapter
 
 MISSING_LEVEL = "(missing)"
 POOLED_LEVEL = "(other)"
@@ -71,7 +71,9 @@ class NumericRule(BaseModel):
 
     def label(self, value: ir.FloatingValue) -> ir.StringValue:
         *lower_bands, top_band = self.band_names()
-        below = [(value < _exact(cut), name) for cut, name in zip(self.cuts, lower_bands, strict=True)]
+        below = [
+            (value < _exact(cut), name) for cut, name in zip(self.cuts, lower_bands, strict=True)
+        ]
         return ibis.cases((value.isnull(), MISSING_LEVEL), *below, else_=top_band)
 
     def flags(self, value: ir.FloatingValue) -> dict[str, ir.BooleanValue]:
@@ -92,7 +94,7 @@ class NumericRule(BaseModel):
 
 
 Rule = CategoricalRule | NumericRule
-_RULE: TypeAdapter[Rule] = TypeAdapter(Annotated[Rule, Field(discriminator="kind")])
+_RULE: TypeAdapter[Rule] = TypeAdapter(Rule)
 
 
 def risk_features(risks: ir.Table, rules: list[Rule]) -> ir.Table:

@@ -16,7 +16,9 @@ TASK = Task(
     predict=lambda model, rows: model.no_claim_probability(rows.X, rows["exposure"]),
     loss=lambda _, rows, no_claim: log_loss(rows["claim_count"] == 0, no_claim, labels=[0, 1]),
 )
-SCHEMA = pa.schema({"risk_id": pa.int32(), "frequency": pa.float64(), "no_claim_prob": pa.float64()})
+SCHEMA = pa.schema(
+    {"risk_id": pa.int32(), "frequency": pa.float64(), "no_claim_prob": pa.float64()}
+)
 
 
 def fit(book: Book, risks: Risks, policies: DuckDBPyRelation) -> pa.Table:

@@ -64,8 +64,8 @@ def fit(book: Book, risks: Risks, losses: DuckDBPyRelation, grids: DuckDBPyRelat
         outcomes = sample.outcomes.append_column("threshold", [thresholds]).append_column(
             "is_capped", [sample["amount"] >= grid.max_amount]
         )
-        shared = {"max_shape": book.curve.max_shape}
-        choices += [body, choose(TAIL, book, Sample(sample.X, outcomes), grid.basis, shared)]
+        bound = {"max_shape": book.curve.max_shape}
+        choices += [body, choose(TAIL, book, Sample(sample.X, outcomes), grid.basis, bound)]
     return fitted_table(choices)
 
 
@@ -78,7 +78,9 @@ def predict(fitted: DuckDBPyRelation, risks: Risks, grids: DuckDBPyRelation) -> 
     )
 
 
-def _curves(grid: Grid, body: Estimator, tail: Estimator, risk_id: pa.Array, X: pa.Table) -> pa.Table:
+def _curves(
+    grid: Grid, body: Estimator, tail: Estimator, risk_id: pa.Array, X: pa.Table
+) -> pa.Table:
     quantiles = _round(body.predict_unsorted(X))
     had_crossing = (np.diff(quantiles, axis=1) < 0).any(axis=1)
     quantiles = np.minimum(np.sort(quantiles, axis=1), grid.max_amount)

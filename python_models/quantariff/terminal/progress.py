@@ -36,7 +36,9 @@ def show_progress() -> Iterator[Callable[[Step], None]]:
         task = progress.add_task(STARTING, total=None)
 
         def update(step: Step) -> None:
-            label = _stage(step) or ("Testing" if step.layer == "tests" else f"Building {step.name}")
+            label = _stage(step) or (
+                "Testing" if step.layer == "tests" else f"Building {step.name}"
+            )
             progress.update(task, description=label, completed=step.index - 1, total=step.total)
 
         yield update

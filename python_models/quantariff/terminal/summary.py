@@ -44,11 +44,12 @@ def _heading(connection: DuckDBPyConnection) -> Iterator[str]:
     models = fetch_rows(
         connection,
         """
-        select replace(slot, '_', ' ') || ' ' || string_agg(distinct model, '/' order by model) as it
+        select replace(slot, '_', ' ') || ' ' || string_agg(distinct model, '/' order by model)
+            as choice
         from marts.fitted_models where is_published group by slot order by slot
         """,
     )
-    yield "Models: " + ", ".join(model["it"] for model in models)
+    yield "Models: " + ", ".join(model["choice"] for model in models)
     if (ratio := book["actual_over_expected"]) is not None:
         yield f"Holdout: {book['held_out']:,} rows, actual over expected loss {ratio:.2f}"
 
@@ -93,7 +94,9 @@ def _cautions(connection: DuckDBPyConnection) -> Iterator[str]:
         name = scenario["scenario"]
         if scenario["fallback_share"] > 0.05:
             yield f"{name}: {scenario['fallback_share']:.0%} of policies get no loading. Raise tau."
-        if (below := scenario["below_pure_premium_count"]) and not scenario["floor_at_pure_premium"]:
+        if (below := scenario["below_pure_premium_count"]) and not scenario[
+            "floor_at_pure_premium"
+        ]:
             yield f"{name}: {below:,} priced below the pure premium. See floor_at_pure_premium."
     for curve in fetch_rows(connection, "from marts.severity_diagnostics"):
         if share := curve["share_at_shape_bound"]:

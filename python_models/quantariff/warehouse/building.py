@@ -40,7 +40,9 @@ def build(
         except BuildError as failure:
             where = ""
             if (scratch / LOG_NAME).exists():
-                where = f" The log is {shutil.move(scratch / LOG_NAME, warehouse / FAILURE_LOG_NAME)}."
+                where = (
+                    f" The log is {shutil.move(scratch / LOG_NAME, warehouse / FAILURE_LOG_NAME)}."
+                )
             raise BuildError(f"{failure} Nothing was published.{where}") from None
         _publish(scratch / DATABASE_NAME, published)
     (warehouse / FAILURE_LOG_NAME).unlink(missing_ok=True)
@@ -61,6 +63,11 @@ def writing_to(warehouse: Path) -> Iterator[None]:
 @contextmanager
 def _scratch_folder(warehouse: Path) -> Iterator[Path]:
     """Inside the warehouse folder, because a rename is atomic only within one file system."""
+    if "?" in str(warehouse.absolute()):
+        raise InputError(
+            f"DuckDB cannot write under {warehouse.absolute()}, because of the '?'. "
+            "Pass another folder as --warehouse."
+        )
     with writing_to(warehouse):
         warehouse.mkdir(parents=True, exist_ok=True)
         scratch = tempfile.TemporaryDirectory(prefix=".build-", dir=warehouse)

@@ -17,6 +17,7 @@ from quantariff.errors import BuildError, InputError
 from quantariff.warehouse.layout import BOOK_VARIABLE, DATABASE_NAME, DATABASE_VARIABLE
 
 LOG_NAME = "dbt.log"
+LAUNCH_DBT = "from dbt.cli.main import cli; cli()"
 # Python models raise it by that name, and SQL through the input_error macro.
 INPUT_ERROR = re.compile(r"(?:quantariff\.errors\.|Invalid Input Error: )InputError: (.*)")
 
@@ -33,7 +34,7 @@ class Step:
 
 def run_dbt(project: Path, book: Path, scratch: Path, on_step: Callable[[Step], None]) -> None:
     """Build and test into `scratch`, which also takes all else that dbt writes."""
-    command = [sys.executable, "-P", "-m", "dbt.cli.main", "build", "--fail-fast"]
+    command = [sys.executable, "-P", "-c", LAUNCH_DBT, "build", "--fail-fast"]
     command += ["--project-dir", str(project), "--profiles-dir", str(project / "profiles")]
     command += ["--target-path", str(scratch / "target"), "--log-path", str(scratch)]
     command += ["--log-format", "json", "--log-format-file", "text", "--no-use-colors"]
@@ -42,13 +43,15 @@ def run_dbt(project: Path, book: Path, scratch: Path, on_step: Callable[[Step], 
     environment = {key: value for key, value in os.environ.items() if not key.startswith("DBT_")}
     environment |= {
         BOOK_VARIABLE: str(book),
-        DATABASE_VARIABLE: str(scratch / DATABASE_NAME),
+        # Relative, because dbt-duckdb reads the path as a URL and cuts it at a #.
+        DATABASE_VARIABLE: DATABASE_NAME,
         "DO_NOT_TRACK": "1",
         "PYTHONUTF8": "1",
     }
     failures, other_output = [], []
     with subprocess.Popen(
         command,
+        cwd=scratch,
         env=environment,
         stdin=subprocess.DEVNULL,
         stdout=subprocess.PIPE,
@@ -107,4 +110,4 @@ def _cause(message: str) -> str:
     """Where it failed and why, without the traceback or the SQL in between."""
     where, *details = [line.strip() for line in message.splitlines() if line.strip()]
     causes = [line for line in details if re.match(r"[\w. ]*(Error|Exception)\b.*: ", line)]
-    return f"{where}: {(causes or details or [''])[-1]}"
+    return f"{where.rstrip(':')}: {(causes or details or [''])[-1]}"

@@ -35,16 +35,17 @@ def open_warehouse(warehouse: Path) -> Iterator[duckdb.DuckDBPyConnection]:
 
 
 def run_query(connection: duckdb.DuckDBPyConnection, sql: str) -> duckdb.DuckDBPyConnection:
-    # A read-only connection would still let COPY overwrite a file. PIVOT begins with a CREATE,
-    # which on this connection can only make something temporary.
+    # A read-only connection would still let COPY overwrite a file.
     kinds = [statement.type for statement in connection.extract_statements(sql)]
-    select, create = duckdb.StatementType.SELECT, duckdb.StatementType.CREATE
-    if kinds[-1:] != [select] or any(kind != create for kind in kinds[:-1]):
-        raise InputError(
-            "query runs one read-only SELECT. To save its rows, add --format csv and redirect "
-            "the output."
-        )
-    return connection.execute(sql)
+    if kinds == [duckdb.StatementType.SELECT]:
+        return connection.execute(sql)
+    if kinds == [duckdb.StatementType.MULTI]:
+        # Anything with a PIVOT in it. Only a query can stand in brackets.
+        return connection.execute(f"from ({sql.strip().rstrip(';')}\n)")
+    raise InputError(
+        "query runs one read-only SELECT. To save its rows, add --format csv and redirect the "
+        "output."
+    )
 
 
 def fetch_rows(connection: duckdb.DuckDBPyConnection, sql: str) -> list[dict[str, Any]]:

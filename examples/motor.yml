@@ -1,0 +1,39 @@
+# A two-file book that sets most keys, on the files that `make demo` writes.
+#     quantariff build examples/motor.yml --warehouse warehouse/motor
+name: motor
+currency: GBP
+
+policies:
+  path: ../warehouse/demo/policies.csv
+  id: policy_number
+  exposure: years_on_cover
+  charged_premium: written_premium
+  date: inception_date
+claims: {path: ../warehouse/demo/claims.csv, policy_id: policy_number, amount: incurred}
+
+factors:
+  region: {kind: categorical, base: Midlands}
+  cover: categorical
+  vehicle_group: categorical
+  driver_age: {kind: numeric, bands: [25, 40, 60]}
+  no_claims_years: numeric
+segments: [region, driver_age]
+
+cleaning: {min_exposure: 0.05, max_claim_count: 4, claim_cap: 100000, min_level_claims: 20}
+holdout: {after: 2023-12-31}
+seed: 1
+
+models:
+  frequency: poisson_glm
+  mean_severity: auto
+  severity: [empirical, {name: catboost, depth: 3}]
+  tail: gpd
+curve: {tail_start: 0.85, max_shape: 0.9}
+
+scenarios:
+  - {name: standard, tau: 0.99, target_loading: 0.10}
+  - {name: blend, tau: 0.95, gamma: 0.05, floor_at_pure_premium: true}
+alphas: [0.95, 0.995]
+limits: {basic: 10000, increased: [25000, 100000]}
+layers:
+  - {name: first_excess, attachment: 25000, limit: 75000}

@@ -1,0 +1,97 @@
+"""Each dbt test can fail, and a failing one stops the build."""
+
+import json
+import shutil
+
+import duckdb
+import pytest
+
+from quantariff.errors import BuildError
+from quantariff.warehouse import building
+from support import ROOT, dbt, small_policies, write_book
+
+PORTFOLIO = "where segment = 'portfolio' and policy_limit"
+RISK = "where risk_id = 0"
+
+
+def premium_of(value):
+    return f"update pricing.risk_expected_loss set pure_premium = {value} {RISK}"
+
+
+def run_tests(demo, folder, damage, selection):
+    """The tests' outcomes by name, on a damaged copy of the demo warehouse."""
+    shutil.copy(demo.path, folder)
+    with duckdb.connect(folder / demo.path.name) as connection:
+        connection.execute(damage)
+    result = dbt("test", "--select", *selection, scratch=folder)
+    assert result.returncode == 1, result.stdout
+    outcomes = json.loads((folder / "target" / "run_results.json").read_text())["results"]
+    return {outcome["unique_id"].split(".")[2]: outcome for outcome in outcomes}
+
+
+def test_every_data_test_fails_on_its_own_kind_of_damage(demo, tmp_path):
+    damage = f"""
+        update staging.stg_claims set amount = amount + 1 where source_row = 1;
+        update marts.segment_premiums set actual_loss = 0 where level = 'Wales';
+        update fits.predicted_frequency set frequency = 0 {RISK};
+        update fits.predicted_mean_severity set mean_severity = 'inf' {RISK};
+        update fits.predicted_severity set tail_shape = 1 {RISK};
+        {premium_of("'nan'")};
+        update marts.scenarios set loading = 0.5;
+        update marts.severity_diagnostics set curve_mean = null;
+        update marts.segment_tail_risk set tvar = var - 0.01 where level = 'Wales';
+        update marts.ilf_curves set ilf = -1 {PORTFOLIO} = 25000;
+    """
+    for table in ("features.policy_exposures", "features.risk_features"):
+        damage += f"insert into {table} from {table} limit 1;"
+    for mart in (
+        *("data_quality", "fitted_models", "ilf_curves", "layer_costs"),
+        *("scenarios", "segment_premiums", "segment_tail_risk"),
+    ):
+        damage += f"insert into marts.{mart} from marts.{mart};"
+    outcomes = run_tests(demo, tmp_path, damage, ["quantariff"])
+    assert len(outcomes) >= 24
+    assert [name for name in outcomes if outcomes[name]["status"] != "fail"] == []
+
+
+def test_the_premium_test_catches_every_kind_of_bad_premium(demo, tmp_path):
+    bad_values = ["'nan'", "'inf'", "null", "0", "-1"]
+    damage = "update pricing.solved_scenarios set gamma = 0;" + ";".join(
+        premium_of(value).replace(RISK, f"where risk_id = {risk}")
+        for risk, value in enumerate(bad_values)
+    )
+    outcomes = run_tests(demo, tmp_path, damage, ["test_name:positive_and_finite"])
+    policies = demo.value("select count(*) from features.policy_exposures where risk_id < 5")
+    name = "positive_and_finite_policy_premiums_premium__pure_premium"
+    assert outcomes[name]["failures"] == 2 * policies
+
+
+def test_each_ilf_test_catches_its_own_fault_alone(demo, tmp_path):
+    damage = """
+        update marts.ilf_curves set ilf = 1 where level = 'Wales' and policy_limit = 250000;
+        update marts.ilf_curves set ilf = 9 where level = 'North' and policy_limit = 250000;
+        update marts.ilf_curves set ilf = 1.001 * ilf where level = 'South';
+    """
+    names = ["ilf_never_falls", "ilf_is_concave", "ilf_is_one_at_the_basic_limit"]
+    outcomes = run_tests(demo, tmp_path, damage, names)
+    assert [outcomes[name]["failures"] for name in names] == [1, 1, 1]
+
+
+def test_a_wrong_formula_fails_the_build_and_publishes_nothing(demo, tmp_path, monkeypatch):
+    project = tmp_path / "project"
+    for folder in ("models", "profiles", "seeds", "sql", "tests/dbt"):
+        shutil.copytree(ROOT / folder, project / folder)
+    shutil.copy(ROOT / "dbt_project.yml", project)
+    macros = project / "sql" / "pricing" / "severity_curve.sql"
+    macros.write_text(macros.read_text().replace("({{ quantile }} + ", "({{ quantile }} - "))
+    monkeypatch.setattr(building, "project_folder", lambda: project)
+
+    settings = {"policies": {"path": "policies.csv", "claim_amount": "paid"}}
+    book = write_book(tmp_path, settings, policies=small_policies())
+    warehouse = tmp_path / "warehouse"
+    warehouse.mkdir()
+    shutil.copy(demo.path, warehouse)
+    with pytest.raises(BuildError, match=r"The test tvar_at_least_var.* Nothing was published"):
+        building.build(book, warehouse)
+    assert (warehouse / demo.path.name).read_bytes() == demo.path.read_bytes()
+    assert {path.name for path in warehouse.iterdir()} == {demo.path.name, "failed-build.log"}

@@ -1,0 +1,175 @@
+"""Books small enough to know every answer."""
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from quantariff.demo import write_demo_book
+from support import (
+    ROOT,
+    Warehouse,
+    assert_refused,
+    build,
+    dbt,
+    quantariff,
+    small_policies,
+    write_book,
+)
+
+TOTALS = {"path": "policies.csv", "id": "id", "claim_amount": "paid"}
+ODD_FACTOR = "select \"{{ 1 / 0 }}\" 'é'"
+ODD_LEVEL = "O'Brien \"x\" {{ ref('y') }} \\"
+
+
+@pytest.fixture(scope="module")
+def one_in_five(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("one in five") / "it's #1 {{ x }}"
+    policies = small_policies().rename(columns={"zone": ODD_FACTOR}).replace("east", ODD_LEVEL)
+    settings = {
+        "name": "{% raw",
+        "policies": TOTALS,
+        "factors": {ODD_FACTOR: "categorical", "exposure": "categorical"},
+        "holdout": "none",
+        "models": {"frequency": "logit", "severity": "empirical"},
+        "scenarios": [
+            {"name": ODD_LEVEL, "tau": 0.9, "gamma": 0.5},
+            {"name": "too low", "tau": 0.75, "gamma": 0.5},
+            {"name": "floored", "tau": 0.81, "gamma": 0.5, "floor_at_pure_premium": True},
+        ],
+    }
+    book = write_book(folder, settings, policies=policies.assign(exposure="007"))
+    return build(book, folder / "warehouse")
+
+
+def test_p_of_080_at_tau_090_prices_the_median(one_in_five):
+    paid = small_policies().query("paid > 0").paid
+    premiums = one_in_five.frame("from marts.policy_premiums where tau = 0.9")
+    assert len(premiums) == 2000
+    assert np.allclose(premiums.no_claim_prob, 0.8)
+    assert np.allclose(premiums.tau_i, 0.5)
+    assert np.allclose(premiums.severity_quantile, np.sort(paid)[199])
+    assert premiums.pure_premium.sum() == pytest.approx(paid.sum())
+
+
+def test_fallbacks_and_floors_are_counted(one_in_five):
+    rows = one_in_five.rows(
+        "select fallback_share, fallback_count, below_pure_premium_count, premium = expected_loss "
+        "from marts.scenarios order by tau"
+    )
+    assert rows == [(1, 2000, 0, True), (0, 0, 2000, True), (0, 0, 0, False)]
+    assert "too low: 100% of policies get no loading" in one_in_five.output
+
+
+def test_the_users_text_stays_text(one_in_five):
+    policy = one_in_five.frame("from marts.policies where policy_id = '00001'").iloc[0]
+    assert (policy[ODD_FACTOR], policy["exposure_factor"], policy["exposure"]) == (
+        ODD_LEVEL,
+        "007",
+        1,
+    )
+    rollup = one_in_five.rows("select segment, level, scenario from marts.segment_premiums")
+    assert (ODD_FACTOR, ODD_LEVEL, ODD_LEVEL) in rollup
+
+
+def test_the_demo_will_not_replace_a_real_book(one_in_five):
+    assert_refused(quantariff("demo", "--warehouse", one_in_five.folder), "holds the book '{% raw'")
+
+
+def test_untidy_claims_are_accounted_for(tmp_path):
+    policies = small_policies().assign(years=1.0, count=lambda rows: (rows.paid > 0).astype(int))
+    policies.loc[[1, 2, 3, 4], "years"] = [0, -1, np.nan, 0.05]
+    policies.loc[6, "zone"] = None
+    claims = policies.query("paid > 0")[["id", "paid"]]
+    extra = [("nobody", 70), ("00007", -40), ("00008", 0), ("00009", None), ("00011", 90_000)]
+    extra += [("00011", 10), ("00011", 20)]
+    claims = pd.concat([claims, pd.DataFrame(extra, columns=["id", "paid"])])
+    settings = {
+        "policies": TOTALS | {"exposure": "years", "claim_count": "count"},
+        "claims": {"path": "claims.csv", "policy_id": "id", "amount": "paid"},
+        "factors": {"zone": "categorical", "age": "numeric"},
+        "cleaning": {"min_exposure": 0.1, "max_claim_count": 2, "claim_cap": 50_000},
+        "holdout": "none",
+        "models": {"frequency": ["logit", "poisson_glm"]},
+        "alphas": [0.999999],
+    }
+    warehouse = build(write_book(tmp_path, settings, policies=policies, claims=claims), tmp_path)
+
+    found = warehouse.rows("select * exclude (action) from marts.data_quality where row_count > 0")
+    clean = policies.paid.sum()
+    assert {name: (rows, round(amount, 2)) for name, rows, amount in found} == {
+        "policies_read": (2000, round(clean + 50_030, 2)),
+        "losses_read": (407, round(clean + 90_060, 2)),
+        "losses_used": (403, round(clean + 50_030, 2)),
+        "losses_above_cap": (1, 40_000),
+        "losses_without_policy": (1, 70),
+        "losses_negative": (1, -40),
+        "losses_nil": (1, 0),
+        "losses_without_amount": (1, 0),
+        "claim_count_disagrees": (1, 50_030),
+        "claim_amount_disagrees": (2, -89_990),
+        "claim_count_above_cap": (1, 50_030),
+        "exposure_not_positive": (3, 0),
+        "exposure_below_minimum": (1, 0),
+        "factor_missing": (1, 0),
+        "level_pooled": (1, 0),
+    }
+    assert warehouse.value("select count(premium) from marts.policy_premiums") == 2 * 2000
+    assert warehouse.value("select count_if(not is_modelled) from marts.policies") == 4
+    worst_claim = "select max(tvar) from marts.policy_tail_risk where basis = 'per_claim'"
+    assert warehouse.value(worst_claim) == 50_000
+    scores = warehouse.rows(
+        "select is_published from marts.fitted_models where slot = 'frequency' order by cv_loss"
+    )
+    assert scores == [(True,), (False,)]
+
+
+def test_one_repeated_amount_and_no_factors(tmp_path):
+    policies = small_policies().assign(paid=lambda rows: np.where(rows.paid > 0, 1128.12, 0))
+    warehouse = build(write_book(tmp_path, {"policies": TOTALS}, policies=policies), tmp_path)
+    figures = warehouse.rows("select distinct quantile, tvar from marts.severity_at(0.999)")
+    assert figures == [(1128.12, 1128.12)]
+    assert warehouse.rows(
+        "select distinct exceedance_prob from marts.limited_mean_at(1128.12)"
+    ) == [(0,)]
+
+
+def test_neither_holdout_rows_nor_row_order_move_a_model(tmp_path):
+    policies = small_policies(4000).assign(part=lambda rows: np.arange(len(rows)) % 3)
+    policies["paid"] *= policies.age / 40
+    settings = {
+        "policies": TOTALS,
+        "factors": {"zone": "categorical", "age": "numeric"},
+        "holdout": {"column": "part", "value": 0},
+        "models": {"severity": "catboost"},
+    }
+    first = build(write_book(tmp_path / "a", settings, policies=policies), tmp_path / "a")
+
+    changed = policies.copy()
+    changed.loc[changed.part == 0, ["paid", "zone", "age"]] = [1e7, "elsewhere", 200]
+    book = write_book(tmp_path / "b", settings, policies=changed.sample(frac=1, random_state=0))
+    # Through plain dbt, which shows too that the project needs no command of ours.
+    result = dbt("build", scratch=tmp_path / "b", QUANTARIFF_BOOK=book)
+    assert result.returncode == 0, result.stdout
+    second = Warehouse(tmp_path / "b")
+
+    training = "from marts.policies where not is_holdout"
+    for relation in (
+        *("fits.fitted_frequency", "fits.fitted_mean_severity", "fits.fitted_severity"),
+        *("fits.severity_grids", "features.factor_rules", "pricing.policy_limits"),
+        f"marts.premiums_at(0.99, 0.1) semi join ({training}) using (policy_id)",
+    ):
+        assert first.rows(f"from {relation} order by all") == second.rows(
+            f"from {relation} order by all"
+        )
+    assert second.value("select count(premium) from marts.policy_premiums") == 2 * 4000
+
+
+@pytest.mark.parametrize(
+    "example", sorted((ROOT / "examples").glob("*.yml")), ids=lambda path: path.stem
+)
+def test_the_examples_build_on_the_demos_files(tmp_path, example):
+    write_demo_book(tmp_path / "warehouse" / "demo", policy_count=5000)
+    book = tmp_path / "examples" / example.name
+    book.parent.mkdir()
+    book.write_text(example.read_text())
+    assert build(book, tmp_path / "out").value("select count(*) from marts.ilf_curves") > 0

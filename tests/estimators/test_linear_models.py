@@ -1,0 +1,91 @@
+import numpy as np
+import pandas as pd
+import pytest
+import statsmodels.api as sm
+from scipy.optimize import minimize
+from scipy.special import expit
+
+from quantariff.estimators import ExposureLogit, FitError, GammaGLM, PoissonGLM
+
+
+def dummies(X):
+    return np.column_stack([np.ones(len(X)), X.zone == "a", X.zone == "c", X.age])
+
+
+def coefficients(model):
+    return np.r_[model.intercept_, model.coef_]
+
+
+def test_poisson_matches_statsmodels_with_a_log_offset(risks):
+    model = PoissonGLM().fit(risks["X"], risks["count"], risks["exposure"])
+    reference = sm.GLM(
+        risks["count"], dummies(risks["X"]), sm.families.Poisson(), exposure=risks["exposure"]
+    ).fit(tol=1e-13)
+    assert coefficients(model) == pytest.approx(reference.params, rel=1e-6)
+    yearly = np.exp(dummies(risks["X"]) @ reference.params)
+    assert model.no_claim_probability(risks["X"]) == pytest.approx(np.exp(-yearly), rel=1e-6)
+
+
+def test_weighted_gamma_matches_statsmodels(risks):
+    weight = 1 + risks["count"]
+    model = GammaGLM().fit(risks["X"], risks["amount"], weight)
+    family = sm.families.Gamma(sm.families.links.Log())
+    reference = sm.GLM(risks["amount"], dummies(risks["X"]), family, var_weights=weight)
+    assert coefficients(model) == pytest.approx(reference.fit(tol=1e-13).params, rel=1e-6)
+
+
+def test_logit_at_unit_exposure_matches_statsmodels(risks):
+    model = ExposureLogit().fit(risks["X"], risks["count"])
+    reference = sm.Logit(risks["count"] > 0, dummies(risks["X"])).fit(disp=0)
+    assert coefficients(model) == pytest.approx(reference.params, rel=1e-6)
+
+
+def test_logit_maximises_the_likelihood_on_both_sides_of_one_year(risks):
+    years, claimed = risks["exposure"], risks["count"] > 0
+
+    def loss(beta):
+        yearly = expit(dummies(risks["X"]) @ beta)
+        claim = np.where(years <= 1, years * yearly, 1 - (1 - yearly) ** years)
+        return -np.log(np.where(claimed, claim, 1 - claim)).sum()
+
+    options = {"xatol": 1e-9, "fatol": 1e-10, "maxfev": 5000}
+    reference = minimize(loss, [-1, 0.1, 0.1, -0.01], method="Nelder-Mead", options=options)
+    model = ExposureLogit().fit(risks["X"], risks["count"], years)
+    assert coefficients(model) == pytest.approx(reference.x, abs=1e-5)
+
+
+@pytest.mark.parametrize("estimator", [PoissonGLM, ExposureLogit, GammaGLM])
+def test_redundant_and_constant_columns_change_nothing(risks, estimator):
+    X, y = risks["X"], risks["amount" if estimator is GammaGLM else "count"]
+    padded = X.assign(again=X.zone, months=12 * X.age + 1, same=3.0, one="x")
+    model = estimator().fit(padded, y)
+    assert model.predict(padded) == pytest.approx(estimator().fit(X, y).predict(X), rel=1e-8)
+    assert {term.factor for term in model.design_.redundant_terms} == {"again", "months"}
+
+
+def test_an_unseen_level_is_predicted_as_the_base(risks):
+    model = PoissonGLM(base_levels={"zone": "c"}).fit(risks["X"], risks["count"])
+    base, unseen = model.predict(pd.DataFrame({"zone": ["c", "new"], "age": 40}))
+    assert base == unseen
+
+
+def test_gamma_converges_with_a_claim_ten_thousand_times_the_median(risks):
+    amounts = risks["amount"][:300].copy()
+    amounts[0] = 1e4 * np.median(amounts)
+    X = risks["X"][:300]
+    score = dummies(X).T @ (amounts / GammaGLM().fit(X, amounts).predict(X) - 1)
+    assert score == pytest.approx(0, abs=1e-4)
+
+
+@pytest.mark.parametrize(
+    ("X", "y", "message"),
+    [
+        ([[1.0], [np.nan]], [1, 2], "not finite"),
+        ([[1.0], [2.0]], [1, 0], "positive"),
+        ([[1.0], [2.0]], [1], "one number for each"),
+        (pd.DataFrame({"zone": ["a", None]}), [1, 2], "'zone' has missing values"),
+    ],
+)
+def test_bad_arrays_are_named(X, y, message):
+    with pytest.raises(FitError, match=message):
+        GammaGLM().fit(X, y)

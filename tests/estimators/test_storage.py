@@ -1,0 +1,20 @@
+import numpy as np
+import pytest
+from sklearn.base import clone
+
+from quantariff.estimators import registry, storage
+
+EVERY_MODEL = [(slot, name) for slot, names in registry.ESTIMATORS.items() for name in names]
+
+
+@pytest.mark.parametrize(("slot", "name"), EVERY_MODEL)
+def test_a_stored_model_predicts_the_same_digits_and_a_refit_stores_the_same_text(
+    risks, slot, name
+):
+    X, y = risks["X"][:1500], risks["count" if slot == "frequency" else "amount"][:1500]
+    extra = {"threshold": np.exp(risks["log_median"][:1500])} if slot == "tail" else {}
+    model = registry.create(slot, name, {}, {"levels": [0.5, 0.9]}).fit(X, y, **extra)
+    text = storage.to_json(model)
+    restored = storage.from_json(type(model), text)
+    assert np.array_equal(restored.predict(X, **extra), model.predict(X, **extra))
+    assert storage.to_json(clone(model).fit(X, y, **extra)) == text

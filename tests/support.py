@@ -1,0 +1,103 @@
+"""Helpers that the test suites share."""
+
+import os
+import subprocess
+import sys
+from pathlib import Path
+
+import duckdb
+import jinja2
+import numpy as np
+import pandas as pd
+import pytest
+import yaml
+
+ROOT = Path(__file__).parents[1]
+SHARED_DATA = ROOT.parent / "shared" / "data"
+
+
+def shared_file(name):
+    path = SHARED_DATA / name
+    if not path.exists():
+        stop = pytest.fail if os.environ.get("CI") else pytest.skip
+        stop(f"needs the public book {name} in ../shared/data")
+    return path
+
+
+def quantariff(*arguments, cwd=None):
+    command = [Path(sys.executable).with_name("quantariff"), *map(str, arguments)]
+    return subprocess.run(command, cwd=cwd, capture_output=True, text=True, check=False)
+
+
+def dbt(*arguments, scratch, **variables):
+    """Plain dbt in the checkout, writing to `scratch`."""
+    command = [Path(sys.executable).with_name("dbt"), *arguments, "--profiles-dir", "profiles"]
+    command += ["--target-path", scratch / "target", "--log-path", scratch / "logs"]
+    variables = {key: str(value) for key, value in variables.items()}
+    environment = os.environ | {"QUANTARIFF_DATABASE": str(scratch / "quantariff.duckdb")}
+    return subprocess.run(
+        command, cwd=ROOT, env=environment | variables, capture_output=True, text=True, check=False
+    )
+
+
+class Warehouse:
+    def __init__(self, folder, output=""):
+        self.folder, self.output = folder, output
+        self.path = folder / "quantariff.duckdb"
+
+    def frame(self, sql):
+        with duckdb.connect(self.path, read_only=True) as connection:
+            return connection.sql(sql).df()
+
+    def rows(self, sql):
+        with duckdb.connect(self.path, read_only=True) as connection:
+            return connection.sql(sql).fetchall()
+
+    def value(self, sql):
+        [(value,)] = self.rows(sql)
+        return value
+
+
+def build(book, folder):
+    result = quantariff("build", book, "--warehouse", folder)
+    assert result.returncode == 0, result.stderr
+    return Warehouse(folder, result.stdout)
+
+
+def write_book(folder, settings, **tables):
+    """Writes each data frame as NAME.csv, and the settings as book.yml."""
+    folder.mkdir(parents=True, exist_ok=True)
+    for name, table in tables.items():
+        table.to_csv(folder / f"{name}.csv", index=False)
+    path = folder / "book.yml"
+    path.write_text(yaml.safe_dump(settings, sort_keys=False), encoding="utf-8")
+    return path
+
+
+def small_policies(count=2000, seed=0):
+    """Policy totals in which exactly one policy in five, in each zone, has one claim."""
+    random = np.random.default_rng(seed)
+    claimed = np.arange(count) % 5 == 0
+    return pd.DataFrame(
+        {
+            "id": [f"{number:05d}" for number in range(count)],
+            "zone": np.where(np.arange(count) % 2, "east", "west"),
+            "age": random.integers(18, 80, count),
+            "paid": np.where(claimed, random.lognormal(7, 1, count), 0).round(2),
+        }
+    )
+
+
+def assert_refused(result, *phrases):
+    """Exit status 2, with one message that holds the phrases."""
+    assert result.returncode == 2, result.stderr
+    assert "Traceback" not in result.stderr
+    [message] = [line for line in result.stderr.splitlines() if line.startswith("Error: ")]
+    for phrase in phrases:
+        assert phrase in message
+
+
+def pricing_macros():
+    """The project's own pricing macros, as functions that return SQL."""
+    text = "\n".join(path.read_text() for path in sorted((ROOT / "sql" / "pricing").glob("*.sql")))
+    return jinja2.Environment().from_string(text).module
