@@ -1,6 +1,7 @@
 {{ config(materialized='view') }}
 
-select  -- noqa: AM04
+-- noqa: disable=AM04
+select
     curves.*,
     totals.exposure * expected.claims_per_year as expected_claims
 from {{ ref('risk_curves') }} as curves
