@@ -29,6 +29,7 @@ models:
   severity: [empirical, {name: catboost, depth: 3}]
   tail: gpd
 curve: {tail_start: 0.85, max_shape: 0.9}
+thin_segments: {max_claims: 500, combine: credibility, radius: cv}
 
 scenarios:
   - {name: standard, tau: 0.99, target_loading: 0.10}

@@ -18,3 +18,13 @@ models:
     data_tests:
       - unique_key:
           arguments: {columns: [risk_id]}
+  - name: risk_segments
+    description: One row per risk and segment, the portfolio included. The risk's level there.
+  - name: segment_levels
+    description: One row per segment and level, with its name and its place in order.
+  - name: segment_claims
+    description: One row per segment and level. Its training claims, and whether it is thin.
+  - name: thin_segment_losses
+    description: One row per training claim and thin segment that it is in.
+  - name: thinnest_segments
+    description: One row per risk. Of the segments that it is in, the one with fewest claims.

@@ -19,3 +19,16 @@ models:
           arguments: {columns: [mean_severity]}
   - name: predicted_severity
     description: One row per basis and risk, from the stored models. Its knots and its tail.
+  - name: class_levels
+    description: >-
+      One row per risk class and scenario, with its tau_i, for the two-stage method. Empty when
+      the training rows have more than 200 classes.
+  - name: fitted_thin_segments
+    description: One row per thin segment, with its robust model's fitted state as JSON.
+  - name: predicted_thin_segments
+    description: One row per reserve level and risk whose thinnest segment was refitted.
+    data_tests:
+      - positive_and_finite:
+          arguments: {columns: [robust_quantile]}
+  - name: candidates
+    description: One row per slot, basis and candidate model. The fitted tables together.

@@ -1,19 +1,11 @@
-with fitted as (
-    select * from {{ ref('fitted_frequency') }}
-    union all
-    select * from {{ ref('fitted_mean_severity') }}
-    union all
-    select * from {{ ref('fitted_severity') }}
-)
-
 select
     slot,
-    coalesce(basis, 'annual') as basis,
+    basis,
     candidate,
     model,
     is_published,
     training_rows,
     loss_name,
     cv_loss
-from fitted
+from {{ ref('candidates') }}
 order by slot, basis, candidate

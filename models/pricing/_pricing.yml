@@ -21,5 +21,5 @@ models:
     description: One row per level of the tail-risk marts, from the book file or else the seed.
   - name: policy_limits
     description: One row per limit of the ILF curves, the basic one included.
-  - name: segment_levels
-    description: One row per segment and level, with its name and its place in order.
+  - name: risk_reserve_quantiles
+    description: One row per risk and reserve level. The book's, the robust and the chosen quantile.

@@ -6,8 +6,10 @@ select
     means.basis as curve_basis,
     0::double as no_claim_prob,
     means.mean_severity as model_mean,
-    totals.exposure
-    * if(means.basis = 'per_claim', expected.claims_per_year, 1 - expected.no_claim_prob) as weight
+    totals.exposure * case
+        when means.basis = 'per_claim' then expected.claims_per_year
+        else 1 - expected.no_claim_prob
+    end as weight
 from {{ ref('predicted_mean_severity') }} as means
 inner join {{ ref('risk_expected_loss') }} as expected on means.risk_id = expected.risk_id
 inner join {{ ref('risk_totals') }} as totals on means.risk_id = totals.risk_id

@@ -19,7 +19,7 @@ with levelled as (
 at_risk as (
     select
         *,
-        if(level is null, 0, {{ curve_quantile('level') }}) as var
+        coalesce({{ curve_quantile('level') }}, 0) as var
     from levelled
 ),
 

@@ -25,13 +25,16 @@ from quantariff.warehouse.layout import BOOK_VARIABLE, FORMAT_VERSION, code_file
 LIBRARIES = (
     "quantariff",
     "catboost",
+    "clarabel",
     "dbt-core",
     "dbt-duckdb",
     "duckdb",
     "glum",
+    "highspy",
     "ibis-framework",
     "numpy",
     "pyarrow",
+    "scikit-learn",
     "scipy",
 )
 TEXT, NUMBER = pa.string(), pa.float64()
@@ -44,6 +47,16 @@ SCENARIO = pa.struct(
         "floor_at_pure_premium": pa.bool_(),
     }
 )
+THIN_SEGMENTS = pa.struct(
+    {
+        "min_claims": pa.int32(),
+        "max_claims": pa.int32(),
+        "alphas": pa.list_(NUMBER),
+        "combine": TEXT,
+        "credibility_claims": NUMBER,
+    }
+)
+AS_IN_THE_BOOK = {"currency", "scenarios", "alphas", "layers", "thin_segments", "seed"}
 SCHEMA = pa.schema(
     {
         "book_name": TEXT,
@@ -55,6 +68,7 @@ SCHEMA = pa.schema(
         "basic_limit": NUMBER,
         "increased_limits": pa.list_(NUMBER),
         "layers": pa.list_(pa.struct({"name": TEXT, "attachment": NUMBER, "limit": NUMBER})),
+        "thin_segments": THIN_SEGMENTS,
         "seed": pa.int32(),
         "build_id": TEXT,
         "format_version": pa.int32(),
@@ -86,7 +100,7 @@ def settings_table(book: Book) -> pa.Table:
         "factors": [asdict(factor) for factor in factor_columns(book)],
         "sources": {name: _describe(source) for name, source in sources.items()},
     }
-    row = book.model_dump(include={"currency", "scenarios", "alphas", "layers", "seed"}) | {
+    row = book.model_dump(include=AS_IN_THE_BOOK) | {
         "book_name": book.name,
         "is_claims_only": book.is_claims_only,
         "max_shape": book.curve.max_shape,

@@ -34,7 +34,10 @@
 {% macro capped_tail_stop_loss(excess) -%}
     greatest(
         {{ tail_stop_loss(excess) }}
-        - if(isinf(max_amount), 0, {{ tail_stop_loss('max_amount - threshold') }}),
+        - case
+            when isinf(max_amount) then 0
+            else {{ tail_stop_loss('max_amount - threshold') }}
+        end,
         0
     )
 {%- endmacro %}

@@ -92,8 +92,16 @@
 {# Each knot's weight in the trapezoid rule. The last one also carries the slab from t0 to 1. #}
 {% macro knot_weights(levels) -%}
     [
-        if(i < len({{ levels }}), ({{ levels }}[i] + {{ levels }}[i + 1]) / 2, 1)
-        - if(i > 1, ({{ levels }}[i - 1] + {{ levels }}[i]) / 2, 0)
+        coalesce(({{ levels }}[i] + {{ levels }}[i + 1]) / 2, 1)
+        - ({{ levels }}[greatest(i - 1, 1)] + {{ levels }}[i]) / 2
         for i in range(1, len({{ levels }}) + 1)
     ]
+{%- endmacro %}
+
+
+{# E(Y | Y > amount), or the amount itself where the curve ends below it. #}
+{% macro curve_mean_beyond(amount) -%}
+    ({{ amount }} + coalesce(
+        {{ curve_stop_loss(amount) }} / nullif({{ curve_exceedance(amount) }}, 0), 0
+    ))
 {%- endmacro %}

@@ -156,7 +156,8 @@ def test_the_file_stands_alone_under_another_name(demo, tmp_path):
         connection.execute("set enable_external_access = false")
         marts = "select table_name from information_schema.tables where table_schema = 'marts'"
         for (mart,) in connection.execute(marts).fetchall():
-            assert connection.execute(f"from other.marts.{mart} limit 1").fetchall(), mart
+            rows = connection.execute(f"select count(*) from other.marts.{mart}").fetchall()
+            assert rows == demo.rows(f"select count(*) from marts.{mart}")
         connection.execute("use other")
         for call in ("premiums_at(0.99, 0.1)", "severity_at(0.5)", "limited_mean_at(500)"):
             assert connection.execute(f"from marts.{call} limit 1").fetchall()

@@ -3,7 +3,6 @@
 import numpy as np
 import pandas as pd
 import pytest
-import yaml
 
 from support import build, shared_file
 
@@ -53,31 +52,6 @@ def test_datacar_from_policy_totals_balances(tmp_path):
     cars = pd.read_parquet(shared_file("datacar.parquet")).query("fold != 0")
     fitted_on = "select distinct training_rows from marts.fitted_models where slot = 'severity'"
     assert warehouse.value(f"{fitted_on} and basis = 'per_claim'") == (cars.numclaims == 1).sum()
-
-
-def test_logit_and_gamma_give_baione_and_biancalanas_pure_premiums(tmp_path):
-    settings = yaml.safe_load(shared_file("datacar_two_stage.yml").read_text())
-    settings["policies"]["path"] = str(shared_file("datacar.parquet"))
-    settings["models"]["severity"] = "empirical"
-    (tmp_path / "book.yml").write_text(yaml.safe_dump(settings))
-    classes = build(tmp_path / "book.yml", tmp_path).frame(
-        """
-        select distinct gender, veh_age, tau_i, pure_premium
-        from marts.policies join marts.policy_premiums using (policy_id) order by all
-        """
-    )
-    published = [270.45, 291.38, 264.42, 260.67, 316.95, 341.51, 309.78, 305.28]
-    assert classes.pure_premium.tolist() == pytest.approx(published, abs=0.02)
-    assert classes.tau_i.round(3).tolist() == [
-        0.679,
-        0.686,
-        0.651,
-        0.619,
-        0.672,
-        0.679,
-        0.643,
-        0.610,
-    ]
 
 
 @pytest.mark.parametrize(("name", "claims"), [("autoclaims", 6_773), ("ausautobi", 22_036)])

@@ -60,7 +60,13 @@ def test_redundant_and_constant_columns_change_nothing(risks, estimator):
     padded = X.assign(again=X.zone, months=12 * X.age + 1, same=3.0, one="x")
     model = estimator().fit(padded, y)
     assert model.predict(padded) == pytest.approx(estimator().fit(X, y).predict(X), rel=1e-8)
-    assert {term.factor for term in model.design_.redundant_terms} == {"again", "months"}
+    assert {term.factor for term in model.design_.redundant_terms} == {"again", "months", "same"}
+
+
+def test_the_intercept_is_fitted_at_every_sample_size(risks):
+    for rows in range(100, 1300, 53):
+        X, amounts = risks["X"][:rows], risks["amount"][:rows]
+        assert (amounts / GammaGLM().fit(X, amounts).predict(X)).mean() == pytest.approx(1)
 
 
 def test_an_unseen_level_is_predicted_as_the_base(risks):

@@ -2,7 +2,8 @@ import numpy as np
 import pytest
 from sklearn.base import clone
 
-from quantariff.estimators import registry, storage
+from quantariff import registry
+from quantariff.estimators import storage
 
 EVERY_MODEL = [(slot, name) for slot, names in registry.ESTIMATORS.items() for name in names]
 

@@ -82,6 +82,8 @@ def test_a_factor_named_like_our_column_is_published_under_a_free_name(tmp_path)
         (TOTALS + "models: {severity: catbost}", "Did you mean 'catboost'?"),
         (TOTALS + "models: {severity: {name: catboost, dept: 3}}", "Did you mean 'depth'?"),
         (TOTALS + "models: {severity: {name: catboost, depth: 0}}", "option depth is '0'"),
+        (TOTALS + "thin_segments: {radius: big}", "be 'schedule', 'cv' or 'yearly'"),
+        (TOTALS + "thin_segments: {max_claims: 20}", "max_claims is below min_claims"),
         (TOTALS + "claims: {path: c.csv, amount: a}", "Set policies.id and claims.policy_id"),
         ("policies: {path: p.csv}", "no claim amounts to fit"),
         ("policies: {path: [", "Correct the YAML"),

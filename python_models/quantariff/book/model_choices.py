@@ -2,14 +2,15 @@
 
 from typing import Any
 
-from pydantic import TypeAdapter, ValidationError, ValidationInfo, field_validator
+from pydantic import ConfigDict, TypeAdapter, ValidationError, ValidationInfo, field_validator
 
 from quantariff.book.section import Section, as_list
 from quantariff.errors import suggest
-from quantariff.estimators.registry import AUTO_CANDIDATES, ESTIMATORS, option_types
+from quantariff.registry import AUTO_CANDIDATES, ESTIMATORS, option_types
 
 # A model's name under "name", and its options beside it.
 Candidate = dict[str, Any]
+FINITE = ConfigDict(allow_inf_nan=False)
 
 
 class Models(Section):
@@ -35,24 +36,26 @@ class Models(Section):
         entries = AUTO_CANDIDATES[slot] if given in ("auto", {"name": "auto"}) else as_list(given)
         if not entries:
             raise ValueError("the list is empty. Name a model, or write auto.")
-        return [_checked(slot, entry) for entry in entries]
+        return [checked_candidate(slot, entry) for entry in entries]
 
 
-def _checked(slot: str, entry: Any) -> Candidate:
+def checked_candidate(slot: str, entry: Any) -> Candidate:
     options = dict(entry) if isinstance(entry, dict) else {"name": entry}
     name = options.pop("name", None)
     if not isinstance(name, str):
         raise ValueError(f"a model needs a name. {suggest('', ESTIMATORS[slot])}")
     if name not in ESTIMATORS[slot]:
         raise ValueError(f"unknown model {name!r}. {suggest(name, ESTIMATORS[slot])}")
-    types = option_types(slot, name)
+    types = option_types(slot, name) if options else {}
     for key, value in options.items():
         if key not in types:
             fix = suggest(str(key), types) if types else "It takes none."
             raise ValueError(f"{name} has no option {key!r}. {fix}")
         try:
-            options[key] = TypeAdapter(types[key]).validate_python(value)
+            options[key] = TypeAdapter(types[key], config=FINITE).validate_python(value)
         except ValidationError as cause:
-            reason = cause.errors()[0]["msg"]
-            raise ValueError(f"{name}'s option {key} is {value!r}. {reason}.") from cause
+            reason = "; or ".join(
+                error["msg"].removeprefix("Input should ") for error in cause.errors()
+            )
+            raise ValueError(f"{name}'s option {key} is {value!r}. It must {reason}.") from cause
     return {"name": name, **options}

@@ -16,6 +16,7 @@ from quantariff.book.section import (
     as_list,
     require_distinct,
 )
+from quantariff.book.thin_segments import ThinSegments
 from quantariff.errors import suggest
 
 DEFAULT_HOLDOUT_FRACTION = 0.2
@@ -142,6 +143,7 @@ class Book(Section):
     holdout: Holdout = Holdout(fraction=DEFAULT_HOLDOUT_FRACTION)
     models: Models = Models.model_validate("auto")
     curve: Curve = Curve()
+    thin_segments: ThinSegments = ThinSegments()
     scenarios: list[Scenario] | None = Field(default=None, min_length=1)
     alphas: list[Probability] | None = Field(default=None, min_length=1)
     limits: Limits = Limits()

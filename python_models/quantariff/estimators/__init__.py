@@ -9,7 +9,10 @@ from quantariff.estimators.boosted_quantiles import CatBoostQuantiles
 from quantariff.estimators.empirical import EmpiricalQuantiles
 from quantariff.estimators.glm import GammaGLM, PoissonGLM
 from quantariff.estimators.gpd import GeneralizedParetoTail
+from quantariff.estimators.linear_quantiles import LinearQuantiles
 from quantariff.estimators.logit import ExposureLogit
+from quantariff.estimators.parametric_quantiles import ParametricQuantiles
+from quantariff.estimators.wasserstein import WassersteinQuantileRegressor, WassersteinQuantiles
 
 __all__ = [
     "CatBoostQuantiles",
@@ -18,5 +21,9 @@ __all__ = [
     "FitError",
     "GammaGLM",
     "GeneralizedParetoTail",
+    "LinearQuantiles",
+    "ParametricQuantiles",
     "PoissonGLM",
+    "WassersteinQuantileRegressor",
+    "WassersteinQuantiles",
 ]

@@ -1,13 +1,18 @@
 """What every estimator shares: array types, input checks and the fitting error."""
 
-from typing import Any, TypeAlias
+from collections.abc import Callable
+from functools import wraps
+from typing import Any, Literal, ParamSpec, TypeAlias, TypeVar
 
 import numpy as np
 import pyarrow as pa
 from numpy.typing import ArrayLike, NDArray
+from threadpoolctl import threadpool_limits
 
 Floats: TypeAlias = NDArray[np.float64]
 Features: TypeAlias = Any  # An Arrow table, a pandas data frame or a 2-D array.
+Arguments = ParamSpec("Arguments")
+Result = TypeVar("Result")
 
 
 class FitError(ValueError):
@@ -25,11 +30,29 @@ def as_table(X: Features) -> pa.Table:
     return pa.table({f"x{index}": column for index, column in enumerate(matrix.T)})
 
 
-def as_vector(values: ArrayLike | None, name: str, rows: int, *, zero: bool = False) -> Floats:
-    """One finite, positive number for each row (or 0 where `zero` allows). None means all 1."""
+def as_vector(
+    values: ArrayLike | None,
+    name: str,
+    rows: int,
+    sign: Literal["positive", "not negative", "any"] = "positive",
+) -> Floats:
+    """One finite number for each row. None means all 1."""
     vector = np.ones(rows) if values is None else np.array(values, dtype=float)
     if rows == 0 or vector.shape != (rows,):
         raise FitError(f"{name} must hold one number for each of X's {rows} rows, at least one.")
-    if not (np.isfinite(vector) & (vector >= 0 if zero else vector > 0)).all():
-        raise FitError(f"{name} must be finite and {'not negative' if zero else 'positive'}.")
+    if not np.isfinite(vector).all():
+        raise FitError(f"{name} must be finite.")
+    if sign != "any" and not (vector > 0 if sign == "positive" else vector >= 0).all():
+        raise FitError(f"{name} must be {sign}.")
     return vector
+
+
+def single_threaded(function: Callable[Arguments, Result]) -> Callable[Arguments, Result]:
+    """Threads add in varying order, and a rebuild must give the same digits."""
+
+    @wraps(function)
+    def limited(*args: Arguments.args, **kwargs: Arguments.kwargs) -> Result:
+        with threadpool_limits(1):
+            return function(*args, **kwargs)
+
+    return limited

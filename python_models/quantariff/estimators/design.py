@@ -1,18 +1,20 @@
 """The sparse design matrix that linear models share."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Self
 
 import numpy as np
 import pyarrow as pa
 from scipy import sparse
 
-from quantariff.estimators.base import FitError, Floats
+from quantariff.estimators.base import Floats
 from quantariff.estimators.encoding import Column, learn_columns
 
 # A term is redundant when earlier ones leave less than this share of its sum of squares.
 REDUNDANT_BELOW = 1e-9
+# For a small matrix, setting up a sparse product takes longer than the dense one.
+DENSE_UP_TO_PRODUCTS = 1e8
 
 
 @dataclass(frozen=True)
@@ -27,27 +29,50 @@ class Term:
 
 @dataclass(frozen=True)
 class Design:
-    """An intercept, then one column a term. Base levels and unseen levels have no term."""
+    """An intercept, then one column a term.
+
+    Base levels and unseen levels have no term. Nor have `thin_terms`, which had too few rows, or
+    `redundant_terms`, which earlier terms already span.
+    """
 
     columns: list[Column]
+    base_levels: dict[str, str]
     terms: list[Term]
+    thin_terms: list[Term]
     redundant_terms: list[Term]
 
     @classmethod
-    def learn(cls, table: pa.Table, weight: Floats, base_levels: Mapping[str, str] | None) -> Self:
-        """Choose terms of full rank: one that earlier terms already span is left out."""
-        columns = learn_columns(table)
-        terms = [
-            term
-            for column in columns
-            for term in _terms(column, table, weight, (base_levels or {}).get(column.name))
-        ]
-        is_kept = _independent(cls(columns, terms, []).matrix(table))[1:]
-        return cls(
-            columns,
-            [term for term, kept in zip(terms, is_kept, strict=True) if kept],
-            [term for term, kept in zip(terms, is_kept, strict=True) if not kept],
-        )
+    def learn(
+        cls,
+        table: pa.Table,
+        base_levels: Mapping[str, str] | None = None,
+        weight: Floats | None = None,
+        fewest_rows: int = 1,
+    ) -> Self:
+        """A base level that is not given, or has too few rows, is the one with most weight."""
+        design = cls(learn_columns(table), {}, [], [], [])
+        for column in design.columns:
+            values = column.encode(table)
+            if column.levels is None:
+                centre, spread = (values.mean(), values.std()) if np.ptp(values) else (values[0], 1)
+                design.terms.append(Term(column.name, None, float(centre), float(spread)))
+                continue
+            rows = dict(zip(column.levels, np.bincount(values), strict=True))
+            base = (base_levels or {}).get(column.name)
+            if base is None or rows.get(base, 0) < fewest_rows:
+                base = column.levels[np.bincount(values, weight).argmax()]
+            design.base_levels[column.name] = base
+            for level in column.levels:
+                if level != base:
+                    kind = design.terms if rows[level] >= fewest_rows else design.thin_terms
+                    kind.append(Term(column.name, level))
+        return design
+
+    def of_full_rank(self, table: pa.Table) -> Self:
+        is_kept = independent_columns(self.matrix(table))[1:]
+        kept = [term for term, keep in zip(self.terms, is_kept, strict=True) if keep]
+        redundant = [term for term, keep in zip(self.terms, is_kept, strict=True) if not keep]
+        return replace(self, terms=kept, redundant_terms=redundant)
 
     def matrix(self, table: pa.Table) -> sparse.csc_matrix:
         rows = table.num_rows
@@ -64,31 +89,32 @@ class Design:
                 blocks.append(sparse.csc_matrix(entries, shape=(rows, len(terms))))
         return sparse.hstack(blocks, format="csc")
 
-    def to_natural_units(self, solution: Floats) -> tuple[float, Floats]:
-        """The intercept and slopes on the columns as given, from those on `matrix`."""
-        slopes = solution[1:] / [term.spread for term in self.terms]
-        return float(solution[0] - slopes @ [term.centre for term in self.terms]), slopes
+    def to_natural_units(self) -> sparse.csr_matrix:
+        """Maps coefficients on `matrix` to those on the columns as given, intercept first."""
+        return self._affine(
+            [-t.centre / t.spread for t in self.terms], [1 / t.spread for t in self.terms]
+        )
 
-    def linear_predictor(self, table: pa.Table, intercept: float, slopes: Floats) -> Floats:
-        at_centre = intercept + slopes @ [term.centre for term in self.terms]
-        per_spread = slopes * [term.spread for term in self.terms]
-        return self.matrix(table) @ np.r_[at_centre, per_spread]
+    def from_natural_units(self) -> sparse.csr_matrix:
+        return self._affine([t.centre for t in self.terms], [t.spread for t in self.terms])
+
+    def linear_predictor(
+        self, table: pa.Table, intercept: Floats | float, slopes: Floats
+    ) -> Floats:
+        """For one fit, or for several: an intercept and a row of slopes each."""
+        natural = np.concatenate([np.asarray(intercept)[..., None], slopes], axis=-1)
+        return self.matrix(table) @ (self.from_natural_units() @ natural.T)
+
+    def _affine(self, into_intercept: list[float], scale: list[float]) -> sparse.csr_matrix:
+        others = np.arange(1, len(scale) + 1)
+        places = (np.r_[0, 0 * others, others], np.r_[0, others, others])
+        transform = sparse.csr_matrix((np.r_[1.0, into_intercept, scale], places))
+        # A stored 0 would carry a level's NaN variance into the intercept's.
+        transform.eliminate_zeros()
+        return transform
 
 
-def _terms(column: Column, table: pa.Table, weight: Floats, base: str | None) -> list[Term]:
-    values = column.encode(table)
-    if column.levels is None:
-        if np.ptp(values) == 0:
-            return []
-        return [Term(column.name, centre=float(values.mean()), spread=float(values.std()))]
-    if base is None:
-        base = column.levels[np.bincount(values, weight).argmax()]
-    if base not in column.levels:
-        raise FitError(f"No row has {base!r}, the base level of {column.name!r}. Choose another.")
-    return [Term(column.name, level) for level in column.levels if level != base]
-
-
-def _independent(matrix: sparse.csc_matrix) -> list[bool]:
+def independent_columns(matrix: sparse.csc_matrix) -> list[bool]:
     """Cholesky in column order. LAPACK's pivoted one would drop by size, not by order."""
     gram = (matrix.T @ matrix).toarray()
     factor = np.zeros_like(gram)
@@ -97,3 +123,11 @@ def _independent(matrix: sparse.csc_matrix) -> list[bool]:
         if remainder[0] > REDUNDANT_BELOW * gram[index, index]:
             factor[index:, index] = remainder / np.sqrt(remainder[0])
     return (factor.diagonal() > 0).tolist()
+
+
+def weighted_gram(matrix: sparse.csc_matrix, weight: Floats) -> Floats:
+    """X'WX."""
+    if matrix.shape[0] * matrix.shape[1] ** 2 <= DENSE_UP_TO_PRODUCTS:
+        dense = matrix.toarray()
+        return dense.T @ (dense * weight[:, None])
+    return (matrix.T @ matrix.multiply(weight[:, None])).toarray()

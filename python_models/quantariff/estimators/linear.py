@@ -8,17 +8,18 @@ import pyarrow as pa
 from scipy import sparse
 from sklearn.base import BaseEstimator
 from sklearn.utils.validation import check_is_fitted
-from threadpoolctl import threadpool_limits
 
-from quantariff.estimators.base import Features, Floats, as_table
+from quantariff.estimators.base import Features, Floats, as_table, single_threaded
 from quantariff.estimators.design import Design
+from quantariff.estimators.inference import Inference
 
 
 class LinearModel(BaseEstimator, ABC):
     """Unpenalised, with numeric columns linear. `coef_` follows `design_.terms`.
 
     `base_levels` maps a column to its reference level; the default is the one with most weight.
-    A level that was not seen in fitting is predicted as the base.
+    A level that was not seen in fitting is predicted as the base. `inference_` has the
+    standard errors and tests.
     """
 
     design_: Design
@@ -32,12 +33,21 @@ class LinearModel(BaseEstimator, ABC):
     def _solve(self, matrix: sparse.csc_matrix, y: Floats, weight: Floats) -> Floats:
         """The maximum likelihood coefficient of each column; the first is the intercept's."""
 
+    @abstractmethod
+    def _covariance(
+        self, matrix: sparse.csc_matrix, y: Floats, weight: Floats, solution: Floats
+    ) -> tuple[Floats, float]:
+        """The solution's covariance, and the degrees of freedom of an estimated dispersion."""
+
+    @single_threaded
     def _fit(self, table: pa.Table, y: Floats, weight: Floats) -> Self:
-        # Threads add in varying order, and a rebuild must give the same digits.
-        with threadpool_limits(1):
-            self.design_ = Design.learn(table, weight, self.base_levels)
-            solution = self._solve(self.design_.matrix(table), y, weight)
-        self.intercept_, self.coef_ = self.design_.to_natural_units(solution)
+        self.design_ = Design.learn(table, self.base_levels, weight).of_full_rank(table)
+        matrix = self.design_.matrix(table)
+        solution = self._solve(matrix, y, weight)
+        covariance, freedom = self._covariance(matrix, y, weight, solution)
+        inference = Inference.of(self.design_, solution, covariance, residual_freedom=freedom)
+        self.intercept_, self.coef_ = float(inference.estimate[0]), inference.estimate[1:]
+        self.inference_ = [inference]
         return self
 
     def _linear_predictor(self, X: Features) -> Floats:

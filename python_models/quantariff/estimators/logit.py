@@ -4,10 +4,11 @@ from typing import ClassVar, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy import sparse
+from scipy import linalg, sparse
 from scipy.special import expit, log_expit, logit
 
 from quantariff.estimators.base import Features, FitError, Floats, as_table, as_vector
+from quantariff.estimators.design import weighted_gram
 from quantariff.estimators.linear import LinearModel
 
 MOST_STEPS = 200
@@ -27,7 +28,7 @@ class ExposureLogit(LinearModel):
     def fit(self, X: Features, y: ArrayLike, exposure: ArrayLike | None = None) -> Self:
         """`y` is a claim count; only whether it is above 0 matters."""
         table = as_table(X)
-        claimed = as_vector(y, "y", table.num_rows, zero=True) > 0
+        claimed = as_vector(y, "y", table.num_rows, sign="not negative") > 0
         if claimed.all() or not claimed.any():
             raise FitError("A logit needs policies with claims and policies without.")
         years = as_vector(exposure, "exposure", table.num_rows)
@@ -38,6 +39,11 @@ class ExposureLogit(LinearModel):
 
     def no_claim_probability(self, X: Features, exposure: ArrayLike = 1.0) -> Floats:
         return _probabilities(self._linear_predictor(X), np.asarray(exposure, dtype=float))[1]
+
+    def _covariance(
+        self, matrix: sparse.csc_matrix, y: Floats, weight: Floats, solution: Floats
+    ) -> tuple[Floats, float]:
+        return linalg.inv(_information(matrix, solution, weight)), np.inf
 
     def _solve(self, matrix: sparse.csc_matrix, y: Floats, weight: Floats) -> Floats:
         def loss(solution: Floats) -> float:
@@ -51,8 +57,7 @@ class ExposureLogit(LinearModel):
             gradient = matrix.T @ np.where(y > 0, slope / claim, -slope / no_claim)
             if np.abs(gradient).max() < GRADIENT_TOLERANCE * y.sum():
                 return solution
-            information = matrix.T @ sparse.diags(slope / claim * slope / no_claim) @ matrix
-            step = np.linalg.lstsq(information.toarray(), gradient)[0]
+            step = np.linalg.lstsq(_information(matrix, solution, weight), gradient)[0]
             ceiling = loss(solution) + ROUNDING_SLACK
             while loss(solution + step) > ceiling:
                 step /= 2
@@ -61,6 +66,11 @@ class ExposureLogit(LinearModel):
             "The logit did not converge, as happens when nearly every policy of some level has "
             "a claim. Use a count model such as poisson_glm."
         )
+
+
+def _information(matrix: sparse.csc_matrix, solution: Floats, exposure: Floats) -> Floats:
+    claim, no_claim, slope = _probabilities(matrix @ solution, exposure)
+    return weighted_gram(matrix, slope / claim * slope / no_claim)
 
 
 def _probabilities(predictor: Floats, exposure: Floats) -> tuple[Floats, Floats, Floats]:

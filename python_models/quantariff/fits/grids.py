@@ -7,7 +7,9 @@ from duckdb import DuckDBPyRelation
 from quantariff.book import Book
 from quantariff.errors import InputError
 from quantariff.estimators.base import Floats
+from quantariff.estimators.gpd import FEWEST_EXCESSES_FOR_A_SHAPE
 from quantariff.features.training import FEWEST_CLAIMS
+from quantariff.fits.class_levels import ClassLevels
 
 # Closer together towards the top, where the quantile function bends most.
 LEVELS = np.r_[0, 0.01, np.arange(1, 17) / 20, 0.825, 0.85, 0.875, np.arange(90, 100) / 100]
@@ -26,7 +28,9 @@ SCHEMA = pa.schema(
 )
 
 
-def severity_grids(book: Book, losses: DuckDBPyRelation, policies: DuckDBPyRelation) -> pa.Table:
+def severity_grids(
+    book: Book, losses: DuckDBPyRelation, policies: DuckDBPyRelation, classes: ClassLevels
+) -> pa.Table:
     rows = []
     for basis in ["per_claim"] if book.is_claims_only else ["per_claim", "per_policy"]:
         single = losses.filter(f"basis = '{basis}' and weight = 1")
@@ -39,11 +43,13 @@ def severity_grids(book: Book, losses: DuckDBPyRelation, policies: DuckDBPyRelat
         max_amount = book.cleaning.claim_cap or np.inf
         if basis == "per_policy":
             max_amount *= policies.max("paid_claim_count").fetchall()[0][0]
-        start = tail_start(amounts, book.curve.tail_start)
+        own = classes.levels if basis == "per_policy" else np.empty(0)
+        own = own[(1 - own) * amounts.size >= FEWEST_EXCESSES_FOR_A_SHAPE]
+        start = tail_start(amounts, book.curve.tail_start, reaching=own.max(initial=0))
         rows.append(
             {
                 "basis": basis,
-                "levels": [*LEVELS[start - 1e-3 > LEVELS], start],
+                "levels": np.unique([*LEVELS[start - 1e-3 > LEVELS], *own[own < start], start]),
                 "min_amount": amounts.min(),
                 "max_amount": max_amount,
             }
@@ -51,14 +57,17 @@ def severity_grids(book: Book, losses: DuckDBPyRelation, policies: DuckDBPyRelat
     return pa.Table.from_pylist(rows, SCHEMA)
 
 
-def tail_start(amounts: Floats, requested: float | None = None) -> float:
+def tail_start(amounts: Floats, requested: float | None = None, reaching: float = 0) -> float:
     """The level `t0`: lower in a small book, and moved above a point mass that would straddle it.
 
     The tail is given probability `1 - t0`. With `t0` inside a point mass fewer claims than that
-    exceed the threshold, and every tail figure would be too high.
+    exceed the threshold, and every tail figure would be too high. Unless requested, it is at least
+    `reaching`.
     """
     affordable = LEVELS[np.round((1 - LEVELS) * amounts.size, 6) >= WANTED_EXCESSES].max(initial=0)
-    start = requested or float(np.clip(affordable, LOWEST_TAIL_START, DEFAULT_TAIL_START))
+    start = requested or float(
+        max(np.clip(affordable, LOWEST_TAIL_START, DEFAULT_TAIL_START), reaching)
+    )
     _, counts = np.unique(amounts, return_counts=True)
     tops = counts.cumsum() / amounts.size
     is_point_mass = (counts >= max(5, POINT_MASS_SHARE * amounts.size)) & (tops < 1)

@@ -10,14 +10,25 @@ import pyarrow as pa
 from duckdb import DuckDBPyRelation
 from sklearn.base import clone
 
+from quantariff import registry
 from quantariff.book import Book
 from quantariff.errors import InputError
-from quantariff.estimators import FitError, registry, storage
+from quantariff.estimators import FitError, storage
 from quantariff.estimators.base import Floats
+from quantariff.estimators.inference import Inference
 from quantariff.fits.inputs import Sample
 
 Estimator = Any  # One of the registry's; each slot has its own methods.
 
+COEFFICIENT = pa.struct(
+    dict.fromkeys(("factor", "level", "base_level", "basis_function", "status"), pa.string())
+    | dict.fromkeys(("quantile_level", "estimate", "std_error", "p_value"), pa.float64())
+    | {"lower_bound": pa.float64(), "upper_bound": pa.float64(), "is_derived": pa.bool_()}
+)
+WALD_TEST = pa.struct(
+    {"kind": pa.string(), "term": pa.string(), "degrees_of_freedom": pa.int32()}
+    | dict.fromkeys(("quantile_level", "statistic", "p_value"), pa.float64())
+)
 FITTED_SCHEMA = pa.schema(
     {
         "slot": pa.string(),
@@ -30,6 +41,8 @@ FITTED_SCHEMA = pa.schema(
         "is_published": pa.bool_(),
         "severity_basis": pa.string(),
         "state": pa.string(),
+        "coefficients": pa.list_(COEFFICIENT),
+        "wald_tests": pa.list_(WALD_TEST),
     }
 )
 
@@ -74,7 +87,7 @@ def choose(
     shared = shared | {"random_state": book.seed}
     estimators, losses = [], []
     for name, options in zip(names, candidates, strict=True):
-        with _naming_the_model(task.slot, name):
+        with naming_the_model(f"models.{task.slot}: {name}"):
             estimator = task.fit(registry.create(task.slot, name, options, shared), sample)
             estimators.append(estimator)
             losses.append(task.cross_validate(estimator, sample) if len(names) > 1 else np.nan)
@@ -91,6 +104,8 @@ def choose(
             "is_published": index == best,
             "severity_basis": getattr(estimator, "severity_basis", None),
             "state": storage.to_json(estimator),
+            "coefficients": [row for fit in _inference(estimator) for row in fit.coefficients()],
+            "wald_tests": [row for fit in _inference(estimator) for row in fit.wald_tests()],
         }
         for index, estimator in enumerate(estimators)
     ]
@@ -105,15 +120,19 @@ def load_published(fitted: DuckDBPyRelation, slot: str) -> dict[str, Estimator]:
     """The slot's published estimators, by basis. Frequency has the one basis None."""
     rows = fitted.filter("is_published").order("basis").to_arrow_table().to_pylist()
     return {
-        row["basis"]: storage.from_json(registry.ESTIMATORS[slot][row["model"]], row["state"])
+        row["basis"]: storage.from_json(registry.estimator_class(slot, row["model"]), row["state"])
         for row in rows
         if row["slot"] == slot
     }
 
 
+def _inference(estimator: Estimator) -> list[Inference]:
+    return getattr(estimator, "inference_", [])
+
+
 @contextmanager
-def _naming_the_model(slot: str, name: str) -> Iterator[None]:
+def naming_the_model(model: str) -> Iterator[None]:
     try:
         yield
     except FitError as cause:
-        raise InputError(f"models.{slot}: {name} cannot be fitted. {cause}") from cause
+        raise InputError(f"{model} cannot be fitted. {cause}") from cause

@@ -5,14 +5,24 @@ from dataclasses import dataclass
 import numpy as np
 import pyarrow as pa
 from duckdb import DuckDBPyRelation
+from sklearn.base import clone
 from sklearn.utils.validation import has_fit_parameter
 
 from quantariff.book import Book
 from quantariff.estimators.base import Floats
 from quantariff.estimators.gpd import excess_log_loss
 from quantariff.estimators.quantiles import pinball_loss
+from quantariff.fits.class_levels import ClassLevels
 from quantariff.fits.inputs import Risks, Sample
-from quantariff.fits.selection import Choice, Estimator, Task, choose, fitted_table, load_published
+from quantariff.fits.selection import (
+    Choice,
+    Estimator,
+    Task,
+    choose,
+    fitted_table,
+    load_published,
+    naming_the_model,
+)
 
 # Brings exp(log(1128.12)) back onto its point mass, and halves the size of the file.
 SIGNIFICANT_DIGITS = 8
@@ -26,15 +36,16 @@ class Grid:
     max_amount: float
 
 
-def _fit_body(model: Estimator, rows: Sample) -> Estimator:
-    folds = {"folds": rows["fold"]} if has_fit_parameter(model, "folds") else {}
-    return model.fit(rows.X, rows["amount"], **folds)
+def fit_quantiles(model: Estimator, rows: Sample) -> Estimator:
+    offered = {"folds": rows["fold"], "years": rows["year"]}
+    wanted = {name: offered[name] for name in offered if has_fit_parameter(model, name)}
+    return model.fit(rows.X, rows["amount"], **wanted)
 
 
 BODY = Task(
     slot="severity",
     loss_name="pinball",
-    fit=_fit_body,
+    fit=fit_quantiles,
     predict=lambda model, rows: model.predict(rows.X),
     loss=lambda model, rows, knots: pinball_loss(rows["amount"], knots, model.levels),
 )
@@ -59,8 +70,7 @@ def fit(book: Book, risks: Risks, losses: DuckDBPyRelation, grids: DuckDBPyRelat
         sample = samples[grid.basis]
         shared = {"levels": grid.levels[1:], "base_levels": risks.base_levels}
         body = choose(BODY, book, sample, grid.basis, shared)
-        # In-sample thresholds hug their own claims, which would make the tail look light.
-        thresholds = BODY.out_of_fold(body.estimator, sample)[:, -1]
+        thresholds = _thresholds(body.estimator, sample)
         outcomes = sample.outcomes.append_column("threshold", [thresholds]).append_column(
             "is_capped", [sample["amount"] >= grid.max_amount]
         )
@@ -69,21 +79,37 @@ def fit(book: Book, risks: Risks, losses: DuckDBPyRelation, grids: DuckDBPyRelat
     return fitted_table(choices)
 
 
-def predict(fitted: DuckDBPyRelation, risks: Risks, grids: DuckDBPyRelation) -> pa.Table:
+def _thresholds(body: Estimator, sample: Sample) -> Floats:
+    """Out of fold: in-sample ones hug their own claims, which would make the tail look light."""
+    if not hasattr(body, "out_of_fold_"):
+        body = clone(body).set_params(levels=body.levels[-1:])
+    with naming_the_model("models.severity, on the four fifths of claims that set each threshold,"):
+        return BODY.out_of_fold(body, sample)[:, -1]
+
+
+def predict(
+    fitted: DuckDBPyRelation, risks: Risks, grids: DuckDBPyRelation, classes: ClassLevels
+) -> pa.Table:
     bodies, tails = load_published(fitted, BODY.slot), load_published(fitted, TAIL.slot)
     return pa.concat_tables(
-        _curves(grid, bodies[grid.basis], tails[grid.basis], risk_id, X)
+        _curves(grid, bodies[grid.basis], tails[grid.basis], classes, risk_id, X)
         for grid in _read_grids(grids)
         for risk_id, X in risks.batches()
     )
 
 
 def _curves(
-    grid: Grid, body: Estimator, tail: Estimator, risk_id: pa.Array, X: pa.Table
+    grid: Grid,
+    body: Estimator,
+    tail: Estimator,
+    classes: ClassLevels,
+    risk_id: pa.Array,
+    X: pa.Table,
 ) -> pa.Table:
     quantiles = _round(body.predict_unsorted(X))
     had_crossing = (np.diff(quantiles, axis=1) < 0).any(axis=1)
-    quantiles = np.minimum(np.sort(quantiles, axis=1), grid.max_amount)
+    quantiles = classes.sort(quantiles, risk_id.to_numpy(), grid.levels[1:])
+    quantiles = np.minimum(quantiles, grid.max_amount)
     # No loss function estimates level 0; the smallest claim seen stands for it.
     knots = np.column_stack([np.minimum(quantiles[:, 0], grid.min_amount), quantiles])
     scale, shape = tail.predict(X, knots[:, -1])

@@ -18,6 +18,7 @@ STAGES = {
     "fitted_mean_severity": "Fitting mean severity",
     "fitted_severity": "Fitting severity curves and tails",
     "predicted_severity": "Predicting each risk's curve",
+    "fitted_thin_segments": "Refitting thin segments",
     "solved_scenarios": "Solving the scenarios",
     "segment_tail_risk": "Rolling up VaR and TVaR",
     "ilf_curves": "Computing increased limits factors",

@@ -1,0 +1,19 @@
+{{ config(materialized='view') }}
+
+select
+    risk_id,
+    'portfolio' as factor,
+    'portfolio' as segment,
+    'all' as level,
+    0::double as sort_value
+from {{ ref('risk_features') }}
+{% for segment in book_segments() %}
+    union all
+    select
+        risk_id,
+        {{ quote_text(segment['column']) }} as factor,
+        {{ quote_text(segment['published_name']) }} as segment,
+        {{ segment['column'] }}_level as level,
+        try_cast({{ segment['column'] }} as double) as sort_value
+    from {{ ref('risk_features') }}
+{% endfor %}

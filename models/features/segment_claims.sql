@@ -1,0 +1,31 @@
+with counts as (
+    select
+        risks.factor,
+        risks.level,
+        count(*) as claim_count
+    from {{ ref('training_losses') }} as losses
+    inner join {{ ref('risk_segments') }} as risks on losses.risk_id = risks.risk_id
+    where losses.basis = 'per_claim' and losses.weight = 1
+    group by risks.factor, risks.level
+),
+
+counted as (
+    select
+        levels.*,
+        coalesce(counts.claim_count, 0) as claim_count,
+        settings.thin_segments as rules
+    from {{ ref('segment_levels') }} as levels
+    left join counts on levels.factor = counts.factor and levels.level = counts.level
+    cross join {{ ref('book_settings') }} as settings
+)
+
+select
+    segment_id,
+    factor,
+    segment,
+    level,
+    level_order,
+    claim_count,
+    claim_count between rules['min_claims'] and rules['max_claims'] as is_thin,
+    claim_count < rules['min_claims'] as is_too_small
+from counted

@@ -1,0 +1,66 @@
+"""Finds the segments with few claims, and refits their high quantiles robustly."""
+
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+from duckdb import DuckDBPyRelation
+
+from quantariff.book import Book
+from quantariff.estimators import WassersteinQuantiles, storage
+from quantariff.fits.inputs import Risks
+from quantariff.fits.selection import naming_the_model
+from quantariff.fits.severity import fit_quantiles
+
+FITTED_SCHEMA = pa.schema(
+    {
+        "segment_id": pa.int32(),
+        "alphas": pa.list_(pa.float64()),
+        "radii": pa.list_(pa.float64()),
+        "intercept_corrections": pa.list_(pa.float64()),
+        "state": pa.string(),
+    }
+)
+PREDICTED_SCHEMA = pa.schema(
+    {"risk_id": pa.int32(), "alpha": pa.float64(), "robust_quantile": pa.float64()}
+)
+
+
+def fit(book: Book, risks: Risks, losses: DuckDBPyRelation, segments: DuckDBPyRelation) -> pa.Table:
+    """`losses` has a row for each claim and thin segment that it is in."""
+    settings = book.thin_segments
+    claims = risks.sample(losses.to_arrow_table())
+    rows: list[dict[str, Any]] = []
+    for segment in segments.filter("is_thin").order("segment_id").to_arrow_table().to_pylist():
+        model = WassersteinQuantiles(
+            settings.alphas,
+            base_levels=risks.base_levels,
+            random_state=book.seed,
+            **settings.options,
+        )
+        with naming_the_model(f"thin_segments: {segment['segment']} {segment['level']!r}"):
+            fit_quantiles(model, claims.where(claims["segment_id"] == segment["segment_id"]))
+        rows.append(
+            {
+                "segment_id": segment["segment_id"],
+                "alphas": settings.alphas,
+                "radii": model.radius_,
+                "intercept_corrections": model.intercept_correction_,
+                "state": storage.to_json(model),
+            }
+        )
+    return pa.Table.from_pylist(rows, FITTED_SCHEMA)
+
+
+def predict(fitted: DuckDBPyRelation, risks: Risks, thinnest: DuckDBPyRelation) -> pa.Table:
+    """Each risk's quantiles from the fit on its thinnest segment, where that one has a fit."""
+    assigned = thinnest.select("risk_id", "segment_id").order("risk_id").to_arrow_table()
+    risk_ids, segment_ids = (column.to_numpy() for column in assigned.columns)
+    batches = []
+    for segment_id, state in fitted.select("segment_id", "state").order("segment_id").fetchall():
+        model = storage.from_json(WassersteinQuantiles, state)
+        members = risk_ids[segment_ids == segment_id]
+        quantiles = model.predict(risks.X.take(members))
+        columns = [np.repeat(members, len(model.levels)), np.tile(model.levels, members.size)]
+        batches.append(pa.record_batch([*columns, quantiles.ravel()], PREDICTED_SCHEMA))
+    return pa.Table.from_batches(batches, PREDICTED_SCHEMA)
