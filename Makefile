@@ -19,8 +19,8 @@ lint: $(INSTALLED)
 # Resolves pyproject.toml afresh and pins the result.
 lock:
 	$(PYTHON) -m venv --clear .venv
-	$(BIN)/pip install --quiet --editable '.[dev]'
-	$(BIN)/pip freeze --exclude-editable > requirements.lock
+	$(BIN)/pip install --quiet --editable '.[dev,xgboost]'
+	$(BIN)/pip freeze --exclude-editable | sed -e 's/+cpu$$//' -e '/^xgboost-cpu/s/$$/; sys_platform != "darwin"/' > requirements.lock
 
 $(INSTALLED): requirements.lock pyproject.toml
 	$(PYTHON) -m venv .venv

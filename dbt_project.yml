@@ -24,6 +24,8 @@ models:
       +schema: fits
     pricing:
       +schema: pricing
+    evidence:
+      +schema: evidence
     marts:
       +schema: marts
       +access: public

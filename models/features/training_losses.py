@@ -3,11 +3,11 @@ from typing import Any
 from duckdb import DuckDBPyConnection, DuckDBPyRelation
 
 from quantariff.features.engine import Engine
-from quantariff.features.training import training_losses
+from quantariff.features.training import losses_by_basis
 from quantariff.settings import read_book
 
 
 def model(dbt: Any, session: DuckDBPyConnection) -> DuckDBPyRelation:
     engine, book = Engine(session), read_book(dbt.ref("book_settings"))
     policies, losses = engine.table(dbt.ref("training_policies")), engine.table(dbt.ref("losses"))
-    return engine.relation(training_losses(policies, losses, book))
+    return engine.relation(losses_by_basis(policies, losses, book))

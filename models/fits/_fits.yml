@@ -32,3 +32,10 @@ models:
           arguments: {columns: [robust_quantile]}
   - name: candidates
     description: One row per slot, basis and candidate model. The fitted tables together.
+  - name: fitted_intervals
+    description: One row per basis, if intervals are asked for. Their model and conformal margin.
+  - name: predicted_intervals
+    description: One row per basis and risk, if intervals are asked for.
+    data_tests:
+      - positive_and_finite:
+          arguments: {columns: [lower_bound, upper_bound]}

@@ -23,3 +23,12 @@ models:
     description: One row per limit of the ILF curves, the basic one included.
   - name: risk_reserve_quantiles
     description: One row per risk and reserve level. The book's, the robust and the chosen quantile.
+  - name: risk_expectiles
+    description: >-
+      One row per risk, basis and level, and per risk and scenario at its tau_i. Empty unless the
+      book file asks for expectiles.
+    data_tests:
+      - positive_and_finite:
+          arguments: {columns: [expectile]}
+  - name: risk_expectile_premiums
+    description: One row per risk and scenario. The premium with an expectile for the quantile.

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from difflib import get_close_matches
+from importlib.util import find_spec
 
 MOST_CHOICES_LISTED = 25
 
@@ -23,3 +24,13 @@ def suggest(unknown: str, known: Iterable[str]) -> str:
     listed = ", ".join(map(repr, choices[:MOST_CHOICES_LISTED]))
     unlisted = len(choices) - MOST_CHOICES_LISTED
     return f"Use one of: {listed}" + (f" and {unlisted} more." if unlisted > 0 else ".")
+
+
+def missing_extra(name: str) -> str | None:
+    """How to install an optional package, whose extra has its name. None if it is installed."""
+    if find_spec(name) is not None:
+        return None
+    return (
+        f"{name} is an optional extra and is not installed. Run `pip install '.[{name}]'` in "
+        f"Quantariff's folder, or `pip install {name}`."
+    )

@@ -18,13 +18,18 @@ ESTIMATORS = {
     },
     "severity": {
         "empirical": "empirical.EmpiricalQuantiles",
+        "lognormal": "lognormal.LognormalQuantiles",
         "linear_qr": "linear_quantiles.LinearQuantiles",
         "parametric_qr": "parametric_quantiles.ParametricQuantiles",
-        "catboost": "boosted_quantiles.CatBoostQuantiles",
+        "catboost": "catboost_quantiles.CatBoostQuantiles",
+        "qrnn": "neural_quantiles.NeuralQuantiles",
+        "forest": "forest_quantiles.ForestQuantiles",
+        "xgboost": "xgboost_quantiles.XGBoostQuantiles",
         "wdrqr": "wasserstein.WassersteinQuantiles",
     },
     "tail": {
         "gpd": "gpd.GeneralizedParetoTail",
+        "eqrn": "eqrn.ExtremeQuantileNetwork",
     },
 }
 
@@ -32,9 +37,14 @@ ESTIMATORS = {
 AUTO_CANDIDATES = {
     "frequency": ["poisson_glm"],
     "mean_severity": ["gamma_glm"],
-    "severity": ["empirical", "catboost"],
-    "tail": ["gpd"],
+    "severity": ["auto"],
+    "tail": ["gpd", "eqrn"],
 }
+# Severity's `auto` is one candidate: a blend of these, the plainest first.
+BLEND = {"name": "auto"}
+BLEND_MEMBERS = ("empirical", "lognormal", "catboost")
+# Models that need the optional package of their own name.
+EXTRAS = {"xgboost"}
 
 # Constructor arguments that must agree across a slot's candidates, and so are not options.
 SHARED_ARGUMENTS = {"base_levels", "levels", "max_shape", "random_state"}
@@ -50,8 +60,9 @@ def option_types(slot: str, name: str) -> dict[str, Any]:
     return {key: hint for key, hint in hints.items() if key not in {*SHARED_ARGUMENTS, "return"}}
 
 
-def create(slot: str, name: str, options: dict[str, Any], shared: dict[str, Any]) -> Any:
-    """An unfitted estimator, given those of the shared arguments that it takes."""
-    estimator = estimator_class(slot, name)
+def create(slot: str, entry: dict[str, Any], shared: dict[str, Any]) -> Any:
+    """An unfitted estimator from a name and options, with the shared arguments that it takes."""
+    options = dict(entry)
+    estimator = estimator_class(slot, options.pop("name"))
     accepted = inspect.signature(estimator).parameters
     return estimator(**options, **{key: shared[key] for key in shared if key in accepted})

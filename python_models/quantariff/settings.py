@@ -8,6 +8,7 @@ import json
 import os
 import platform
 from dataclasses import asdict
+from importlib import import_module
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any
@@ -18,6 +19,7 @@ from duckdb import DuckDBPyRelation
 from quantariff.book import Book, load_book
 from quantariff.book.factors import factor_columns
 from quantariff.demo import write_demo_book
+from quantariff.registry import EXTRAS
 from quantariff.sources import Source, claim_source, policy_source
 from quantariff.warehouse.layout import BOOK_VARIABLE, FORMAT_VERSION, code_files
 
@@ -36,6 +38,7 @@ LIBRARIES = (
     "pyarrow",
     "scikit-learn",
     "scipy",
+    "torch",
 )
 TEXT, NUMBER = pa.string(), pa.float64()
 SCENARIO = pa.struct(
@@ -56,7 +59,15 @@ THIN_SEGMENTS = pa.struct(
         "credibility_claims": NUMBER,
     }
 )
-AS_IN_THE_BOOK = {"currency", "scenarios", "alphas", "layers", "thin_segments", "seed"}
+AS_IN_THE_BOOK = {
+    "currency",
+    "scenarios",
+    "alphas",
+    "layers",
+    "thin_segments",
+    "expectiles",
+    "seed",
+}
 SCHEMA = pa.schema(
     {
         "book_name": TEXT,
@@ -69,6 +80,7 @@ SCHEMA = pa.schema(
         "increased_limits": pa.list_(NUMBER),
         "layers": pa.list_(pa.struct({"name": TEXT, "attachment": NUMBER, "limit": NUMBER})),
         "thin_segments": THIN_SEGMENTS,
+        "expectiles": pa.struct({"alphas": pa.list_(NUMBER)}),
         "seed": pa.int32(),
         "build_id": TEXT,
         "format_version": pa.int32(),
@@ -122,6 +134,10 @@ def _identity(book: Book) -> dict[str, Any]:
     settings = book.model_dump_json(exclude={"policies": {"path"}, "claims": {"path"}})
     versions = [f"python {platform.python_version()}"]
     versions += [f"{library} {version(library)}" for library in LIBRARIES]
+    # An optional package counts only where it is used, or installing it would change the id.
+    used = [*book.models.severity, *([book.intervals.model] if book.intervals else [])]
+    extras = sorted(EXTRAS & {entry["name"] for entry in used})
+    versions += [f"{name} {import_module(name).__version__}" for name in extras]
     identity = {
         "format_version": FORMAT_VERSION,
         "policies_hash": _hash_file(book.policies.path) if book.policies else None,

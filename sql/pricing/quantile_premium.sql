@@ -26,16 +26,22 @@
         from levelled
     )
 
+    {{ loaded_premiums('looked_up', 'severity_quantile') }}
+{%- endmacro %}
+
+
+{# The blend itself. `measure` is the column that holds the quantile, or an expectile. #}
+{% macro loaded_premiums(risks, measure) -%}
     select
         *,
         tau_i is null as is_fallback,
-        coalesce(severity_quantile < pure_premium, false) as is_below_pure_premium,
-        looked_up.gamma * case
-            when is_fallback or (is_below_pure_premium and looked_up.floor_at_pure_premium) then 0
-            else severity_quantile - pure_premium
+        coalesce({{ measure }} < pure_premium, false) as is_below_pure_premium,
+        risks.gamma * case
+            when is_fallback or (is_below_pure_premium and risks.floor_at_pure_premium) then 0
+            else {{ measure }} - pure_premium
         end as safety_loading,
         pure_premium + safety_loading as premium
-    from looked_up
+    from {{ risks }} as risks
 {%- endmacro %}
 
 
@@ -44,16 +50,6 @@
     case
         when {{ no_claim_prob }} < {{ confidence }}
             then ({{ confidence }} - {{ no_claim_prob }}) / (1 - {{ no_claim_prob }})
-    end
-{%- endmacro %}
-
-
-{# Premium is linear in gamma, so the gamma that meets a target loading is one ratio of sums. #}
-{% macro solved_gamma(target_loading, expected_loss, loading_at_gamma_one) -%}
-    case
-        when {{ target_loading }} = 0 then 0
-        when {{ loading_at_gamma_one }} > 0
-            then {{ target_loading }} * {{ expected_loss }} / {{ loading_at_gamma_one }}
     end
 {%- endmacro %}
 

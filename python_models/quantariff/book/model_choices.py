@@ -5,8 +5,8 @@ from typing import Any
 from pydantic import ConfigDict, TypeAdapter, ValidationError, ValidationInfo, field_validator
 
 from quantariff.book.section import Section, as_list
-from quantariff.errors import suggest
-from quantariff.registry import AUTO_CANDIDATES, ESTIMATORS, option_types
+from quantariff.errors import missing_extra, suggest
+from quantariff.registry import AUTO_CANDIDATES, ESTIMATORS, EXTRAS, option_types
 
 # A model's name under "name", and its options beside it.
 Candidate = dict[str, Any]
@@ -14,7 +14,7 @@ FINITE = ConfigDict(allow_inf_nan=False)
 
 
 class Models(Section):
-    """Each slot's candidates. `auto` is expanded here, so the stored settings say what it was."""
+    """Each slot's candidates. `auto` is expanded here, except where it is a blend."""
 
     frequency: list[Candidate]
     mean_severity: list[Candidate]
@@ -33,10 +33,15 @@ class Models(Section):
     @classmethod
     def _check_candidates(cls, given: Any, info: ValidationInfo) -> list[Candidate]:
         slot = str(info.field_name)
-        entries = AUTO_CANDIDATES[slot] if given in ("auto", {"name": "auto"}) else as_list(given)
-        if not entries:
+        if given == []:
             raise ValueError("the list is empty. Name a model, or write auto.")
-        return [checked_candidate(slot, entry) for entry in entries]
+        candidates = []
+        for entry in as_list(given):
+            if entry in ("auto", {"name": "auto"}):
+                candidates += [{"name": name} for name in AUTO_CANDIDATES[slot]]
+            else:
+                candidates.append(checked_candidate(slot, entry))
+        return [one for index, one in enumerate(candidates) if one not in candidates[:index]]
 
 
 def checked_candidate(slot: str, entry: Any) -> Candidate:
@@ -46,6 +51,8 @@ def checked_candidate(slot: str, entry: Any) -> Candidate:
         raise ValueError(f"a model needs a name. {suggest('', ESTIMATORS[slot])}")
     if name not in ESTIMATORS[slot]:
         raise ValueError(f"unknown model {name!r}. {suggest(name, ESTIMATORS[slot])}")
+    if name in EXTRAS and (message := missing_extra(name)):
+        raise ValueError(message)
     types = option_types(slot, name) if options else {}
     for key, value in options.items():
         if key not in types:

@@ -7,6 +7,7 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import AfterValidator, BeforeValidator, Field, ValidationInfo, model_validator
 
 from quantariff.book.model_choices import Models
+from quantariff.book.optional_outputs import Expectiles, Intervals, switch
 from quantariff.book.section import (
     Amount,
     Columns,
@@ -144,6 +145,8 @@ class Book(Section):
     models: Models = Models.model_validate("auto")
     curve: Curve = Curve()
     thin_segments: ThinSegments = ThinSegments()
+    expectiles: Annotated[Expectiles | None, BeforeValidator(switch)] = None
+    intervals: Annotated[Intervals | None, BeforeValidator(switch)] = None
     scenarios: list[Scenario] | None = Field(default=None, min_length=1)
     alphas: list[Probability] | None = Field(default=None, min_length=1)
     limits: Limits = Limits()

@@ -5,25 +5,37 @@ others numeric. Nothing here knows of dbt, DuckDB or the book file.
 """
 
 from quantariff.estimators.base import FitError
-from quantariff.estimators.boosted_quantiles import CatBoostQuantiles
+from quantariff.estimators.blend import QuantileBlend
+from quantariff.estimators.catboost_quantiles import CatBoostQuantiles
 from quantariff.estimators.empirical import EmpiricalQuantiles
+from quantariff.estimators.eqrn import ExtremeQuantileNetwork
+from quantariff.estimators.forest_quantiles import ForestQuantiles
 from quantariff.estimators.glm import GammaGLM, PoissonGLM
 from quantariff.estimators.gpd import GeneralizedParetoTail
 from quantariff.estimators.linear_quantiles import LinearQuantiles
 from quantariff.estimators.logit import ExposureLogit
+from quantariff.estimators.lognormal import LognormalQuantiles
+from quantariff.estimators.neural_quantiles import NeuralQuantiles
 from quantariff.estimators.parametric_quantiles import ParametricQuantiles
 from quantariff.estimators.wasserstein import WassersteinQuantileRegressor, WassersteinQuantiles
+from quantariff.estimators.xgboost_quantiles import XGBoostQuantiles
 
 __all__ = [
     "CatBoostQuantiles",
     "EmpiricalQuantiles",
     "ExposureLogit",
+    "ExtremeQuantileNetwork",
     "FitError",
+    "ForestQuantiles",
     "GammaGLM",
     "GeneralizedParetoTail",
     "LinearQuantiles",
+    "LognormalQuantiles",
+    "NeuralQuantiles",
     "ParametricQuantiles",
     "PoissonGLM",
+    "QuantileBlend",
     "WassersteinQuantileRegressor",
     "WassersteinQuantiles",
+    "XGBoostQuantiles",
 ]

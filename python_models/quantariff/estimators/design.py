@@ -68,6 +68,16 @@ class Design:
                     kind.append(Term(column.name, level))
         return design
 
+    @classmethod
+    def of_every_level(cls, table: pa.Table) -> Self:
+        """With no base level, for a model that shrinks each level towards the whole."""
+        design = cls.learn(table)
+        terms = [*design.terms, *(Term(*base) for base in design.base_levels.items())]
+        order = table.column_names
+        return replace(
+            design, base_levels={}, terms=sorted(terms, key=lambda t: order.index(t.factor))
+        )
+
     def of_full_rank(self, table: pa.Table) -> Self:
         is_kept = independent_columns(self.matrix(table))[1:]
         kept = [term for term, keep in zip(self.terms, is_kept, strict=True) if keep]

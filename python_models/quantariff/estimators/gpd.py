@@ -5,7 +5,6 @@ from typing import Self
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from scipy.optimize import minimize
-from scipy.stats import genpareto
 from sklearn.base import BaseEstimator
 from sklearn.utils.validation import check_is_fitted
 
@@ -16,6 +15,8 @@ MAX_ELASTICITY = 2.0
 FEWEST_EXCESSES_FOR_A_SHAPE = 10
 # An amount this close to its threshold is the threshold, seen through rounding.
 TIE_TOLERANCE = 1e-6
+# The score of a claim past a tail's end point. Infinity would tie every model that has one.
+WORST_LOSS = 50.0
 
 
 class GeneralizedParetoTail(BaseEstimator):
@@ -39,8 +40,8 @@ class GeneralizedParetoTail(BaseEstimator):
         self, X: Features, y: ArrayLike, threshold: ArrayLike, censored: ArrayLike | None = None
     ) -> Self:
         """Takes all rows, above their threshold or not. A `censored` amount was at least `y`."""
-        if not 0 <= self.max_shape < 1:
-            raise FitError("max_shape must be in [0, 1): from 1 up, the mean is infinite.")
+        if not self.max_shape >= 0:
+            raise FitError("max_shape must be 0 or more, and below 1 for a finite mean.")
         rows = as_table(X).num_rows
         thresholds = as_vector(threshold, "threshold", rows)
         excess, above, is_censored = _excesses(as_vector(y, "y", rows), thresholds, censored)
@@ -71,12 +72,12 @@ class GeneralizedParetoTail(BaseEstimator):
 
         size = 3 if thresholds_vary else 2
         bounds = [(-30, 30), (MIN_SHAPE, self.max_shape), (0, MAX_ELASTICITY)][:size]
-        point = np.array([0.0, self.max_shape / 3, 0.5][:size])
+        point = np.array([0.0, min(self.max_shape, 1) / 3, 0.5][:size])
         # A simplex can flatten against a bound and stall; a fresh one from there frees it.
-        for _ in range(3):
+        for _ in range(2):
             inward = [0.2 if point[i] < sum(bounds[i]) / 2 else -0.2 for i in range(size)]
             simplex = np.vstack([point, point + np.diag(inward)])
-            options = {"initial_simplex": simplex, "xatol": 1e-9, "fatol": 1e-12, "maxiter": 5000}
+            options = {"initial_simplex": simplex, "xatol": 1e-8, "fatol": 1e-12, "maxiter": 5000}
             result = minimize(loss, point, method="Nelder-Mead", bounds=bounds, options=options)
             point = result.x
         if not result.success:
@@ -85,24 +86,33 @@ class GeneralizedParetoTail(BaseEstimator):
         self.elasticity_ = float(point[2]) if thresholds_vary else 0.0
 
 
-def excess_log_loss(
+def is_above(y: Floats, threshold: Floats) -> NDArray[np.bool_]:
+    return y > threshold * (1 + TIE_TOLERANCE)
+
+
+def excess_log_losses(
     y: Floats, threshold: Floats, scale: Floats, shape: Floats, censored: ArrayLike | None = None
-) -> float:
-    """The negative log likelihood of the excesses, per row of `y`."""
+) -> Floats:
+    """The negative log likelihood of each excess, as a multiple of its threshold."""
     excess, above, is_censored = _excesses(y, threshold, censored)
-    return float(_losses(excess, scale[above], shape[above], is_censored).sum() / y.size)
+    unit = threshold[above]
+    losses = _losses(
+        excess / unit, np.maximum(scale[above] / unit, 1e-12), shape[above], is_censored
+    )
+    return np.minimum(losses, WORST_LOSS)
 
 
 def _excesses(
     y: Floats, threshold: Floats, censored: ArrayLike | None
 ) -> tuple[Floats, NDArray[np.bool_], NDArray[np.bool_]]:
-    above = y > threshold * (1 + TIE_TOLERANCE)
+    above = is_above(y, threshold)
     is_censored = np.zeros(y.size, bool) if censored is None else np.asarray(censored, bool)
     return (y - threshold)[above], above, is_censored[above]
 
 
 def _losses(excess: Floats, scale: Floats, shape: ArrayLike, censored: NDArray[np.bool_]) -> Floats:
-    log_density = genpareto.logpdf(excess, shape, scale=scale)
-    if not censored.any():
-        return -log_density
-    return -np.where(censored, genpareto.logsf(excess, shape, scale=scale), log_density)
+    ratio = excess / scale
+    is_inside = np.multiply(shape, ratio) > -1
+    k = np.where(np.abs(shape) < 1e-12, 1e-12, shape)
+    hazard = np.log1p(np.where(is_inside, k * ratio, 0)) / k
+    return np.where(is_inside, hazard + ~censored * (k * hazard + np.log(scale)), np.inf)

@@ -32,7 +32,11 @@ class QuantileModel(BaseEstimator, ABC):
         return levels
 
 
-def pinball_loss(y: ArrayLike, quantiles: Floats, levels: ArrayLike) -> float:
-    """The check loss, averaged over rows and levels."""
+def pinball_losses(y: ArrayLike, quantiles: Floats, levels: ArrayLike) -> Floats:
+    """Each row's check loss, averaged over the levels."""
     residual = np.asarray(y)[:, None] - quantiles
-    return float((residual * (np.asarray(levels) - (residual < 0))).mean())
+    return (residual * (np.asarray(levels) - (residual < 0))).mean(axis=1)
+
+
+def pinball_loss(y: ArrayLike, quantiles: Floats, levels: ArrayLike) -> float:
+    return float(pinball_losses(y, quantiles, levels).mean())

@@ -34,7 +34,7 @@ def training_policies(engine: Engine, policies: ir.Table, book: Book) -> ir.Tabl
     return policies.filter(is_training)
 
 
-def training_losses(policies: ir.Table, losses: ir.Table, book: Book) -> ir.Table:
+def losses_by_basis(policies: ir.Table, losses: ir.Table, book: Book) -> ir.Table:
     """Amounts by basis. Each is the mean of `weight` claims: above 1 only for a policy's total."""
     keys = ("policy_id", "risk_id", "fold", "year")
     policies = policies.mutate(year=policies.policy_date.year().cast("float64"))

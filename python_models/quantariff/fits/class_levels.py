@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from quantariff.book import Book
 from quantariff.estimators.base import Floats
-from quantariff.registry import estimator_class
+from quantariff.registry import BLEND, estimator_class
 
 
 class ClassLevels:
@@ -16,7 +16,8 @@ class ClassLevels:
 
     def __init__(self, book: Book, levels: DuckDBPyRelation) -> None:
         first, *others = book.models.severity
-        is_two_stage = not others and estimator_class("severity", first["name"]).fits_class_levels
+        is_alone = not others and first != BLEND
+        is_two_stage = is_alone and estimator_class("severity", first["name"]).fits_class_levels
         self._by_risk: dict[int, list[float]] = {}
         for risk_id, tau_i in levels.select("risk_id", "tau_i").fetchall() if is_two_stage else []:
             self._by_risk.setdefault(risk_id, []).append(tau_i)

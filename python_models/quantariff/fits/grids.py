@@ -1,5 +1,7 @@
 """Each basis's grid of levels, and the least and greatest amount that its curves may give."""
 
+from dataclasses import dataclass
+
 import numpy as np
 import pyarrow as pa
 from duckdb import DuckDBPyRelation
@@ -26,6 +28,27 @@ SCHEMA = pa.schema(
         "max_amount": pa.float64(),
     }
 )
+
+
+@dataclass(frozen=True)
+class Grid:
+    basis: str
+    levels: list[float]
+    min_amount: float
+    max_amount: float
+
+    @property
+    def fitted_levels(self) -> list[float]:
+        return self.levels[1:]
+
+    @property
+    def threshold_columns(self) -> list[int]:
+        """Among the fitted levels, the median, from which a tail may also learn, and `t0`."""
+        return [int(np.abs(np.subtract(self.fitted_levels, 0.5)).argmin()), -1]
+
+
+def read_grids(grids: DuckDBPyRelation) -> list[Grid]:
+    return [Grid(**row) for row in grids.order("basis").to_arrow_table().to_pylist()]
 
 
 def severity_grids(

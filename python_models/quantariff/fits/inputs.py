@@ -1,6 +1,6 @@
 """The rows that a fit or a prediction works on."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from typing import Any, Self
 
@@ -17,7 +17,7 @@ PREDICTION_BATCH_ROWS = 200_000
 
 @dataclass(frozen=True)
 class Sample:
-    """Training rows: the model inputs, and the outcome columns beside them."""
+    """Rows to fit or score: the model inputs, and the outcome columns beside them."""
 
     X: pa.Table
     outcomes: pa.Table
@@ -32,11 +32,17 @@ class Sample:
         rows = np.flatnonzero(mask)
         return type(self)(self.X.take(rows), self.outcomes.take(rows))
 
-    def splits(self) -> Iterator[tuple[Self, NDArray[np.bool_]]]:
-        """For each fold, the other folds' rows and a mask of its own."""
-        for fold in np.unique(self["fold"]):
-            held = self["fold"] == fold
-            yield self.where(~held), held
+    def with_columns(self, **columns: NDArray[Any]) -> Self:
+        outcomes = self.outcomes
+        for name, values in columns.items():
+            outcomes = outcomes.append_column(name, [values])
+        return type(self)(self.X, outcomes)
+
+    def by_fold(self, predict: Callable[[NDArray[np.bool_]], NDArray[Any]]) -> NDArray[Any]:
+        """Call `predict` with each fold's mask, and put its rows back in the sample's order."""
+        masks = [self["fold"] == fold for fold in np.unique(self["fold"])]
+        rows = np.concatenate([np.flatnonzero(held) for held in masks])
+        return np.concatenate([predict(held) for held in masks])[np.argsort(rows)]
 
 
 class Risks:

@@ -1,21 +1,28 @@
 """The mean claim, and the mean total of a policy that claims."""
 
+import numpy as np
 import pyarrow as pa
 from duckdb import DuckDBPyRelation
-from sklearn.metrics import mean_gamma_deviance
 
 from quantariff.book import Book
-from quantariff.fits.inputs import Risks
-from quantariff.fits.selection import Task, choose, fitted_table, load_published
+from quantariff.estimators.base import Floats
+from quantariff.fits.inputs import Risks, Sample
+from quantariff.fits.selection import choose
+from quantariff.fits.store import fitted_table, load
+from quantariff.fits.task import Estimator, Task
+
+
+def _deviances(model: Estimator, rows: Sample, mean: Floats) -> Floats:
+    ratio = rows["amount"] / mean
+    return 2 * (ratio - 1 - np.log(ratio)) * rows["weight"] / rows["weight"].mean()
+
 
 TASK = Task(
     slot="mean_severity",
-    loss_name="gamma_deviance",
+    metric="gamma_deviance",
     fit=lambda model, rows: model.fit(rows.X, rows["amount"], sample_weight=rows["weight"]),
     predict=lambda model, rows: model.predict(rows.X),
-    loss=lambda _, rows, mean: mean_gamma_deviance(
-        rows["amount"], mean, sample_weight=rows["weight"]
-    ),
+    losses=_deviances,
 )
 
 
@@ -31,9 +38,9 @@ def predict(fitted: DuckDBPyRelation, risks: Risks) -> pa.Table:
             {
                 "basis": pa.repeat(basis, X.num_rows),
                 "risk_id": risk_id,
-                "mean_severity": model.predict(X),
+                "mean_severity": stored.published.predict(X),
             }
         )
-        for basis, model in load_published(fitted, TASK.slot).items()
+        for basis, stored in load(fitted, TASK.slot).items()
         for risk_id, X in risks.batches()
     )

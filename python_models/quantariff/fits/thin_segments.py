@@ -9,8 +9,8 @@ from duckdb import DuckDBPyRelation
 from quantariff.book import Book
 from quantariff.estimators import WassersteinQuantiles, storage
 from quantariff.fits.inputs import Risks
-from quantariff.fits.selection import naming_the_model
 from quantariff.fits.severity import fit_quantiles
+from quantariff.fits.task import naming_the_model
 
 FITTED_SCHEMA = pa.schema(
     {

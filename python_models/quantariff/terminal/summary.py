@@ -46,7 +46,7 @@ def _heading(connection: DuckDBPyConnection) -> Iterator[str]:
         """
         select replace(slot, '_', ' ') || ' ' || string_agg(distinct model, '/' order by model)
             as choice
-        from marts.fitted_models where is_published group by slot order by slot
+        from marts.model_leaderboard where is_published group by slot order by slot
         """,
     )
     yield "Models: " + ", ".join(model["choice"] for model in models)
@@ -98,8 +98,12 @@ def _cautions(connection: DuckDBPyConnection) -> Iterator[str]:
             "floor_at_pure_premium"
         ]:
             yield f"{name}: {below:,} priced below the pure premium. See floor_at_pure_premium."
+    for model in fetch_rows(
+        connection, "from marts.model_leaderboard where is_published and note is not null"
+    ):
+        yield f"{model['basis']}: {model['model']} has {model['note']}."
     for curve in fetch_rows(connection, "from marts.severity_diagnostics"):
-        if share := curve["share_at_shape_bound"]:
+        if (share := curve["share_at_shape_bound"]) >= 0.005:
             yield (
                 f"{curve['basis']}: the tail shape is held at curve.max_shape for {share:.0%} of "
                 "risks. TVaR depends strongly on that bound."
