@@ -4,7 +4,7 @@ Each has a linear path beside two hidden layers, and both start at output 0. A m
 therefore starts as its pooled form, and early stopping leaves it there if the factors say nothing.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -43,6 +43,24 @@ class Networks:
         rows = matrix.tocsr()
         members = zip(*map(np.array, self.layers), strict=True)
         return np.array([_forward(np, rows, *weights) for weights in members])
+
+
+class Adam:
+    """Kingma and Ba's defaults. torch.optim's imports a compiler, which takes longer than a fit."""
+
+    def __init__(self, weights: list[Tensor], learning_rate: float) -> None:
+        self.weights, self.learning_rate, self.steps = weights, learning_rate, 0
+        self.moments = [weight.new_zeros((2, *weight.shape)) for weight in weights]
+
+    def step(self, gradients: Sequence[Tensor]) -> None:
+        self.steps += 1
+        rate = self.learning_rate / (1 - 0.9**self.steps)
+        for weight, (mean, square), gradient in zip(
+            self.weights, self.moments, gradients, strict=True
+        ):
+            mean.lerp_(gradient, 0.1)
+            square.lerp_(gradient.square(), 0.001)
+            weight.detach().sub_(rate * mean / ((square / (1 - 0.999**self.steps)).sqrt() + 1e-8))
 
 
 def _forward(
@@ -88,7 +106,7 @@ def train_networks(
     # One thread, so that sums are added in the same order on every machine.
     torch.set_num_threads(1)
     try:
-        optimiser = torch.optim.Adam(weights, training.learning_rate)
+        optimiser = Adam(weights, training.learning_rate)
         every_row, best_loss, best_step, best = torch.arange(rows), np.inf, 0, starts
         for step in range(training.steps + 1):
             if step % STEPS_BETWEEN_CHECKS == 0:
@@ -105,9 +123,7 @@ def train_networks(
             fit = losses(batch)[~is_held[:, batch]].sum() / batch.numel()
             decay = first.square().sum() + second.square().sum()
             lasso = (sparsity * (linear[:, 1:].abs().sum(dim=1) + last.abs().sum(dim=1))).sum()
-            optimiser.zero_grad()
-            (fit + decay / rows + lasso / np.sqrt(rows)).backward()
-            optimiser.step()
+            optimiser.step(torch.autograd.grad(fit + decay / rows + lasso / np.sqrt(rows), weights))
     finally:
         torch.set_num_threads(threads)
     return Networks([layer.tolist() for layer in best])
