@@ -30,6 +30,8 @@ models:
   tail: gpd
 curve: {tail_start: 0.85, max_shape: 0.9}
 thin_segments: {max_claims: 500, combine: credibility, radius: cv}
+expectiles: {alphas: [0.9]}
+intervals: {coverage: 0.9}
 
 scenarios:
   - {name: standard, tau: 0.99, target_loading: 0.10}

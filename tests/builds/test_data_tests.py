@@ -38,6 +38,9 @@ def test_every_data_test_fails_on_its_own_kind_of_damage(demo, tmp_path):
         update fits.predicted_severity set tail_shape = 1 {RISK};
         {premium_of("'nan'")};
         update fits.predicted_thin_segments set robust_quantile = 'inf' {RISK};
+        insert into pricing.risk_expectiles by name select 0 as risk_id;
+        insert into pricing.risk_expectile_premiums by name select 0 as risk_id;
+        insert into fits.predicted_intervals by name select 0 as risk_id;
         update marts.scenarios set loading = 0.5;
         update marts.severity_diagnostics set curve_mean = null;
         update marts.segment_tail_risk set tvar = var - 0.01 where level = 'Wales';
@@ -46,12 +49,12 @@ def test_every_data_test_fails_on_its_own_kind_of_damage(demo, tmp_path):
     for table in ("features.policy_exposures", "features.risk_features"):
         damage += f"insert into {table} from {table} limit 1;"
     for mart in (
-        *("data_quality", "fitted_models", "ilf_curves", "layer_costs"),
+        *("data_quality", "model_leaderboard", "ilf_curves", "layer_costs"),
         *("scenarios", "segment_premiums", "segment_tail_risk", "thin_segments"),
     ):
         damage += f"insert into marts.{mart} from marts.{mart};"
     outcomes = run_tests(demo, tmp_path, damage, ["quantariff"])
-    assert len(outcomes) >= 27
+    assert len(outcomes) >= 30
     assert [name for name in outcomes if outcomes[name]["status"] != "fail"] == []
 
 

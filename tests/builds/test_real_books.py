@@ -50,7 +50,7 @@ def test_datacar_from_policy_totals_balances(tmp_path):
     assert claims == pytest.approx(1, rel=1e-6)
     assert amount == pytest.approx(1, rel=0.01)
     cars = pd.read_parquet(shared_file("datacar.parquet")).query("fold != 0")
-    fitted_on = "select distinct training_rows from marts.fitted_models where slot = 'severity'"
+    fitted_on = "select distinct training_rows from marts.model_leaderboard where slot = 'severity'"
     assert warehouse.value(f"{fitted_on} and basis = 'per_claim'") == (cars.numclaims == 1).sum()
 
 

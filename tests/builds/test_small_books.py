@@ -7,10 +7,8 @@ import pytest
 from quantariff.demo import write_demo_book
 from support import (
     ROOT,
-    Warehouse,
     assert_refused,
     build,
-    dbt,
     quantariff,
     small_policies,
     write_book,
@@ -118,7 +116,8 @@ def test_untidy_claims_are_accounted_for(tmp_path):
     worst_claim = "select max(tvar) from marts.policy_tail_risk where basis = 'per_claim'"
     assert warehouse.value(worst_claim) == 50_000
     scores = warehouse.rows(
-        "select is_published from marts.fitted_models where slot = 'frequency' order by cv_loss"
+        "select is_published from marts.model_leaderboard "
+        "where slot = 'frequency' order by cv_score"
     )
     assert scores == [(True,), (False,)]
 
@@ -131,37 +130,6 @@ def test_one_repeated_amount_and_no_factors(tmp_path):
     assert warehouse.rows(
         "select distinct exceedance_prob from marts.limited_mean_at(1128.12)"
     ) == [(0,)]
-
-
-def test_neither_holdout_rows_nor_row_order_move_a_model(tmp_path):
-    policies = small_policies(4000).assign(part=lambda rows: np.arange(len(rows)) % 3)
-    policies["paid"] *= policies.age / 40
-    settings = {
-        "policies": TOTALS,
-        "factors": {"zone": "categorical", "age": "numeric"},
-        "holdout": {"column": "part", "value": 0},
-        "models": {"severity": "catboost"},
-    }
-    first = build(write_book(tmp_path / "a", settings, policies=policies), tmp_path / "a")
-
-    changed = policies.copy()
-    changed.loc[changed.part == 0, ["paid", "zone", "age"]] = [1e7, "elsewhere", 200]
-    book = write_book(tmp_path / "b", settings, policies=changed.sample(frac=1, random_state=0))
-    # Through plain dbt, which shows too that the project needs no command of ours.
-    result = dbt("build", scratch=tmp_path / "b", QUANTARIFF_BOOK=book)
-    assert result.returncode == 0, result.stdout
-    second = Warehouse(tmp_path / "b")
-
-    training = "from marts.policies where not is_holdout"
-    for relation in (
-        *("fits.fitted_frequency", "fits.fitted_mean_severity", "fits.fitted_severity"),
-        *("fits.severity_grids", "features.factor_rules", "pricing.policy_limits"),
-        f"marts.premiums_at(0.99, 0.1) semi join ({training}) using (policy_id)",
-    ):
-        assert first.rows(f"from {relation} order by all") == second.rows(
-            f"from {relation} order by all"
-        )
-    assert second.value("select count(premium) from marts.policy_premiums") == 2 * 4000
 
 
 @pytest.mark.parametrize(

@@ -14,7 +14,7 @@ def test_a_stored_model_predicts_the_same_digits_and_a_refit_stores_the_same_tex
 ):
     X, y = risks["X"][:1500], risks["count" if slot == "frequency" else "amount"][:1500]
     extra = {"threshold": np.exp(risks["log_median"][:1500])} if slot == "tail" else {}
-    model = registry.create(slot, name, {}, {"levels": [0.5, 0.9]}).fit(X, y, **extra)
+    model = registry.create(slot, {"name": name}, {"levels": [0.5, 0.9]}).fit(X, y, **extra)
     text = storage.to_json(model)
     restored = storage.from_json(type(model), text)
     assert np.array_equal(restored.predict(X, **extra), model.predict(X, **extra))

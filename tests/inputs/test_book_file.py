@@ -1,3 +1,5 @@
+import sys
+
 import pytest
 
 from quantariff.book import load_book
@@ -37,6 +39,17 @@ def test_a_slot_takes_a_name_options_or_a_list(tmp_path):
     assert book.models.frequency == [{"name": "logit"}]
     assert book.models.severity == [{"name": "empirical"}, {"name": "catboost", "depth": 3}]
     assert type(book).model_validate_json(book.model_dump_json()) == book
+
+
+def test_a_missing_extra_names_its_install_command(tmp_path, monkeypatch):
+    monkeypatch.setitem(sys.modules, "xgboost", None)
+    with pytest.raises(InputError, match=r"pip install '\.\[xgboost\]'"):
+        load(tmp_path, TOTALS + "models: {severity: [auto, xgboost]}")
+
+
+def test_optional_outputs_are_switched_on_and_off(tmp_path):
+    book = load(tmp_path, TOTALS + "expectiles: false\nintervals: true")
+    assert (book.expectiles, book.intervals.coverage) == (None, 0.9)
 
 
 def test_a_factor_named_like_our_column_is_published_under_a_free_name(tmp_path):

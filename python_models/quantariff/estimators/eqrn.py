@@ -21,7 +21,7 @@ THRESHOLD_INPUT = "(log threshold)"
 BATCH_ROWS = 4096
 # The shape is far harder to estimate than the scale, so it moves more slowly.
 SHAPE_PACE = 0.3
-SCALE_AND_SHAPE_SPARSITY = (0.5, 0.3)
+SCALE_AND_SHAPE_SPARSITY = (0.5, 0.2)
 
 
 @dataclass(frozen=True)
@@ -51,7 +51,8 @@ class ExtremeQuantileNetwork(BaseEstimator):
 
     Given a `lower_threshold` too, it also learns from the many more excesses over that one. A
     generalised Pareto tail keeps its shape as the threshold rises, so that fit is carried up to
-    `threshold`, and kept if it predicts the excesses there better out of fold.
+    `threshold`. It is the steadier one, and is kept unless it predicts the excesses there worse,
+    out of fold, by more than a standard error.
     """
 
     ensemble_: Ensemble
@@ -98,15 +99,17 @@ class ExtremeQuantileNetwork(BaseEstimator):
         bases = [upper]
         if lower_threshold is not None:
             bases.append(as_vector(lower_threshold, "lower_threshold", rows))
-        held, attempts = fold_masks(folds, rows, self.random_state), []
+        held, attempts, losses = fold_masks(folds, rows, self.random_state), [], []
         for base in bases:
             ensemble = self._train(table, amounts, base, is_censored, held, base is not upper)
             scale, shape = (
                 left_out(each, held) for each in self._members(ensemble, table, base, upper)
             )
-            loss = gpd.excess_log_losses(amounts, upper, scale, shape, is_censored).sum()
-            attempts.append((loss, ensemble, np.column_stack([scale, shape])))
-        _, self.ensemble_, self.out_of_fold_ = min(attempts, key=lambda attempt: attempt[0])
+            losses.append(gpd.excess_log_losses(amounts, upper, scale, shape, is_censored))
+            attempts.append((ensemble, np.column_stack([scale, shape])))
+        worse_by = losses[-1] - losses[0]
+        lower_holds = worse_by.mean() <= worse_by.std() / np.sqrt(worse_by.size)
+        self.ensemble_, self.out_of_fold_ = attempts[-1 if lower_holds else 0]
         self.note_ = None
         return self
 
