@@ -24,7 +24,7 @@ lock:
 
 $(INSTALLED): requirements.lock pyproject.toml
 	$(PYTHON) -m venv .venv
-	@echo "Installing the locked dependencies into .venv (about two minutes the first time)"
+	@echo "Installing the locked dependencies into .venv (a few minutes the first time)"
 	$(BIN)/pip install --quiet --requirement requirements.lock
 	$(BIN)/pip install --quiet --no-deps --no-build-isolation --editable .
 	touch $@
