@@ -9,10 +9,10 @@ from quantariff.estimators import storage
 from quantariff.estimators.conformal import conformal_margin, widen
 from quantariff.fits.inputs import Risks
 from quantariff.fits.severity import fit_quantiles, single_losses
+from quantariff.fits.store import NUMBER, TEXT
 from quantariff.fits.task import naming_the_model
 
 CALIBRATION_FOLD = 0
-TEXT, NUMBER = pa.string(), pa.float64()
 FITTED_SCHEMA = pa.schema(
     {"basis": TEXT, "coverage": NUMBER, "model": TEXT, "margin": NUMBER, "state": TEXT}
 )
@@ -36,17 +36,16 @@ def fit(book: Book, risks: Risks, losses: DuckDBPyRelation) -> pa.Table:
             model = fit_quantiles(
                 registry.create("severity", entry, shared), sample.where(~is_calibration)
             )
-            pairs = model.predict(sample.X)[is_calibration]
+            pairs = model.predict(calibration.X)
             margin = conformal_margin(pairs, calibration["amount"], coverage)
-        state = storage.to_json(model)
         rows.append(
-            dict(
-                zip(
-                    FITTED_SCHEMA.names,
-                    (basis, coverage, entry["name"], margin, state),
-                    strict=True,
-                )
-            )
+            {
+                "basis": basis,
+                "coverage": coverage,
+                "model": entry["name"],
+                "margin": margin,
+                "state": storage.to_json(model),
+            }
         )
     return pa.Table.from_pylist(rows, FITTED_SCHEMA)
 
