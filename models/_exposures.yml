@@ -4,6 +4,7 @@ exposures:
     description: Every mart as a Parquet file in feeds/, for dashboards.
     owner: {name: Quantariff}
     depends_on:
+      - ref('back_tests')
       - ref('balance')
       - ref('build_info')
       - ref('cap_sensitivity')
@@ -43,6 +44,7 @@ exposures:
       - ref('severity_diagnostics')
       - ref('smooth_effects')
       - ref('tail_qq')
+      - ref('tail_uncertainty')
       - ref('thin_segments')
       - ref('threshold_stability')
       - ref('wald_tests')
@@ -51,6 +53,7 @@ exposures:
     description: The sign-off report, report.html.
     owner: {name: Quantariff}
     depends_on:
+      - ref('back_tests')
       - ref('balance')
       - ref('build_info')
       - ref('data_quality')
@@ -75,4 +78,5 @@ exposures:
       - ref('segment_tail_risk')
       - ref('severity_diagnostics')
       - ref('tail_qq')
+      - ref('tail_uncertainty')
       - ref('threshold_stability')

@@ -9,6 +9,14 @@ models:
     description: One row per published mean and factor. The rise in deviance when it is shuffled.
   - name: refits_by_cap
     description: One row per cap and candidate, if sensitivity is asked for, with its scores.
+  - name: segment_back_tests
+    description: One row per check, sample and segment level. The data beside the distribution.
+  - name: back_test_gate
+    description: One row. It stops the build where a back-test failed, unless checks is warn.
+  - name: tail_intervals
+    description: One row per tail figure of the book. Its 90% interval, on a sample of the curves.
+  - name: holdout_totals
+    description: One row per holdout policy that claimed, with the derived curve for its exposure.
   - name: holdout_curves
     description: One row per basis and single holdout loss, beside its published curve.
   - name: holdout_thresholds

@@ -1,9 +1,19 @@
 -- noqa: disable=AM04
+with paired as (
+    select
+        curves.*,
+        losses.amount
+    from {{ ref('holdout_losses') }} as losses
+    inner join {{ ref('risk_curves') }} as curves
+        on losses.risk_id = curves.risk_id and losses.basis = curves.basis
+    where
+        losses.weight = 1
+        and (losses.basis = 'per_claim' or not {{ book_layout()['is_compound'] | lower }})
+    union all
+    select * from ({{ curves_on_grids(ref('holdout_totals'), ref('severity_grids'), ['amount']) }})
+)
+
 select
-    curves.*,
-    losses.amount,
-    losses.amount >= curves.max_amount as is_capped
-from {{ ref('holdout_losses') }} as losses
-inner join {{ ref('risk_curves') }} as curves
-    on losses.risk_id = curves.risk_id and losses.basis = curves.basis
-where losses.weight = 1
+    *,
+    amount >= max_amount as is_capped
+from paired

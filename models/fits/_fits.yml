@@ -7,15 +7,22 @@ models:
     description: One row per model of the total loss, if any is asked for, with its state as JSON.
   - name: fitted_severity
     description: One row per basis and candidate quantile or tail model, with its state as JSON.
+  - name: fitted_distribution
+    description: >-
+      What ties the curves to their means and derives a year's total, laid out as candidates.
+  - name: curve_losses
+    description: One row per loss that a curve is fitted on, and the number of claims behind it.
   - name: severity_grids
-    description: One row per basis. The levels of its knots, and the bounds on its amounts.
+    description: >-
+      One row per basis, and one for derived totals that need more levels. The levels of its knots,
+      and the bounds on its amounts.
   - name: predicted_frequency
     description: One row per risk, from the stored model. Empty in a claims-only book.
     data_tests:
       - positive_and_finite:
           arguments: {columns: [frequency]}
   - name: predicted_mean_severity
-    description: One row per basis and risk, from the stored model.
+    description: One row per basis and risk. The mean severity beside each curve.
     data_tests:
       - positive_and_finite:
           arguments: {columns: [mean_severity]}

@@ -8,3 +8,5 @@ union all
 select * from {{ ref('fitted_direct') }}
 union all
 select * from {{ ref('fitted_severity') }}
+union all
+select * from {{ ref('fitted_distribution') }}

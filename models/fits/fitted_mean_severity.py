@@ -13,7 +13,7 @@ def model(dbt: Any, session: DuckDBPyConnection) -> pa.Table:
     book = read_book(dbt.ref("book_settings"))
     risks = Risks(dbt.ref("risk_features"), dbt.ref("factor_rules"))
     losses, policies = dbt.ref("training_losses"), dbt.ref("training_policies")
-    earlier = StoredModels(
-        dbt.ref("fitted_frequency"), dbt.ref("fitted_severity"), grids=dbt.ref("severity_grids")
-    )
-    return mean_severity.fit(book, risks, losses, policies, dbt.ref("predicted_frequency"), earlier)
+    curves, frequencies = dbt.ref("fitted_severity"), dbt.ref("predicted_frequency")
+    earlier = StoredModels(dbt.ref("fitted_frequency"), curves, grids=dbt.ref("severity_grids"))
+    singles = dbt.ref("curve_losses")
+    return mean_severity.fit(book, risks, losses, policies, frequencies, earlier, singles, curves)

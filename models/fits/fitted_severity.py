@@ -11,4 +11,4 @@ from quantariff.settings import read_book
 def model(dbt: Any, session: DuckDBPyConnection) -> pa.Table:
     book = read_book(dbt.ref("book_settings"))
     risks = Risks(dbt.ref("risk_features"), dbt.ref("factor_rules"))
-    return severity.fit(book, risks, dbt.ref("training_losses"), dbt.ref("severity_grids"))
+    return severity.fit(book, risks, dbt.ref("curve_losses"), dbt.ref("severity_grids"))

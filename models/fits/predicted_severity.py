@@ -10,5 +10,5 @@ from quantariff.fits.store import StoredModels
 
 def model(dbt: Any, session: DuckDBPyConnection) -> pa.RecordBatchReader:
     risks = Risks(dbt.ref("risk_features"), dbt.ref("factor_rules"))
-    models = StoredModels(dbt.ref("fitted_severity"), grids=dbt.ref("severity_grids"))
-    return predictions.curves(models, risks)
+    models = StoredModels(dbt.ref("candidates"), grids=dbt.ref("severity_grids"))
+    return predictions.curves(models, risks, frequencies=dbt.ref("predicted_frequency"))

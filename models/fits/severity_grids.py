@@ -13,4 +13,4 @@ def model(dbt: Any, session: DuckDBPyConnection) -> pa.Table:
     book = read_book(dbt.ref("book_settings"))
     risks = Risks(dbt.ref("risk_features"), dbt.ref("factor_rules"))
     classes = risk_classes(book, risks, dbt.ref("class_levels"))
-    return severity_grids(book, dbt.ref("training_losses"), dbt.ref("training_policies"), classes)
+    return severity_grids(book, dbt.ref("curve_losses"), dbt.ref("training_policies"), classes)

@@ -1,6 +1,6 @@
 with paired as (
     select severity_basis from {{ ref('fitted_frequency') }}
-    where is_published
+    where is_published and not {{ book_layout()['is_compound'] | lower }}
 ),
 
 adjustment as (
@@ -9,7 +9,7 @@ adjustment as (
     where
         slot = 'mean_severity' and is_published and parameter = 'balance_factor'
         and basis = coalesce(
-            (select severity_basis from paired),
+            (select paired.severity_basis from paired),
             'per_claim'
         )
 )

@@ -30,13 +30,13 @@ select
     expected_cost,
     expected_claims,
     level_order,
-    {{ chance_of_any('attaching_claims', 'frequency_shock') }} as attachment_prob,
-    {{ chance_of_any('exhausting_claims', 'frequency_shock') }} as exhaustion_prob,
+    {{ chance_of_any('attaching_claims', 'total_shock') }} as attachment_prob,
+    {{ chance_of_any('exhausting_claims', 'total_shock') }} as exhaustion_prob,
     expected_cost / layer_limit as rate_on_line,
     attaching_claims / nullif(expected_claims, 0) as claim_attachment_prob,
     exhausting_claims / nullif(expected_claims, 0) as claim_exhaustion_prob,
     attaching_claims,
     exhausting_claims
 from totals
-cross join {{ ref('portfolio_terms') }}
+inner join {{ ref('segment_shocks') }} using (segment_id)
 order by layer, segment, level_order

@@ -22,4 +22,5 @@ full join {{ ref('holdout_scores') }} as scores
         candidates.slot = scores.slot
         and candidates.basis = scores.basis
         and candidates.candidate = scores.candidate
+where candidates.slot is distinct from 'reconciliation'
 order by all

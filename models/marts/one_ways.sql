@@ -3,7 +3,7 @@ with modelled as (
         policies.risk_id,
         if(policies.is_holdout, 'holdout', 'training') as sample,
         policies.exposure,
-        policies.claim_count,
+        policies.paid_claim_count as claim_count,
         policies.claim_amount,
         policies.exposure * expected.claims_per_year as expected_claims,
         policies.exposure * coalesce(expected.pure_premium, expected.mean_severity) as expected_loss

@@ -9,7 +9,8 @@ select
     risks.has_missing_factor,
     risks.has_pooled_level,
     risks.has_unseen_level,
-    risks.is_outside_training_range
+    risks.is_outside_training_range,
+    expected.dispersion
 from {{ ref('policy_exposures') }} as policies
 inner join {{ ref('risk_expected_loss') }} as expected on policies.risk_id = expected.risk_id
 inner join {{ ref('risk_features') }} as risks on policies.risk_id = risks.risk_id

@@ -41,3 +41,8 @@ models:
         data_type: boolean
         description: True where a number was priced at the nearest end of its training range.
         config: {meta: {unit: flag}}
+      - name: dispersion
+        data_type: double
+        description: >-
+          A year's count has variance frequency + dispersion * frequency^2. At 0 it is Poisson.
+        config: {meta: {unit: ratio}}

@@ -59,7 +59,8 @@ select
     totals.grid_mean,
     means.expected_claims,
     terms.frequency_shock,
-    means.level_order
+    means.level_order,
+    shocks.total_shock
 from {{ ref('loss_distributions') }} as totals
 inner join levels on totals.probability = levels.alpha
 inner join {{ ref('segment_means') }} as means on totals.segment_id = means.segment_id
@@ -68,6 +69,7 @@ inner join standalone
         means.segment = standalone.segment
         and means.level = standalone.level
         and levels.alpha = standalone.alpha
+inner join {{ ref('segment_shocks') }} as shocks on totals.segment_id = shocks.segment_id
 cross join {{ ref('portfolio_terms') }} as terms
 where totals.curve = 'aggregate'
 order by means.segment, means.level_order, levels.alpha

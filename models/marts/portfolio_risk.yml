@@ -2,7 +2,8 @@ models:
   - name: portfolio_risk
     description: >-
       One row per segment, level and alpha: the risk of the total loss on the exposure written.
-      Claims are independent, but for the shared frequency shock. Parameter error is not included.
+      Policies are independent, but for the shared frequency shock. tail_uncertainty has the
+      parameter error.
     data_tests:
       - tvar_at_least_var
     columns:
@@ -67,7 +68,7 @@ models:
       - name: tariff_expected_loss
         data_type: double
         description: >-
-          The expected loss by the pure premium, whose mean model is fitted apart from the curves.
+          The expected loss by the pure premium. It is expected_loss, unless curve.reconcile is off.
         config: {meta: {unit: currency}}
       - name: grid_mean
         data_type: double
@@ -80,9 +81,14 @@ models:
         config: {meta: {unit: claims}}
       - name: frequency_shock
         data_type: double
-        description: The coefficient of variation of the shock. At 0, claims are independent.
+        description: The coefficient of variation of the shock. At 0, policies are independent.
         config: {meta: {unit: ratio}}
       - name: level_order
         data_type: integer
         description: The level's place within its segment, for sorting.
         config: {meta: {unit: rank}}
+      - name: total_shock
+        data_type: double
+        description: >-
+          frequency_shock, widened by the policies' own overdispersion. The total loss uses this.
+        config: {meta: {unit: ratio}}

@@ -35,7 +35,8 @@ select
     effects.base_value,
     effects.min_value,
     effects.max_value,
-    effects.link
+    effects.link,
+    effects.shift
 from effects
 left join book_levels
     on effects.factor_column = book_levels.factor_column and effects.level = book_levels.priced_as

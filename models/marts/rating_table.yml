@@ -33,8 +33,8 @@ models:
       - name: kind
         data_type: varchar
         description: >-
-          base_rate, level, per_unit for a linear number, or missing for a number that is absent. A
-          spline is in smooth_effects.
+          base_rate, level, per_unit for a linear number, per_doubling for one on a log scale, or
+          missing for a number that is absent. A spline is in smooth_effects.
         config: {meta: {unit: label}}
       - name: level
         data_type: varchar
@@ -51,7 +51,8 @@ models:
       - name: relativity
         data_type: double
         description: >-
-          The multiplier. For per_unit, raise it to the power of the value less base_value.
+          The multiplier. For per_unit, raise it to the power of the value less base_value. For
+          per_doubling, to log2((value + shift) / (base_value + shift)).
         config: {meta: {unit: "ratio, or the rate itself"}}
       - name: lower_bound
         data_type: double
@@ -63,7 +64,7 @@ models:
         config: {meta: {unit: as relativity}}
       - name: base_value
         data_type: double
-        description: The value at which a per_unit relativity is 1.
+        description: The value at which a number's relativity is 1.
         config: {meta: {unit: as the factor}}
       - name: min_value
         data_type: double
@@ -77,3 +78,8 @@ models:
         data_type: varchar
         description: log, or logit, where the product is the odds of a claim.
         config: {meta: {unit: label}}
+      - name: shift
+        data_type: double
+        description: >-
+          What is added to a value and to base_value before a per_doubling effect is read.
+        config: {meta: {unit: as the factor}}

@@ -1,8 +1,16 @@
-with risks as (
+-- Where a total's knots go further than the claim's, its tail is still read from the claim's t0.
+with starts as (
+    select
+        basis,
+        levels[-1] as start
+    from {{ ref('severity_grids') }}
+),
+
+risks as (
     select
         curves.basis,
-        curves.tail_start,
-        curves.threshold,
+        starts.start,
+        {{ curve_quantile('starts.start') }} as start_amount,
         curves.tail_shape,
         curves.had_crossing,
         curves.tail_shape >= settings.max_shape - 1e-6 as is_at_shape_bound,
@@ -12,17 +20,32 @@ with risks as (
     from {{ ref('risk_curves') }} as curves
     inner join {{ ref('risk_bases') }} as bases
         on curves.risk_id = bases.risk_id and curves.basis = bases.basis
+    inner join starts on curves.basis = starts.basis
     cross join {{ ref('book_settings') }} as settings
+),
+
+evidence as (
+    select
+        basis,
+        count_if(claims_behind = 1)::bigint as single_claims,
+        count_if(claims_behind > 1)::bigint as totals_of_several
+    from {{ ref('curve_losses') }}
+    group by basis
 )
 
 select
-    basis,
-    tail_start,
-    {% for column in ['threshold', 'tail_shape', 'curve_mean', 'model_mean'] %}
+    risks.basis,
+    risks.start as tail_start,
+    {{ exact_sum('weight * start_amount') }} / {{ exact_sum('weight') }} as threshold,
+    {% for column in ['tail_shape', 'curve_mean', 'model_mean'] %}
         {{ exact_sum('weight * ' ~ column) }} / {{ exact_sum('weight') }} as {{ column }},
     {% endfor %}
-    count_if(is_at_shape_bound) / count(*) as share_at_shape_bound,
-    count_if(had_crossing) / count(*) as crossing_share
+    count_if(risks.is_at_shape_bound) / count(*) as share_at_shape_bound,
+    count_if(risks.had_crossing) / count(*) as crossing_share,
+    evidence.single_claims,
+    evidence.totals_of_several
 from risks
-group by basis, tail_start
-order by basis
+inner join evidence
+    on evidence.basis = {{ "'per_claim'" if book_layout()['is_compound'] else 'risks.basis' }}
+group by risks.basis, risks.start, evidence.single_claims, evidence.totals_of_several
+order by risks.basis

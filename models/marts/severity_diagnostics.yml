@@ -39,3 +39,11 @@ models:
         data_type: double
         description: The share of distinct risks whose quantiles crossed and were sorted.
         config: {meta: {unit: ratio}}
+      - name: single_claims
+        data_type: bigint
+        description: The training losses of known size that the curve's shape rests on.
+        config: {meta: {unit: count}}
+      - name: totals_of_several
+        data_type: bigint
+        description: The totals of several claims that it rests on too, each as one stand-in claim.
+        config: {meta: {unit: count}}

@@ -1,14 +1,27 @@
 -- Under its own tail, each excess's cumulative hazard is standard exponential.
-with excesses as (
+-- Where a total's knots go further than the claim's, its tail is still read from the claim's t0.
+with curves as (
+    select
+        curves.*,
+        grids.levels[-1] as start
+    from {{ ref('holdout_curves') }} as curves
+    inner join {{ ref('severity_grids') }} as grids on curves.basis = grids.basis
+),
+
+excesses as (
     select
         basis,
         amount,
         is_capped,
-        -ln(
-            nullif({{ tail_exceedance('amount - threshold') }}, 0) / (1 - tail_start)
-        ) as observed
-    from {{ ref('holdout_curves') }}
-    where amount > threshold * (1 + 1e-6)
+        -ln(nullif(
+            case
+                when amount >= threshold then {{ tail_exceedance('amount - threshold') }}
+                else {{ curve_exceedance('amount') }}
+            end,
+            0
+        ) / (1 - start)) as observed
+    from curves
+    where amount > ({{ curve_quantile('start') }}) * (1 + 1e-6)
 ),
 
 ranked as (

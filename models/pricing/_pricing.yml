@@ -50,6 +50,8 @@ models:
     description: >-
       One row per segment level, curve and probability. The quantile of one claim, of the largest
       claim and of the total loss.
+  - name: segment_shocks
+    description: One row per segment level. The spread of the gamma factor on its claim count.
   - name: segment_means
     description: One row per segment level. Its expected loss by the curves and by the tariff.
   - name: policy_changes

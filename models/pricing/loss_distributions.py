@@ -7,5 +7,7 @@ from quantariff.losses.segments import loss_distributions
 
 
 def model(dbt: Any, session: DuckDBPyConnection) -> pa.Table:
-    [terms] = dbt.ref("portfolio_terms").select("frequency_shock, has_frequency").fetchall()
-    return loss_distributions(dbt.ref("claim_mixtures"), dbt.ref("portfolio_levels"), *terms)
+    [(has_frequency,)] = dbt.ref("portfolio_terms").select("has_frequency").fetchall()
+    shocks = dict(dbt.ref("segment_shocks").select("segment_id, total_shock").fetchall())
+    mixtures, levels = dbt.ref("claim_mixtures"), dbt.ref("portfolio_levels")
+    return loss_distributions(mixtures, levels, shocks, has_frequency)

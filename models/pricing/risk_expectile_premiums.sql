@@ -1,3 +1,4 @@
+-- depends_on: {{ ref('back_test_gate') }}
 with risks as (
     select
         expected.risk_id,

@@ -22,6 +22,7 @@ paired as (
         means.mean_claim,
         frequencies.frequency,
         frequencies.no_claim_prob,
+        frequencies.dispersion,
         case
             when pairing.uses_totals then means.mean_total else means.mean_claim
         end as mean_severity
@@ -34,6 +35,7 @@ select
     risk_id,
     frequency,
     no_claim_prob,
+    dispersion,
     mean_severity,
     frequency * mean_severity as pure_premium,
     -- A claims-only book has no frequency: each of its rows is one claim.

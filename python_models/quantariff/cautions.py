@@ -4,17 +4,33 @@ from collections.abc import Iterator
 
 from duckdb import DuckDBPyConnection
 
-from quantariff.warehouse.reading import fetch_rows
+from quantariff import verdicts
+from quantariff.warehouse.reading import fetch_rows, mart_names
 
-# The curve and the mean model are fitted apart. Beyond this ratio one of them is suspect.
-MEANS_DISAGREE_ABOVE = 1.25
-# A smaller gap already moves the implied confidence of a large book.
+# Where curve.reconcile is off. This gap already moves the implied confidence of a large book.
 MOVES_CONFIDENCE_ABOVE = 1.03
 LARGE_ADJUSTMENT = 1.25
+MOST_BACK_TESTS_NAMED = 3
 
 
 def cautions(connection: DuckDBPyConnection) -> list[str]:
-    return [*_about_data(connection), *_about_prices(connection), *_about_models(connection)]
+    parts = (_about_back_tests, _about_data, _about_prices, _about_models)
+    return [caution for about in parts for caution in about(connection)]
+
+
+def _about_back_tests(connection: DuckDBPyConnection) -> Iterator[str]:
+    # Format 1 has none.
+    if "back_tests" not in mart_names(connection):
+        return
+    tests, named = connection.table("marts.back_tests"), dict[str, str]()
+    misses = [*verdicts.with_status(tests, "fail"), *verdicts.with_status(tests, "caution")]
+    for test in misses:
+        failed = test["status"] == "fail"
+        text = verdicts.describe(test, with_fix=failed or test["check_name"] == "claims_per_row")
+        named.setdefault(test["check_name"], f"A back-test failed. {text}" if failed else text)
+    yield from (shown := list(named.values())[:MOST_BACK_TESTS_NAMED])
+    if more := len(misses) - len(shown):
+        yield f"marts.back_tests has {more:,} more {'miss' if more == 1 else 'misses'} beyond chance."
 
 
 def _about_data(connection: DuckDBPyConnection) -> Iterator[str]:
@@ -43,7 +59,8 @@ def _about_prices(connection: DuckDBPyConnection) -> Iterator[str]:
         if max(ratio, 1 / ratio) > MOVES_CONFIDENCE_ABOVE:
             yield (
                 f"The total loss, which comes from the curves, has a mean {ratio:.2f} times the "
-                "tariff's expected loss. Its VaR and the implied confidence carry that gap."
+                "tariff's expected loss. Its VaR and the implied confidence carry that gap. "
+                "Set curve.reconcile: true to close it."
             )
 
 
@@ -67,11 +84,11 @@ def _about_models(connection: DuckDBPyConnection) -> Iterator[str]:
         if (share := curve["share_at_shape_bound"]) >= 0.005:
             yield (
                 f"{curve['basis']}: the tail shape is held at curve.max_shape for {share:.0%} of "
-                "risks. TVaR depends strongly on that bound."
+                "risks. TVaR depends strongly on that bound. See marts.severity_diagnostics."
             )
-        ratio = curve["curve_mean"] / curve["model_mean"]
-        if max(ratio, 1 / ratio) > MEANS_DISAGREE_ABOVE:
+        if curve["basis"] == "per_claim" and curve.get("totals_of_several"):
             yield (
-                f"{curve['basis']}: the curves' mean is {ratio:.2f} times the mean model's. "
-                "See marts.severity_diagnostics."
+                f"The shape of a claim's curve rests on {curve['single_claims']:,} claims of known "
+                f"size and {curve['totals_of_several']:,} totals of several, which say little of "
+                "its tail. A claims file would give firmer ILFs and TVaR."
             )

@@ -11,7 +11,12 @@ from importlib.util import find_spec
 from quantariff import registry
 from quantariff.book import Book
 
-ALWAYS = ("ibis.backends.sql.compilers", "pyarrow.dataset", "quantariff.evidence.sensitivity")
+ALWAYS = (
+    "ibis.backends.sql.compilers",
+    "pyarrow.dataset",
+    "quantariff.evidence.sensitivity",
+    "quantariff.evidence.tail_intervals",
+)
 BOOSTERS = ("catboost", "xgboost")
 NETWORKS = ("eqrn", "qrnn")
 

@@ -64,8 +64,16 @@ BOOSTED_GAM = {
     "early_stopping_rounds": 20,
 }
 BLEND_MEMBERS: dict[str, list[dict[str, Any]]] = {
-    "frequency": [{"name": "poisson_glm"}, {"name": "gam"}, BOOSTED_GAM | {"depth": 8}],
-    "mean_severity": [{"name": "gamma_glm"}, {"name": "gam"}, BOOSTED_GAM | {"depth": 4}],
+    "frequency": [
+        {"name": "poisson_glm", "transform": "auto"},
+        {"name": "gam"},
+        BOOSTED_GAM | {"depth": 8},
+    ],
+    "mean_severity": [
+        {"name": "gamma_glm", "transform": "auto"},
+        {"name": "gam"},
+        BOOSTED_GAM | {"depth": 4},
+    ],
     "severity": [{"name": "empirical"}, {"name": "lognormal"}, {"name": "catboost"}],
 }
 # A blend's booster grows at most this many trees, over the number of claims, so that a build's
@@ -74,6 +82,8 @@ TREE_BUDGETS = {"frequency": 1_200_000, "mean_severity": 1_200_000, "severity": 
 FEWEST_TREES, MOST_TREES = 60, 1000
 # A mean severity that is no estimator of its own: the mean of the severity curve.
 CURVE_MEAN = {"name": "curve"}
+# Stands among the per_policy models where that basis is derived, and not fitted.
+COMPOUND = "compound"
 # Named alone, these are fitted at each risk class's own tau_i.
 TWO_STAGE = {"linear_qr", "parametric_qr"}
 # Models that need the optional package of their own name.

@@ -34,6 +34,11 @@ class Models(Section):
         return len(self.severity) == 1 and self.severity[0]["name"] in TWO_STAGE
 
     @property
+    def follows_the_papers(self) -> bool:
+        """Their published tariffs regress policy totals, and leave each curve its own mean."""
+        return self.is_two_stage or [entry["name"] for entry in self.frequency] == ["logit"]
+
+    @property
     def entries(self) -> list[Candidate]:
         return [entry for slot in ESTIMATORS for entry in getattr(self, slot)]
 

@@ -30,6 +30,7 @@ class Factor(Section):
     kind: Literal["categorical", "numeric"]
     base: Text | None = None
     bands: list[float] | None = Field(default=None, min_length=1)
+    transform: Literal["log"] | None = None
 
     @classmethod
     def expand_shorthand(cls, given: Any) -> Any:
@@ -37,9 +38,9 @@ class Factor(Section):
 
     @model_validator(mode="after")
     def _keys_suit_the_kind(self) -> Self:
-        unsuited = "base" if self.kind == "numeric" else "bands"
-        if getattr(self, unsuited) is not None:
-            raise ValueError(f"a {self.kind} factor has no {unsuited}. Remove it, or change kind.")
+        for key in ["base"] if self.kind == "numeric" else ["bands", "transform"]:
+            if getattr(self, key) is not None:
+                raise ValueError(f"a {self.kind} factor has no {key}. Remove it, or change kind.")
         return self
 
 
@@ -76,6 +77,9 @@ class Holdout(Section):
 class Curve(Section):
     tail_start: float | None = Field(default=None, ge=0.5, le=0.995)
     max_shape: float = Field(default=0.95, ge=0, lt=1)
+    # Their defaults depend on the models. See `Book.is_compound` and `Book.is_reconciled`.
+    annual: Literal["compound", "fitted"] | None = None
+    reconcile: bool | None = None
 
 
 class Scenario(Section):
@@ -115,6 +119,7 @@ class Book(Section):
     holdout: Holdout = Holdout(fraction=DEFAULT_HOLDOUT_FRACTION)
     models: Models = Models.model_validate("auto")
     curve: Curve = Curve()
+    checks: Literal["stop", "warn"] = "stop"
     thin_segments: ThinSegments = ThinSegments()
     expectiles: Annotated[Expectiles | None, BeforeValidator(switch)] = None
     intervals: Annotated[Intervals | None, BeforeValidator(switch)] = None
@@ -132,6 +137,28 @@ class Book(Section):
     @property
     def is_claims_only(self) -> bool:
         return self.policies is None
+
+    @property
+    def is_compound(self) -> bool:
+        """Whether a year's total is derived from the count law and the claim curve."""
+        annual = self.curve.annual or ("fitted" if self.models.follows_the_papers else "compound")
+        return annual == "compound" and not self.is_claims_only
+
+    @property
+    def is_reconciled(self) -> bool:
+        if self.curve.reconcile is None:
+            return self.is_compound or not self.models.follows_the_papers
+        return self.curve.reconcile
+
+    @property
+    def fitted_bases(self) -> list[str]:
+        is_one = self.is_claims_only or self.is_compound
+        return ["per_claim"] if is_one else ["per_claim", "per_policy"]
+
+    @property
+    def has_class_levels(self) -> bool:
+        """Whether the totals are fitted at each risk class's own tau_i."""
+        return self.models.is_two_stage and "per_policy" in self.fitted_bases
 
     @property
     def has_claim_rows(self) -> bool:

@@ -10,6 +10,7 @@ from scipy import sparse
 
 from quantariff.estimators.base import Floats
 from quantariff.estimators.encoding import Column, learn_columns
+from quantariff.estimators.scales import Transform
 from quantariff.estimators.splines import natural_spline, spline_knots
 
 # A term is redundant when earlier ones leave less than this share of its sum of squares.
@@ -52,9 +53,10 @@ class Design:
         base_levels: Mapping[str, str] | None = None,
         weight: Floats | None = None,
         fewest_rows: int = 1,
+        transform: Transform = "none",
     ) -> Self:
         """A base level that is not given, or has too few rows, is the one with most weight."""
-        design = cls(learn_columns(table), {}, [], [], [])
+        design = cls(learn_columns(table, transform), {}, [], [], [])
         for column in design.columns:
             values = column.encode(table)
             if column.levels is None:
@@ -75,7 +77,7 @@ class Design:
     @classmethod
     def of_every_level(cls, table: pa.Table) -> Self:
         """With no base level, for a model that shrinks each level towards the whole."""
-        design = cls.learn(table)
+        design = cls.learn(table, transform="auto")
         terms = [*design.terms, *(Term(*base) for base in design.base_levels.items())]
         order = table.column_names
         return replace(

@@ -1,6 +1,6 @@
 """Turns a table's columns into numbers: level codes for text, floats for the rest."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -9,6 +9,7 @@ import pyarrow.compute as pc
 from numpy.typing import NDArray
 
 from quantariff.estimators.base import FitError
+from quantariff.estimators.scales import Scale, Transform
 
 UNSEEN = -1
 
@@ -19,6 +20,7 @@ class Column:
 
     name: str
     levels: list[str] | None
+    scale: Scale | None = None
 
     def encode(self, table: pa.Table) -> NDArray[Any]:
         if self.name not in table.column_names:
@@ -33,11 +35,17 @@ class Column:
         numbers = values.cast(pa.float64(), safe=False).to_numpy()
         if not np.isfinite(numbers).all():
             raise FitError(f"Column {self.name!r} has values that are not finite. Replace them.")
-        return numbers
+        return self.scale.apply(numbers) if self.scale else numbers
 
 
-def learn_columns(table: pa.Table) -> list[Column]:
-    return [Column(name, _levels(_complete(table, name))) for name in table.column_names]
+def learn_columns(table: pa.Table, transform: Transform = "none") -> list[Column]:
+    columns = [Column(name, _levels(_complete(table, name))) for name in table.column_names]
+    return [
+        replace(one, scale=Scale.learn(one.name, one.encode(table), transform))
+        if one.levels is None and transform != "none"
+        else one
+        for one in columns
+    ]
 
 
 def _complete(table: pa.Table, name: str) -> pa.ChunkedArray:

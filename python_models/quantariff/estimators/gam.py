@@ -37,7 +37,8 @@ class GAM(BaseEstimator):
     marginal likelihood, by Fellner and Schall's update (Wood and Fasiolo, 2017). A column that
     says nothing is shrunk away, and an unseen level is predicted as an average one. With `steps`,
     a number with few distinct values also gets a shrunk effect for each, since scales such as
-    bonus-malus are not smooth. glum cannot choose penalties, so this is Fisher scoring.
+    bonus-malus are not smooth. A skewed number is read on a log scale. glum cannot choose
+    penalties, so this is Fisher scoring.
     """
 
     link: ClassVar[str] = "log"
@@ -61,7 +62,7 @@ class GAM(BaseEstimator):
         table, unit = response.table, response.mean if response.power > 1 else 1.0
         # Rounded, so that the fit is the same in any currency.
         response = replace(response, y=(response.y / unit).round(12))
-        columns = learn_columns(table)
+        columns = learn_columns(table, "auto")
         terms = [AdditiveTerm.learn(column, table, self.knots, self.steps) for column in columns]
         sizes = [1, *(size for term in terms for size in term.group_sizes)]
         rows = CodedRows.of(terms, table, MOST_CODES)

@@ -18,6 +18,7 @@ from quantariff.estimators.fold_refits import SparseRows, without_each_fold
 from quantariff.estimators.folds import fold_masks, left_out
 from quantariff.estimators.linear import LinearModel
 from quantariff.estimators.means import CountModel, Response
+from quantariff.estimators.scales import Transform
 
 SCORE_TOLERANCE = 1e-7
 # Below this, glum's line search can stall on rounding errors and use up all its iterations.
@@ -48,6 +49,8 @@ class LogLinkGLM(LinearModel):
 class PoissonGLM(LogLinkGLM, CountModel):
     """Claim counts as Poisson with mean `exposure * exp(x'b)`. Predicts claims per year."""
 
+    learns_law: ClassVar[bool] = False
+
     def fit(
         self,
         X: Features,
@@ -77,9 +80,10 @@ class SplineGLM(PoissonGLM):
         self,
         degrees_of_freedom: Annotated[int, Ge(1), Le(30)] = 5,
         base_levels: Mapping[str, str] | None = None,
+        transform: Transform = "none",
     ) -> None:
+        super().__init__(base_levels, transform)
         self.degrees_of_freedom = degrees_of_freedom
-        self.base_levels = base_levels
 
     def _learn_design(self, table: pa.Table, response: Response) -> Design:
         # Knots follow the claims: a piece with none would be sent to a frequency of 0.
@@ -121,7 +125,8 @@ def run_glum(
         alpha=0,
         gradient_tol=GLUM_TOLERANCE,
         max_iter=100,
-        start_params=start,
+        # glum cannot start a single column from a given point.
+        start_params=start if matrix.shape[1] > 2 else None,
     )
     # Limited again here, because importing glum loads a thread pool of its own.
     with warnings.catch_warnings(), threadpool_limits(1):

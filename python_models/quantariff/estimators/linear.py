@@ -13,6 +13,7 @@ from quantariff.estimators.design import Design
 from quantariff.estimators.inference import Inference
 from quantariff.estimators.means import Response
 from quantariff.estimators.relativities import Contrasts
+from quantariff.estimators.scales import Transform
 
 
 class LinearModel(BaseEstimator, ABC):
@@ -20,15 +21,19 @@ class LinearModel(BaseEstimator, ABC):
 
     `base_levels` maps a column to its reference level; the default is the one with most weight.
     A level that was not seen in fitting is predicted as the base. `inference_` has the
-    standard errors and tests.
+    standard errors and tests. With `transform: log` every number enters by its logarithm, and with
+    `auto` the skewed ones do; either holds a number to the range that it was fitted on.
     """
 
     design_: Design
     intercept_: float
     coef_: Floats
 
-    def __init__(self, base_levels: Mapping[str, str] | None = None) -> None:
+    def __init__(
+        self, base_levels: Mapping[str, str] | None = None, transform: Transform = "none"
+    ) -> None:
         self.base_levels = base_levels
+        self.transform = transform
 
     @abstractmethod
     def _solve(self, matrix: sparse.csc_matrix, response: Response) -> Floats:
@@ -49,7 +54,7 @@ class LinearModel(BaseEstimator, ABC):
         return Contrasts.of(matrix, rows, base, fit.estimate, fit.covariance, fit.residual_freedom)
 
     def _learn_design(self, table: pa.Table, response: Response) -> Design:
-        return Design.learn(table, self.base_levels, response.weight)
+        return Design.learn(table, self.base_levels, response.weight, transform=self.transform)
 
     @single_threaded
     def _fit(self, response: Response) -> tuple[sparse.csc_matrix, Floats]:

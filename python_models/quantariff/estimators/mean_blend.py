@@ -1,4 +1,4 @@
-"""Blends several models' means by their out-of-fold deviance, and keeps large claims in check."""
+"""Blends several models' means by their out-of-fold deviance."""
 
 from collections.abc import Mapping
 from typing import Self
@@ -8,9 +8,10 @@ from numpy.typing import ArrayLike
 from scipy.optimize import minimize
 from sklearn.base import BaseEstimator
 
-from quantariff.estimators.base import Features, Floats, single_threaded
+from quantariff.estimators.base import Features, Floats, as_table, single_threaded
 from quantariff.estimators.blend import WEIGHT_STEPS
-from quantariff.estimators.lognormal import LognormalQuantiles
+from quantariff.estimators.count_law import CountLaw
+from quantariff.estimators.large_claims import limited_and_median
 
 
 class MeanBlend(BaseEstimator):
@@ -54,12 +55,12 @@ class MeanBlend(BaseEstimator):
         return self.scale_ * np.sum([self.weights_[i] * members[i] for i in used], axis=0)
 
 
-def limit_large_claims(X: Features, amounts: Floats) -> Floats:
-    """Cuts the `sqrt(n) / 2` claims that most exceed their own risk's median down to the next.
+class FrequencyBlend(MeanBlend):
+    """A blend of claim rates, with the law of the counts about them."""
 
-    A cap in money would flatten the relativities of risks whose claims are always large.
-    """
-    median = LognormalQuantiles(levels=[0.5]).fit(X, amounts).predict(X)[:, 0]
-    ratios = amounts / median
-    highest_kept = np.sort(ratios)[-1 - int(np.ceil(np.sqrt(amounts.size) / 2))]
-    return np.where(ratios > highest_kept, highest_kept * median, amounts)
+    law_: CountLaw = CountLaw()
+
+
+def limit_large_claims(X: Features, amounts: Floats) -> Floats:
+    """The amounts that `auto` starts from. See `limited_and_median`."""
+    return limited_and_median(as_table(X), amounts)[0]

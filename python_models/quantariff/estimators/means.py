@@ -9,6 +9,7 @@ import pyarrow as pa
 from numpy.typing import ArrayLike
 
 from quantariff.estimators.base import Features, FitError, Floats, as_table, as_vector
+from quantariff.estimators.count_law import CountLaw
 
 
 @dataclass(frozen=True)
@@ -57,9 +58,12 @@ class Response:
 
 
 class CountModel(ABC):
-    """A model of claims per year, which are Poisson unless it says otherwise."""
+    """A model of claims per year, which are Poisson unless its `law_` says otherwise."""
 
     severity_basis: ClassVar[str] = "per_claim"
+    # Whether a build estimates `law_` for it. A GLM's law is in its name.
+    learns_law: ClassVar[bool] = True
+    law_: CountLaw = CountLaw()
 
     @abstractmethod
     def predict(self, X: Features) -> Floats:
@@ -69,7 +73,8 @@ class CountModel(ABC):
         return self.predict(X) * np.asarray(exposure)
 
     def no_claim_probability(self, X: Features, exposure: ArrayLike = 1.0) -> Floats:
-        return self.zero_mass(self.expected_claims(X, exposure))
+        return self.law_.counts(self.predict(X), exposure).no_claim
 
     def zero_mass(self, expected_claims: Floats) -> Floats:
-        return np.exp(-expected_claims)
+        """The chance of no claim in a year in which this many are expected."""
+        return self.law_.counts(expected_claims).no_claim

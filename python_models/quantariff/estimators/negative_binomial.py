@@ -1,6 +1,6 @@
 """The negative binomial GLM, with its dispersion estimated."""
 
-from typing import Self
+from typing import ClassVar, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -9,12 +9,11 @@ from scipy.optimize import brentq
 from scipy.special import digamma
 
 from quantariff.estimators.base import Features, FitError, Floats
+from quantariff.estimators.count_law import DISPERSION_RANGE, CountLaw
 from quantariff.estimators.design import weighted_gram
 from quantariff.estimators.glm import LogLinkGLM, polished, run_glum, solve_tweedie
 from quantariff.estimators.means import CountModel, Response
 
-# Below the first the score is lost in rounding, and the model is Poisson for every purpose.
-DISPERSION_RANGE = (1e-4, 1e4)
 MOST_ROUNDS = 50
 
 
@@ -25,17 +24,13 @@ class NegativeBinomialGLM(LogLinkGLM, CountModel):
     Poisson ones give a dispersion of 0, and the Poisson fit.
     """
 
+    learns_law: ClassVar[bool] = False
     dispersion_: float
 
     def fit(self, X: Features, y: ArrayLike, exposure: ArrayLike | None = None) -> Self:
         self._fit(Response.per_year(X, y, exposure, power=1))
-        self.parameters_ = {"dispersion": self.dispersion_}
+        self.law_, self.parameters_ = CountLaw(self.dispersion_), {"dispersion": self.dispersion_}
         return self
-
-    def zero_mass(self, expected_claims: Floats) -> Floats:
-        if self.dispersion_ == 0:
-            return super().zero_mass(expected_claims)
-        return np.exp(-np.log1p(self.dispersion_ * expected_claims) / self.dispersion_)
 
     def _solve(self, matrix: sparse.csc_matrix, response: Response) -> Floats:
         from glum import NegativeBinomialDistribution

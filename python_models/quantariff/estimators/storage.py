@@ -1,19 +1,34 @@
 """Fitted estimators as JSON. Unlike a pickle, loading one runs no code from the text.
 
 An estimator's state is its constructor arguments, and the learned attributes (ending in `_`)
-that its class annotates. Those names are therefore part of the stored format.
+that its class annotates. Those names are therefore part of the stored format: to add or change
+one, append a step to `MIGRATIONS`, which raises the version that is written.
 """
 
 import json
+from collections.abc import Callable
 from typing import Any, get_type_hints
 
 import numpy as np
 from pydantic import ConfigDict, TypeAdapter
 from sklearn.base import BaseEstimator
 
+from quantariff.errors import InputError
 from quantariff.estimators.base import Floats
 
 BYTES_AS_BASE64 = ConfigDict(ser_json_bytes="base64", val_json_bytes="base64")
+State = dict[str, Any]
+
+
+def _add_count_law(state: State) -> None:
+    """Counts were Poisson, but for the negative binomial's. Other models ignore the entry."""
+    learned = state["learned"]
+    learned["law_"] = {"dispersion": learned.get("dispersion_", 0.0), "fading": 0.0}
+
+
+# Each brings a state up by one version, in place. The first version had no number.
+MIGRATIONS: tuple[Callable[[State], None], ...] = (_add_count_law,)
+STATE_VERSION = 1 + len(MIGRATIONS)
 
 
 def to_json(estimator: BaseEstimator) -> str:
@@ -24,12 +39,20 @@ def to_json(estimator: BaseEstimator) -> str:
         learned[name] = (
             value.tolist() if is_array else _adapter(hint).dump_python([value], mode="json")[0]
         )
-    state = {"arguments": estimator.get_params(), "learned": learned}
+    state = {"version": STATE_VERSION, "arguments": estimator.get_params(), "learned": learned}
     return json.dumps(state, allow_nan=False, default=np.ndarray.tolist)
 
 
 def from_json(estimator_class: type[BaseEstimator], text: str) -> BaseEstimator:
     state = json.loads(text)
+    version = state.get("version", 1)
+    if version > STATE_VERSION:
+        raise InputError(
+            f"This model was stored as version {version}, and this Quantariff reads up to version "
+            f"{STATE_VERSION}. Upgrade Quantariff."
+        )
+    for migrate in MIGRATIONS[version - 1 :]:
+        migrate(state)
     estimator = estimator_class(**state["arguments"])
     for name, hint in _learned_types(estimator_class).items():
         stored = state["learned"][name]

@@ -14,6 +14,7 @@ from scipy.special import gammaln, logsumexp
 from quantariff.estimators.base import Features, Floats
 from quantariff.estimators.glm import LogLinkGLM, solve_tweedie
 from quantariff.estimators.means import Response
+from quantariff.estimators.scales import Transform
 
 TweediePower = Annotated[float, Gt(1), Lt(2)]
 POWER_RANGE = (1.05, 1.95)
@@ -32,10 +33,13 @@ class TweedieGLM(LogLinkGLM):
     power_: float
 
     def __init__(
-        self, power: TweediePower | None = None, base_levels: Mapping[str, str] | None = None
+        self,
+        power: TweediePower | None = None,
+        base_levels: Mapping[str, str] | None = None,
+        transform: Transform = "none",
     ) -> None:
+        super().__init__(base_levels, transform)
         self.power = power
-        self.base_levels = base_levels
 
     def fit(self, X: Features, y: ArrayLike, exposure: ArrayLike | None = None) -> Self:
         """`y` is each policy's total loss over its exposure."""

@@ -31,6 +31,7 @@ from quantariff.estimators.radius import (
     yearly_radius,
 )
 from quantariff.estimators.robust_sample import RobustFit, RobustSample
+from quantariff.estimators.scales import Transform
 
 
 class WassersteinQuantileRegressor(RegressorMixin, BaseEstimator):
@@ -106,7 +107,9 @@ class WassersteinQuantiles(LogLinearQuantiles):
         move_response: bool = True,
         base_levels: Mapping[str, str] | None = None,
         random_state: int = 0,
+        transform: Transform = "none",
     ) -> None:
+        self.transform = transform
         self.levels = levels
         self.radius = radius
         self.order = order
@@ -123,7 +126,8 @@ class WassersteinQuantiles(LogLinearQuantiles):
     ) -> Self:
         table = as_table(X)
         target = np.log(as_vector(y, "y", table.num_rows))
-        fits = _fit_levels(self, table, target, self._checked_levels().tolist(), True, years, folds)
+        levels = self._checked_levels().tolist()
+        fits = _fit_levels(self, table, target, levels, True, years, folds, self.transform)
         self.design_ = fits[0].inference.design
         self._keep([fit.inference for fit in fits])
         self.radius_ = np.array([fit.radius for fit in fits])
@@ -140,11 +144,13 @@ def _fit_levels(
     standardize: bool,
     years: ArrayLike | None,
     folds: ArrayLike | None,
+    transform: Transform = "none",
 ) -> list[RobustFit]:
     if not 1 <= model.order < np.inf:
         raise FitError(f"order is {model.order}. It must be 1 or more, and finite.")
     # Redundant columns stay: the penalty shares their effect, and dropping one would change it.
-    design = Design.learn(table, model.base_levels, fewest_rows=check_loss.FEWEST_ROWS_FOR_A_LEVEL)
+    fewest = check_loss.FEWEST_ROWS_FOR_A_LEVEL
+    design = Design.learn(table, model.base_levels, fewest_rows=fewest, transform=transform)
     sample = RobustSample(design, table, y, standardize)
     ball = Ball(0.0, model.order, model.move_response)
 

@@ -1,16 +1,18 @@
 """Every candidate's holdout score, and that of every pairing of a frequency and a mean severity."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 import pyarrow as pa
 from duckdb import DuckDBPyRelation
 
+from quantariff import registry
 from quantariff.estimators.base import Floats, side_by_side
 from quantariff.evidence.ranking import Outcomes
 from quantariff.fits import direct, frequency, mean_severity, severity
+from quantariff.fits.distribution import count_law
 from quantariff.fits.inputs import Risks, Sample
 from quantariff.fits.store import NUMBER, SCORES, TEXT, StoredModels
 from quantariff.fits.task import Task, compare
@@ -46,7 +48,11 @@ class Entrant:
 
 
 def holdout_scores(
-    models: StoredModels, risks: Risks, policies: DuckDBPyRelation, losses: DuckDBPyRelation
+    models: StoredModels,
+    risks: Risks,
+    policies: DuckDBPyRelation,
+    losses: DuckDBPyRelation,
+    max_claim_count: int | None = None,
 ) -> pa.Table:
     rows: list[dict[str, Any]] = []
 
@@ -59,11 +65,15 @@ def holdout_scores(
         score(mean_severity.TASK, basis, sample)
     for basis, sample in severity.single_losses(risks, losses).items():
         [body] = (one for one in score(severity.BODY, basis, sample) if one.is_published)
-        grid = models.curve(basis).grid
-        thresholds = body.predictions[:, grid.threshold_columns]
-        score(severity.TAIL, basis, severity.with_thresholds(sample, grid, thresholds))
+        # A derived total has no tail model of its own to score.
+        if body.model != registry.COMPOUND:
+            grid = models.grid(basis)
+            thresholds = body.predictions[:, grid.threshold_columns]
+            score(severity.TAIL, basis, severity.with_thresholds(sample, grid, thresholds))
     if (sample := risks.policies(policies)) and models.of(frequency.TASK.slot):
-        counts = score(frequency.TASK, frequency.BASIS, sample)
+        counts = _entrants(frequency.TASK, models, frequency.BASIS, sample)
+        cut = [_as_cut(models, one, sample, max_claim_count) for one in counts]
+        rows += judge(frequency.TASK, frequency.BASIS, sample, cut)
         totals = [*_pairings(models, counts, sample)]
         totals += _entrants(direct.TASK, models, frequency.BASIS, sample)
         rows += judge(direct.TASK, frequency.BASIS, sample, totals)
@@ -110,12 +120,21 @@ def _entrants(task: Task, models: StoredModels, basis: str, sample: Sample) -> l
     ]
 
 
+def _as_cut(models: StoredModels, count: Entrant, rows: Sample, most: int | None) -> Entrant:
+    """The holdout's counts are cut, so they are scored against the cut counts that are expected."""
+    if most is None:
+        return count
+    counts = count_law(models.distribution.frequency).counts(count.predictions, rows["exposure"])
+    return replace(count, predictions=counts.limited_mean(most) / rows["exposure"])
+
+
 def _pairings(models: StoredModels, counts: list[Entrant], sample: Sample) -> Iterator[Entrant]:
-    bases = {count.estimator.severity_basis for count in counts}
-    means = {basis: _entrants(mean_severity.TASK, models, basis, sample) for basis in bases}
+    # Where totals are derived, a logit too is paired as the Poisson rate that it is scored as.
+    is_derived = models.distribution.compounder is not None
+    bases = ["per_claim" if is_derived else count.estimator.severity_basis for count in counts]
+    means = {basis: _entrants(mean_severity.TASK, models, basis, sample) for basis in set(bases)}
     number = 0
-    for count in counts:
-        basis = count.estimator.severity_basis
+    for count, basis in zip(counts, bases, strict=True):
         rate = count.predictions if basis == "per_claim" else count.estimator.predict(sample.X)
         for mean in means[basis]:
             number += 1

@@ -8,6 +8,7 @@ import numpy as np
 
 from quantariff.book import Book
 from quantariff.book.factors import FactorColumn, factor_columns
+from quantariff.book.schema import Factor
 from quantariff.errors import InputError, suggest
 from quantariff.features.engine import Engine
 from quantariff.features.rules import (
@@ -45,7 +46,7 @@ def learn_rules(engine: Engine, training: ir.Table, book: Book) -> list[Rule]:
     claim_rate = whole_book.claims / whole_book.exposure
     credibility = Credibility(claim_rate, book.cleaning.min_level_claims)
     return [
-        _numeric_rule(engine, training, factor, book.factors[factor.name].bands, credibility)
+        _numeric_rule(engine, training, factor, book.factors[factor.name], credibility)
         if factor.kind == "numeric"
         else _categorical_rule(
             engine, training, factor, book.factors[factor.name].base, credibility
@@ -99,7 +100,7 @@ def _numeric_rule(
     engine: Engine,
     training: ir.Table,
     factor: FactorColumn,
-    bands: list[float] | None,
+    settings: Factor,
     credibility: Credibility,
 ) -> NumericRule:
     value = training[factor.column]
@@ -111,6 +112,12 @@ def _numeric_rule(
         raise InputError(
             f"The factor {factor.name!r} is empty in every training row. Remove it from factors."
         )
+    if settings.transform == "log" and values[0] <= 0:
+        raise InputError(
+            f"The factor {factor.name!r} has the value {values[0]:g}, which has no logarithm. "
+            "Remove its transform, and give the GLM the option transform: auto."
+        )
+    bands = settings.bands
     cumulative = histogram["policies"].to_numpy().cumsum()
 
     def quantile(level: float) -> float:
@@ -137,6 +144,7 @@ def _numeric_rule(
         # To the digits that a band's name shows, so that no two bands share a name.
         cuts=sorted({float(f"{cut:.15g}") for cut in bands}),
         is_whole=bool((values == values.round()).all()),
+        is_logged=settings.transform == "log",
     )
 
 

@@ -4,6 +4,7 @@ A rule is plain data, stored in the warehouse. `risk_features` applies the rules
 with the factor columns, so the book's policies and new quotes are treated alike.
 """
 
+import math
 from functools import reduce
 from itertools import pairwise
 from operator import or_
@@ -57,6 +58,7 @@ class NumericRule(BaseModel):
     marks_missing: bool
     cuts: list[float]
     is_whole: bool
+    is_logged: bool = False
 
     def input_names(self) -> dict[str, str]:
         names = {f"{self.column}_input": self.name}
@@ -67,7 +69,12 @@ class NumericRule(BaseModel):
     def inputs(self, value: ir.FloatingValue) -> list[ir.Value]:
         # Held to the training range, so that one wild value cannot send a linear model's price off.
         number = value.fill_null(_exact(self.median)).clip(_exact(self.low), _exact(self.high))
+        number = number.ln() if self.is_logged else number
         return [number, value.isnull().cast("float64")] if self.marks_missing else [number]
+
+    def input_of(self, value: float) -> float:
+        """What the models see of a value within the range."""
+        return math.log(value) if self.is_logged else value
 
     def label(self, value: ir.FloatingValue) -> ir.StringValue:
         *lower_bands, top_band = self.band_names()

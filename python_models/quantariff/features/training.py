@@ -36,7 +36,7 @@ def training_policies(engine: Engine, policies: ir.Table, book: Book) -> ir.Tabl
 
 def losses_by_basis(policies: ir.Table, losses: ir.Table, book: Book) -> ir.Table:
     """Amounts by basis. Each is the mean of `weight` claims: above 1 only for a policy's total."""
-    keys = ("policy_id", "risk_id", "draw", "fold", "year")
+    keys = ("policy_id", "risk_id", "draw", "fold", "year", "exposure")
     policies = policies.mutate(year=policies.policy_date.year().cast("float64"))
     used = losses.filter(losses.status == "used")
     claims = used.inner_join(policies.select(*keys), "policy_id")

@@ -1,14 +1,16 @@
 """`auto`: a fitted blend beside its members, which are stored as candidates of their own."""
 
 from dataclasses import dataclass, field
-from typing import Any, Self
+from typing import Any, ClassVar, Self
 
 import numpy as np
+from scipy.optimize import brentq
 from sklearn.base import clone
 
 from quantariff.estimators.base import Features, Floats
 from quantariff.estimators.blend import QuantileBlend
-from quantariff.estimators.mean_blend import MeanBlend
+from quantariff.estimators.count_law import CountLaw
+from quantariff.estimators.mean_blend import FrequencyBlend, MeanBlend
 from quantariff.estimators.means import CountModel
 from quantariff.estimators.quantiles import QuantileModel
 from quantariff.fits.inputs import Sample
@@ -37,6 +39,7 @@ class BlendedQuantiles(QuantileModel):
 
 @dataclass
 class BlendedMean:
+    blend_class: ClassVar[type[MeanBlend]] = MeanBlend
     blend: MeanBlend
     members: list[Any] = field(repr=False)
     out_of_fold_: Floats = field(init=False, repr=False)
@@ -52,7 +55,7 @@ class BlendedMean:
         weight: Floats,
         power: float,
     ) -> Self:
-        blend = MeanBlend(power)
+        blend = cls.blend_class(power)
         blended = cls(blend.fit(out_of_fold, y, weight), members)
         blended.out_of_fold_ = _cross_validated(blend, out_of_fold, sample, y, weight)
         return blended
@@ -61,14 +64,36 @@ class BlendedMean:
         used = np.flatnonzero(self.blend.weights_).tolist()
         return self.blend.combine({i: self.members[i].predict(X) for i in used})
 
-    def balance(self, X: Features, volume: Floats, actual: float) -> None:
-        """Scale it so that its predictions times `volume` add up to `actual`."""
-        self.blend.scale_ *= actual / float((self.predict(X) * volume).sum())
+    def balance(self, X: Features, volume: Floats, actual: float, cap: float = np.inf) -> None:
+        """Scale it so that its predictions, each held to `cap`, times `volume` add up to `actual`."""
+        means = self.predict(X)
+        factor = actual / float((means * volume).sum())
+        if actual >= cap * volume.sum():
+            # Every claim is at the cap, and the counts fall short by a rounding error.
+            self.blend.scale_ *= cap / means.min()
+            self.parameters_.pop("balance_factor", None)
+            return
+        if factor * means.max() > cap:
+            factor = brentq(
+                lambda by: (np.minimum(by * means, cap) * volume).sum() / actual - 1,
+                0,
+                2 * cap / means.min(),
+            )
+        self.blend.scale_ *= factor
         self.parameters_["balance_factor"] = self.blend.scale_
 
 
 class BlendedFrequency(BlendedMean, CountModel):
-    pass
+    blend_class = FrequencyBlend
+    blend: FrequencyBlend
+
+    @property
+    def law_(self) -> CountLaw:
+        return self.blend.law_
+
+    @law_.setter
+    def law_(self, law: CountLaw) -> None:
+        self.blend.law_ = law
 
 
 def _cross_validated(blend: Any, members: Floats, sample: Sample, *outcome: Floats) -> Floats:

@@ -18,7 +18,7 @@ RiskClass = dict[str, Any]
 
 def risk_classes(book: Book, risks: Risks, levels: DuckDBPyRelation) -> list[RiskClass]:
     """Empty unless the book names, alone, a model that is fitted at these levels."""
-    if not book.models.is_two_stage:
+    if not book.has_class_levels:
         return []
     rows = levels.aggregate("risk_id, list(tau_i order by tau_i)").order("risk_id").fetchall()
     return [{"inputs": risks.X.slice(risk, 1).to_pylist()[0], "levels": own} for risk, own in rows]

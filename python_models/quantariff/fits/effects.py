@@ -6,6 +6,7 @@ import numpy as np
 import pyarrow as pa
 
 from quantariff.estimators.design import Design
+from quantariff.estimators.scales import Scale
 from quantariff.features.rules import MISSING_LEVEL, CategoricalRule, NumericRule, Rule
 from quantariff.fits.inputs import NO_FACTOR
 from quantariff.fits.task import Estimator
@@ -33,19 +34,61 @@ def effects(model: Estimator, rules: list[Rule]) -> list[Record]:
 
     described = describe([{"factor": BASE_RATE, "kind": "base_rate"}], base_row, None)
     for rule in rules:
-        records, changes = zip(*_probes(rule, getattr(model, "design_", None)), strict=True)
+        records, changes = zip(*_probes(rule), strict=True)
         rows = pa.Table.from_pylist([base | change for change in changes])
-        described += describe([{"factor": rule.name} | one for one in records], rows, base_row)
+        own = describe([{"factor": rule.name} | one for one in records], rows, base_row)
+        if isinstance(rule, NumericRule) and (slope := _slope(model, rule)):
+            record, ends, steps = slope
+            low, high = (pa.Table.from_pylist([base | {rule.name: end}]) for end in ends)
+            [whole] = describe([record], high, low)
+            per_step = {
+                key: whole[key] and whole[key] / steps for key in ("log_relativity", "margin")
+            }
+            own.insert(1, whole | per_step)
+        described += own
     return described
+
+
+def logged_factors(model: Estimator, rules: list[Rule]) -> set[str]:
+    """Those whose coefficients are per unit of a logarithm."""
+    numeric = (rule for rule in rules if isinstance(rule, NumericRule))
+    return {one.name for one in numeric if one.is_logged or _scale(model, one).shift is not None}
+
+
+def _scale(model: Estimator, rule: NumericRule) -> Scale:
+    columns = model.design_.columns if hasattr(model, "design_") else []
+    own = (column.scale for column in columns if column.name == rule.name and column.scale)
+    return next(own, Scale(rule.input_of(rule.low), rule.input_of(rule.high)))
+
+
+def _slope(model: Estimator, rule: NumericRule) -> tuple[Record, tuple[float, float], float] | None:
+    """A straight effect's labels, the inputs at its ends, and the units or doublings between."""
+    design: Design | None = getattr(model, "design_", None)
+    scale = _scale(model, rule)
+    if design is None or rule.name in design.knots or (rule.is_logged and scale.shift is not None):
+        return None
+    ends = (scale.low, scale.high)
+    low, high = np.exp(ends) if rule.is_logged else ends
+    shift = 0.0 if rule.is_logged else scale.shift
+    steps = high - low if shift is None else np.log2((high + shift) / (low + shift))
+    record = {
+        "factor": rule.name,
+        "kind": "per_unit" if shift is None else "per_doubling",
+        "base_value": float(np.clip(rule.median, low, high)),
+        "min_value": low,
+        "max_value": high,
+        "shift": shift,
+    }
+    return record, ends, steps or 1.0
 
 
 def _base_inputs(rule: Rule) -> Record:
     if isinstance(rule, CategoricalRule):
         return {rule.name: rule.base}
-    return dict.fromkeys(rule.input_names().values(), 0.0) | {rule.name: rule.median}
+    return dict.fromkeys(rule.input_names().values(), 0.0) | {rule.name: rule.input_of(rule.median)}
 
 
-def _probes(rule: Rule, design: Design | None) -> list[tuple[Record, Record]]:
+def _probes(rule: Rule) -> list[tuple[Record, Record]]:
     """Each effect's labels, and the inputs in which it differs from the base risk."""
     if isinstance(rule, CategoricalRule):
         return [
@@ -55,10 +98,9 @@ def _probes(rule: Rule, design: Design | None) -> list[tuple[Record, Record]]:
     span = {"base_value": rule.median, "min_value": rule.low, "max_value": rule.high}
     missing = dict.fromkeys(list(rule.input_names().values())[1:], 1.0)
     probes: list[tuple[Record, Record]] = [({"kind": "missing", "level": MISSING_LEVEL}, missing)]
-    if design is not None and rule.name not in design.knots:
-        probes.append(({"kind": "per_unit"} | span, {rule.name: rule.median + 1}))
     return probes + [
-        ({"kind": "curve", "value": value} | span, {rule.name: value}) for value in _points(rule)
+        ({"kind": "curve", "value": value} | span, {rule.name: rule.input_of(value)})
+        for value in _points(rule)
     ]
 
 

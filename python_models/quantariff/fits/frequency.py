@@ -5,23 +5,28 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 from duckdb import DuckDBPyRelation
+from numpy.typing import NDArray
 
 from quantariff.book import Book
-from quantariff.estimators.base import Floats
+from quantariff.estimators.base import Floats, single_threaded
+from quantariff.estimators.count_law import CountLaw
 from quantariff.estimators.deviance import deviances
+from quantariff.estimators.large_claims import uplift
 from quantariff.estimators.means import CountModel
+from quantariff.estimators.negative_binomial import NegativeBinomialGLM
 from quantariff.fits.blending import BlendedFrequency
 from quantariff.fits.inputs import Risks, Sample
-from quantariff.fits.selection import Choice, choose
+from quantariff.fits.selection import Candidate, Choice, choose
 from quantariff.fits.store import fitted_table
-from quantariff.fits.task import Estimator, Task
+from quantariff.fits.task import Estimator, Task, naming_the_model
 from quantariff.registry import call_with
 
 BASIS = "annual"
 
 
 def _fit(model: Estimator, rows: Sample, **offered: Any) -> Estimator:
-    given = {"exposure": rows["exposure"], "folds": rows["fold"]}
+    exposure = rows["exposure" if isinstance(model, CountModel) else "years"]
+    given = {"exposure": exposure, "folds": rows["fold"]}
     return call_with(model.fit, rows.X, rows["claim_count"], **given, **offered)
 
 
@@ -29,7 +34,7 @@ def _claim_rates(model: Estimator, rows: Sample) -> Floats:
     """A logit counts nothing, so it is scored as the Poisson rate with its chance of no claim."""
     if isinstance(model, CountModel):
         return model.predict(rows.X)
-    return -np.log(model.no_claim_probability(rows.X, rows["exposure"])) / rows["exposure"]
+    return -np.log(model.no_claim_probability(rows.X, rows["years"])) / rows["years"]
 
 
 def _blend(members: list[Estimator], out_of_fold: Floats, rows: Sample) -> BlendedFrequency:
@@ -51,7 +56,34 @@ def choose_frequency(book: Book, risks: Risks, policies: Sample) -> Choice:
     return choose(TASK, book, policies, BASIS, {"base_levels": risks.base_levels})
 
 
+@single_threaded
 def fit(book: Book, risks: Risks, policies: DuckDBPyRelation) -> pa.Table:
     if book.is_claims_only:
         return fitted_table([], risks)
-    return fitted_table([choose_frequency(book, risks, risks.policies(policies))], risks)
+    rows = risks.policies(policies)
+    is_cut = rows["claim_count"] < rows["paid_claim_count"]
+    choice = choose_frequency(book, risks, _allowing_for_cuts(rows) if is_cut.any() else rows)
+    _learn_law(choice.published, rows, is_cut)
+    return fitted_table([choice], risks)
+
+
+def _allowing_for_cuts(rows: Sample) -> Sample:
+    """Cut counts over a shorter exposure, so that the fitted rate is that of all the claims."""
+    kept, whole = rows["claim_count"].astype(float), rows["paid_claim_count"].astype(float)
+    with naming_the_model("The allowance for cleaning.max_claim_count"):
+        factor = uplift(rows.X, rows["years"], kept, whole, rows["fold"], np.ones(len(rows)))
+    return rows.with_columns(exposure=rows["years"] / factor)
+
+
+def _learn_law(published: Candidate, rows: Sample, is_cut: NDArray[np.bool_]) -> None:
+    model = published.estimator
+    if not isinstance(model, CountModel):
+        return
+    # A negative binomial GLM took cut counts as exact, and so found too little spread.
+    if model.learns_law or (is_cut.any() and isinstance(model, NegativeBinomialGLM)):
+        # Out of fold, since a fit's own rows lie closer to it than new ones will.
+        rates = getattr(model, "out_of_fold_", None)
+        means = rows["years"] * (model.predict(rows.X) if rates is None else rates)
+        law = CountLaw.learn(rows["claim_count"], means, rows["years"], is_cut)
+        model.law_ = law
+        published.estimator.parameters_ |= {"dispersion": law.dispersion, "fading": law.fading}

@@ -8,12 +8,11 @@ import pyarrow as pa
 from duckdb import DuckDBPyRelation
 
 from quantariff.book import Book
-from quantariff.errors import InputError
 from quantariff.estimators.base import Floats
 from quantariff.estimators.gpd import FEWEST_EXCESSES_FOR_A_SHAPE
-from quantariff.features.training import FEWEST_CLAIMS
 from quantariff.fits.class_levels import RiskClass
 from quantariff.fits.inputs import Rows, as_arrow
+from quantariff.losses.yearly import extended_levels
 
 # Closer together towards the top, where the quantile function bends most.
 LEVELS = np.r_[0, 0.01, np.arange(1, 17) / 20, 0.825, 0.85, 0.875, np.arange(90, 100) / 100]
@@ -21,6 +20,8 @@ DEFAULT_TAIL_START = 0.9
 LOWEST_TAIL_START = 0.5
 WANTED_EXCESSES = 50
 POINT_MASS_SHARE = 0.02
+# The grid of those totals that need more levels than a claim has.
+EXTENDED = "per_policy_extended"
 
 SCHEMA = pa.schema(
     {
@@ -63,14 +64,9 @@ def severity_grids(
     book: Book, losses: DuckDBPyRelation, policies: DuckDBPyRelation, classes: list[RiskClass]
 ) -> pa.Table:
     rows = []
-    for basis in ["per_claim"] if book.is_claims_only else ["per_claim", "per_policy"]:
+    for basis in book.fitted_bases:
         single = losses.filter(f"basis = '{basis}' and weight = 1")
         amounts = single.select("amount").to_arrow_table()["amount"].to_numpy()
-        if amounts.size < FEWEST_CLAIMS:
-            raise InputError(
-                f"Only {amounts.size} training policies have exactly one claim, and "
-                f"{FEWEST_CLAIMS} are needed to fit the size of a claim. Add a claims file."
-            )
         max_amount = book.cleaning.claim_cap or np.inf
         if basis == "per_policy":
             max_amount *= policies.max("paid_claim_count").fetchall()[0][0]
@@ -87,6 +83,10 @@ def severity_grids(
                 "classes_json": json.dumps(pinned),
             }
         )
+    if book.is_compound:
+        [claim] = rows
+        total = claim | {"basis": "per_policy", "max_amount": np.inf}
+        rows += [total, total | {"basis": EXTENDED, "levels": extended_levels(claim["levels"])}]
     return pa.Table.from_pylist(rows, SCHEMA)
 
 

@@ -80,9 +80,9 @@ class Risks:
         return Sample(self.X.take(ordered["risk_id"]), ordered)
 
     def policies(self, policies: DuckDBPyRelation) -> Sample:
-        return self.sample(
-            policies.select("draw, risk_id, fold, exposure, claim_count, claim_amount")
-        )
+        # `years` stays the time on cover, where `exposure` is adjusted for counts that were cut.
+        outcomes = "exposure, exposure as years, claim_count, paid_claim_count, claim_amount"
+        return self.sample(policies.select(f"draw, risk_id, fold, {outcomes}"))
 
     def samples_by_basis(self, losses: DuckDBPyRelation) -> dict[str, Sample]:
         table = losses.to_arrow_table()

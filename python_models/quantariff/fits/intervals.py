@@ -1,15 +1,19 @@
 """Conformal prediction intervals for a loss, when the book file asks for them."""
 
+from collections.abc import Callable
+from typing import Any
+
 import pyarrow as pa
 from duckdb import DuckDBPyRelation
 
 from quantariff import registry
 from quantariff.book import Book
 from quantariff.estimators import storage
+from quantariff.estimators.base import Floats
 from quantariff.estimators.conformal import conformal_margin, widen
 from quantariff.fits.inputs import Risks
 from quantariff.fits.severity import fit_quantiles, single_losses
-from quantariff.fits.store import NUMBER, TEXT
+from quantariff.fits.store import NUMBER, TEXT, StoredModels
 from quantariff.fits.task import naming_the_model
 
 CALIBRATION_FOLD = 0
@@ -21,41 +25,55 @@ PREDICTED_SCHEMA = pa.schema(
 )
 
 
-def fit(book: Book, risks: Risks, losses: DuckDBPyRelation) -> pa.Table:
-    """A model of its own, because the guarantee needs rows that the fit has never seen."""
+def fit(
+    book: Book, risks: Risks, losses: DuckDBPyRelation, published: StoredModels | None = None
+) -> pa.Table:
+    """A model of its own, because the guarantee needs rows that the fit has never seen.
+
+    A derived total has none. It takes the `published` quantiles, widened on the rows' own totals.
+    """
     if book.intervals is None:
         return FITTED_SCHEMA.empty_table()
     coverage, entry = book.intervals.coverage, book.intervals.model
-    levels = [(1 - coverage) / 2, (1 + coverage) / 2]
+    levels = _levels(coverage)
     shared = {"levels": levels, "base_levels": risks.base_levels, "random_state": book.seed}
     rows = []
     for basis, sample in single_losses(risks, losses).items():
         is_calibration = sample["fold"] == CALIBRATION_FOLD
         calibration = sample.where(is_calibration)
         with naming_the_model(f"intervals: {entry['name']}"):
-            model = fit_quantiles(
-                registry.create("severity", entry, shared), sample.where(~is_calibration)
-            )
-            pairs = model.predict(calibration.X)
+            if published and basis not in book.fitted_bases:
+                row: dict[str, Any] = {"model": registry.COMPOUND}
+                totals = published.distribution.row_totals(calibration.X, calibration["exposure"])
+                pairs = totals.quantiles(levels)
+            else:
+                model = registry.create("severity", entry, shared)
+                pairs = fit_quantiles(model, sample.where(~is_calibration)).predict(calibration.X)
+                row = {"model": entry["name"], "state": storage.to_json(model)}
             margin = conformal_margin(pairs, calibration["amount"], coverage)
-        rows.append(
-            {
-                "basis": basis,
-                "coverage": coverage,
-                "model": entry["name"],
-                "margin": margin,
-                "state": storage.to_json(model),
-            }
-        )
+        rows.append(row | {"basis": basis, "coverage": coverage, "margin": margin})
     return pa.Table.from_pylist(rows, FITTED_SCHEMA)
 
 
-def predict(fitted: DuckDBPyRelation, risks: Risks) -> pa.Table:
+def predict(
+    fitted: DuckDBPyRelation, risks: Risks, published: StoredModels | None = None
+) -> pa.Table:
     batches = []
     for row in fitted.order("basis").to_arrow_table().to_pylist():
-        model = storage.from_json(registry.estimator_class("severity", row["model"]), row["state"])
+        pairs = _predictor(row, published)
         for risk_id, X in risks.batches():
-            bounds = widen(model.predict(X), row["margin"]).T
+            bounds = widen(pairs(X), row["margin"]).T
             columns = [pa.repeat(row["basis"], X.num_rows), risk_id, *bounds]
             batches.append(pa.record_batch(columns, PREDICTED_SCHEMA))
     return pa.Table.from_batches(batches, PREDICTED_SCHEMA)
+
+
+def _levels(coverage: float) -> list[float]:
+    return [(1 - coverage) / 2, (1 + coverage) / 2]
+
+
+def _predictor(row: dict[str, Any], published: StoredModels | None) -> Callable[[pa.Table], Floats]:
+    if published and row["model"] == registry.COMPOUND:
+        return lambda X: published.distribution.row_totals(X).quantiles(_levels(row["coverage"]))
+    estimator_class = registry.estimator_class("severity", row["model"])
+    return storage.from_json(estimator_class, row["state"]).predict

@@ -1,6 +1,6 @@
 """The mean claim, and the mean total of a policy that claims."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import partial
 from typing import Any
 
@@ -12,14 +12,16 @@ from quantariff import registry
 from quantariff.book import Book
 from quantariff.estimators.base import Floats, side_by_side, single_threaded
 from quantariff.estimators.deviance import deviances
-from quantariff.estimators.mean_blend import limit_large_claims
+from quantariff.estimators.large_claims import limited_and_median, uplift
 from quantariff.fits import frequency, severity
 from quantariff.fits.blending import BlendedMean
-from quantariff.fits.curves import CurveMean, CurveModel
+from quantariff.fits.curves import CurveMean, CurveModel, LimitedMean
+from quantariff.fits.distribution import claim_rates, predict_rows
 from quantariff.fits.inputs import Risks, Sample
+from quantariff.fits.predictions import by_risk
 from quantariff.fits.selection import Candidate, Choice, choose
 from quantariff.fits.store import StoredModels, fitted_table
-from quantariff.fits.task import Estimator, Task
+from quantariff.fits.task import Estimator, Task, naming_the_model
 
 
 def _fit(model: Estimator, rows: Sample, **offered: Any) -> Estimator:
@@ -32,11 +34,14 @@ def _deviances(model: Estimator, rows: Sample, mean: Floats) -> Floats:
 
 
 def _with_large_claims_spread(rows: Sample) -> Sample:
-    """What is cut from the large claims is spread over all, so the total stays the same."""
+    """What is cut from the large claims goes to the risks that have such claims, or else to all."""
     amounts, weight = rows["amount"], rows["weight"]
-    limited = limit_large_claims(rows.X, amounts)
+    with naming_the_model("models.mean_severity: auto"):
+        limited, median = limited_and_median(rows.X, amounts)
+        ratios = (limited / median, amounts / median)
+        factor = uplift(rows.X, weight, *ratios, rows["fold"], median * weight)
     loading = np.full(len(rows), (amounts * weight).sum() / (limited * weight).sum())
-    return rows.with_columns(amount=limited * loading, loading=loading, is_cut=limited < amounts)
+    return rows.with_columns(amount=limited * factor, loading=loading, is_cut=limited < amounts)
 
 
 def _blend(members: list[Estimator], out_of_fold: Floats, rows: Sample) -> BlendedMean:
@@ -50,7 +55,7 @@ TASK = Task(
     slot="mean_severity",
     metric="gamma_deviance",
     fit=_fit,
-    predict=lambda model, rows: model.predict(rows.X),
+    predict=predict_rows,
     losses=_deviances,
     blend=_blend,
     rows_for_blend=_with_large_claims_spread,
@@ -65,21 +70,38 @@ def fit(
     policies: DuckDBPyRelation,
     frequencies: DuckDBPyRelation,
     earlier: StoredModels,
+    curve_losses: DuckDBPyRelation | None = None,
+    curve_fits: DuckDBPyRelation | None = None,
 ) -> pa.Table:
-    """`earlier` holds the frequency and severity models, and `frequencies` the predictions."""
+    """`earlier` holds the frequency and severity models, and `frequencies` the predictions.
+
+    `curve_losses` are what the curves were fitted on, and `curve_fits` their fitted table.
+    """
     counts, samples = (
         earlier.of(frequency.TASK.slot).get(frequency.BASIS),
         risks.samples_by_basis(losses),
     )
 
-    def fitted(basis: str) -> Choice:
-        curve_mean = partial(_curve_mean, book, risks, samples[basis], earlier, basis)
-        return choose_mean(book, risks, samples[basis], basis, curve_mean)
+    singles = severity.single_losses(risks, losses if curve_losses is None else curve_losses)
+    limited_means = {} if curve_fits is None else _limited_means(curve_fits)
 
-    choices = side_by_side(fitted, samples)
+    def fitted(basis: str) -> Choice:
+        sample, curve = samples[basis], earlier.curve(basis)
+        curve_mean = partial(_curve_mean, book, risks, sample, singles[basis], curve)
+        is_blended = registry.BLEND in book.models.mean_severity and basis in limited_means
+        members = [_curve_member(curve, sample, limited_means[basis])] if is_blended else []
+        return choose_mean(book, risks, sample, basis, curve_mean, members)
+
+    choices = side_by_side(fitted, book.fitted_bases)
     for choice in choices:
-        if counts and counts.published.severity_basis == choice.basis:
-            _balance_expected_loss(choice, risks, risks.policies(policies), frequencies)
+        rows, cap = samples[choice.basis], earlier.grid(choice.basis).max_amount
+        X, volume = rows.X, rows["weight"]
+        if counts and (book.is_compound or counts.published.severity_basis == choice.basis):
+            rates = by_risk(frequencies, "frequency")
+            rates = claim_rates(counts.published, rates) if book.is_compound else rates
+            X, volume = _expected_claims(risks, risks.policies(policies), rates)
+        for blended in _blends(choice):
+            blended.balance(X, volume, float((rows["amount"] * rows["weight"]).sum()), cap)
     return fitted_table(choices, risks)
 
 
@@ -89,8 +111,10 @@ def choose_mean(
     sample: Sample,
     basis: str,
     curve_mean: Callable[[bool], Candidate] | None = None,
+    further_members: Sequence[Candidate] = (),
 ) -> Choice:
-    choice = choose(TASK, book, sample, basis, {"base_levels": risks.base_levels}, curve_mean)
+    shared = {"base_levels": risks.base_levels}
+    choice = choose(TASK, book, sample, basis, shared, curve_mean, further_members)
     for blended in _blends(choice):
         actual = float((sample["amount"] * sample["weight"]).sum())
         blended.balance(sample.X, sample["weight"], actual)
@@ -101,26 +125,38 @@ def _blends(choice: Choice) -> list[BlendedMean]:
     return [one.estimator for one in choice.candidates if one.entry == registry.BLEND]
 
 
-def _balance_expected_loss(
-    choice: Choice, risks: Risks, policies: Sample, frequencies: DuckDBPyRelation
-) -> None:
-    rates = frequencies.order("risk_id").select("frequency").to_arrow_table()[0].to_numpy()
+def _expected_claims(risks: Risks, policies: Sample, rates: Floats) -> tuple[pa.Table, Floats]:
     claims = np.bincount(policies["risk_id"], policies["exposure"], rates.size) * rates
     # Only the training risks, so that no holdout row can move even a last digit.
     exposed = np.flatnonzero(claims)
-    for blended in _blends(choice):
-        actual = float(policies["claim_amount"].sum())
-        blended.balance(risks.X.take(exposed), claims[exposed], actual)
+    return risks.X.take(exposed), claims[exposed]
+
+
+def _limited_means(curve_fits: DuckDBPyRelation) -> dict[str, dict[float, float]]:
+    stored = curve_fits.filter("len(limited_means) > 0").select("basis, limited_means").fetchall()
+    return {basis: {row["draw"]: row["mean"] for row in rows} for basis, rows in stored}
+
+
+def _curve_member(curve: CurveModel, sample: Sample, out_of_fold: dict[float, float]) -> Candidate:
+    """The curves know things about the mean that the other members may miss."""
+    limited = LimitedMean()
+    means = limited.unscaled(curve.predict(sample.X)[0])
+    # A total that the curves were not fitted on is out of fold as it is.
+    held = np.array([out_of_fold.get(*pair) for pair in zip(sample["draw"], means, strict=True)])
+    mean, weight = np.average(sample["amount"], weights=sample["weight"]), sample["weight"]
+    limited.scale_ = float(mean / np.average(means, weights=weight))
+    entry = registry.CURVE_MEAN | {"limited_at": limited.level}
+    return Candidate(
+        entry, CurveMean(curve, limited), held * mean / np.average(held, weights=weight)
+    )
 
 
 def _curve_mean(
-    book: Book, risks: Risks, sample: Sample, stored: StoredModels, basis: str, is_compared: bool
+    book: Book, risks: Risks, sample: Sample, singles: Sample, curve: CurveModel, is_compared: bool
 ) -> Candidate:
-    curve = stored.curve(basis)
-
     def without(held: Any) -> Floats:
-        singles = sample.where(~held & (sample["weight"] == 1))
-        body, tail = severity.choose_curve(book, risks, singles, curve.grid)
+        others = singles.where(singles["fold"] != sample["fold"][held][0])
+        body, tail = severity.choose_curve(book, risks, others, curve.grid)
         refitted = CurveModel(curve.grid, body.published.estimator, tail.published.estimator)
         return CurveMean(refitted).predict(sample.where(held).X)
 

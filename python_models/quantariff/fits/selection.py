@@ -1,7 +1,7 @@
 """Fits a slot's candidates, and chooses among them on the training rows alone."""
 
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -19,6 +19,8 @@ class Candidate:
     estimator: Estimator
     out_of_fold: Floats | None = None
     blend_weight: float | None = None
+    # Of a quantile model: its curves' limited means out of fold, by each policy's draw.
+    limited_means: dict[float, float] = field(default_factory=dict)
 
     @property
     def name(self) -> str:
@@ -47,8 +49,12 @@ def choose(
     basis: str,
     shared: dict[str, Any],
     curve_mean: Callable[[bool], Candidate] | None = None,
+    further_members: Sequence[Candidate] = (),
 ) -> Choice:
-    """Publish the listed model with the least cross-validated loss. One alone is just fitted."""
+    """Publish the listed model with the least cross-validated loss. One alone is just fitted.
+
+    `further_members` were fitted elsewhere, and join the blend's own.
+    """
     listed, shared = getattr(book.models, task.slot), shared | {"random_state": book.seed}
     is_compared = len(listed) > 1 or registry.BLEND in listed
 
@@ -65,9 +71,14 @@ def choose(
     if registry.BLEND in listed:
         member_rows = task.rows_for_blend(sample)
         *starters, last = registry.BLEND_MEMBERS[task.slot]
+        if member_rows is sample:
+            # A GLM that is listed by name serves as the member too, on the scale that it names.
+            plain = [{"name": entry["name"]} for entry in starters]
+            starters = [a if a in listed else b for a, b in zip(plain, starters, strict=True)]
         members = side_by_side(lambda entry: fitted(entry, member_rows), starters)
         gam = next((one.estimator for one in members if one.name == "gam"), None)
         members.append(fitted(last | _tree_limit(task, sample), member_rows, gam=gam))
+        members += further_members
 
     candidates, eligible = list(members), []
     # A member that is listed too is fitted once, unless the blend changed its rows.

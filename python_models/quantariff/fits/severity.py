@@ -10,7 +10,8 @@ from quantariff.estimators.base import Floats, side_by_side, single_threaded
 from quantariff.estimators.gpd import excess_log_losses
 from quantariff.estimators.quantiles import pinball_losses
 from quantariff.fits.blending import BlendedQuantiles
-from quantariff.fits.curves import predict_tail
+from quantariff.fits.curves import LimitedMean, as_curves, predict_tail
+from quantariff.fits.distribution import predict_rows
 from quantariff.fits.grids import Grid, read_grids
 from quantariff.fits.inputs import Risks, Sample
 from quantariff.fits.selection import Candidate, Choice, choose
@@ -27,7 +28,7 @@ BODY = Task(
     slot="severity",
     metric="pinball",
     fit=fit_quantiles,
-    predict=lambda model, rows: model.predict(rows.X),
+    predict=predict_rows,
     losses=lambda model, rows, knots: pinball_losses(rows["amount"], knots, model.levels),
     blend=BlendedQuantiles.of,
 )
@@ -60,9 +61,8 @@ def single_losses(risks: Risks, losses: DuckDBPyRelation) -> dict[str, Sample]:
 @single_threaded
 def fit(book: Book, risks: Risks, losses: DuckDBPyRelation, grids: DuckDBPyRelation) -> pa.Table:
     samples = single_losses(risks, losses)
-    pairs = side_by_side(
-        lambda grid: choose_curve(book, risks, samples[grid.basis], grid), read_grids(grids)
-    )
+    fitted = [grid for grid in read_grids(grids) if grid.basis in book.fitted_bases]
+    pairs = side_by_side(lambda grid: choose_curve(book, risks, samples[grid.basis], grid), fitted)
     return fitted_table([choice for pair in pairs for choice in pair], risks)
 
 
@@ -70,7 +70,18 @@ def choose_curve(book: Book, risks: Risks, sample: Sample, grid: Grid) -> tuple[
     shared = {"levels": grid.fitted_levels, "base_levels": risks.base_levels}
     body = choose(BODY, book, sample, grid.basis, shared)
     excesses = with_thresholds(sample, grid, _thresholds(body.published, sample, grid))
-    return body, choose(TAIL, book, excesses, grid.basis, {"max_shape": book.curve.max_shape})
+    tail = choose(TAIL, book, excesses, grid.basis, {"max_shape": book.curve.max_shape})
+    if (quantiles := _out_of_fold(body.published)) is not None:
+        parameters = _out_of_fold(tail.published)
+        if parameters is None:
+            parameters = TAIL.predict(tail.published.estimator, excesses)
+        means = LimitedMean().unscaled(as_curves(grid, quantiles, parameters))
+        body.published.limited_means = dict(zip(sample["draw"], means, strict=True))
+    return body, tail
+
+
+def _out_of_fold(candidate: Candidate) -> Floats | None:
+    return getattr(candidate.estimator, "out_of_fold_", candidate.out_of_fold)
 
 
 def with_thresholds(sample: Sample, grid: Grid, thresholds: Floats) -> Sample:
@@ -83,8 +94,7 @@ def with_thresholds(sample: Sample, grid: Grid, thresholds: Floats) -> Sample:
 
 def _thresholds(body: Candidate, sample: Sample, grid: Grid) -> Floats:
     """Out of fold: in-sample ones hug their own claims, which would make the tail look light."""
-    out_of_fold = getattr(body.estimator, "out_of_fold_", body.out_of_fold)
-    if out_of_fold is not None:
+    if (out_of_fold := _out_of_fold(body)) is not None:
         return out_of_fold[:, grid.threshold_columns]
     levels = np.unique(np.take(grid.fitted_levels, grid.threshold_columns))
     with naming_the_model(f"models.severity: {body.name}, on four fifths of the claims,"):

@@ -38,6 +38,7 @@ def fit(book: Book, risks: Risks, losses: DuckDBPyRelation, segments: DuckDBPyRe
             settings.alphas,
             base_levels=risks.base_levels,
             random_state=book.seed,
+            transform="auto",
             **settings.options,
         )
         with naming_the_model(f"thin_segments: {segment['segment']} {segment['level']!r}"):

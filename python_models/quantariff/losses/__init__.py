@@ -1,1 +1,1 @@
-"""The loss distributions of many risks together, which have no closed form in SQL."""
+"""The loss distributions with no closed form in SQL: a year of one risk, and many together."""

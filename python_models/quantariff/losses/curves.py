@@ -1,10 +1,17 @@
 """Severity curves as arrays. A data test holds their means to the closed forms in sql/pricing."""
 
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from typing import Any, Self
 
 import numpy as np
 
 from quantariff.estimators.base import Floats
+
+# Brings exp(log(1128.12)) back onto its point mass, and halves the size of the file.
+SIGNIFICANT_DIGITS = 8
+MEAN_TOLERANCE = 1e-10
+MOST_SEARCH_STEPS = 60
 
 
 @dataclass(frozen=True)
@@ -15,10 +22,63 @@ class Curves:
     knots: Floats
     scale: Floats
     shape: Floats
-    max_amount: float
+    # One for all risks, or one each.
+    max_amount: float | Floats
+
+    def __len__(self) -> int:
+        return len(self.knots)
+
+    def __getitem__(self, rows: Any) -> Self:
+        parts = (self.knots, self.scale, self.shape, self.caps)
+        return type(self)(self.levels, *(part[rows] for part in parts))
+
+    @property
+    def caps(self) -> Floats:
+        return np.broadcast_to(self.max_amount, len(self))
+
+    def times(self, factor: float | Floats) -> Self:
+        """Every loss times the factor, and then cut by the same cap."""
+        knots = np.minimum(self.knots * np.reshape(factor, (-1, 1)), self.caps[:, None])
+        return replace(self, knots=knots, scale=self.scale * factor)
+
+    def in_units_of(self, unit: Floats) -> Self:
+        knots = self.knots / unit[:, None]
+        return replace(self, knots=knots, scale=self.scale / unit, max_amount=self.caps / unit)
+
+    def rounded(self) -> Self:
+        return replace(self, knots=np.minimum(significant(self.knots), self.caps[:, None]))
 
     def mean(self) -> Floats:
-        return self._areas_above()[:, 0] + self._tail(np.zeros(1))[1][:, 0]
+        edges = np.r_[0, (self.levels[1:] + self.levels[:-1]) / 2, 1]
+        return (self.knots * np.diff(edges)).sum(axis=1) + self.tail_excess()
+
+    def tail_excess(self) -> Floats:
+        """E(Y - u)+."""
+        return self._tail(np.zeros(1))[1][:, 0]
+
+    def chance_of_cap(self) -> Floats:
+        """That a tail reaches its cap, which must be finite."""
+        return self._uncapped_tail(self.caps[:, None])[0][:, 0]
+
+    def quantiles(self, levels: Floats) -> Floats:
+        return self.exceeded_with(np.tile(1 - levels, (len(self), 1)))[0]
+
+    def exceeded_with(self, chance: Floats) -> tuple[Floats, Floats]:
+        """The quantiles at 1 less each risk's own row of chances, and the means limited to them."""
+        level, remaining = np.minimum(1 - chance, self.levels[-1]), 1 - self.levels[-1]
+        piece = np.searchsorted(self.levels[1:-1], level, side="right")
+        index = piece + self.levels.size * np.arange(len(self))[:, None]
+        low, width = self.knots.take(index), level - self.levels[piece]
+        amount = low + (self.knots.take(index + 1) - low) * (width / np.diff(self.levels)[piece])
+        areas = self._areas_above()
+        limited = areas[:, :1] - areas.take(index) + width * (low + amount) / 2
+        limited += amount * (1 - level)
+
+        shape, odds = self._shape, np.maximum(remaining / chance, 1)
+        growth = np.expm1(shape * np.log(odds))
+        amount += self.scale[:, None] / shape * growth
+        limited += remaining * self.scale[:, None] / (1 - shape) * (1 - (1 + growth) / odds)
+        return np.minimum(amount, self.caps[:, None]), np.minimum(limited, self.mean()[:, None])
 
     def beyond(self, amounts: Floats) -> tuple[Floats, Floats]:
         """P(Y > x) and E(Y - x)+, with a column for each of the rising amounts."""
@@ -52,15 +112,19 @@ class Curves:
 
     def _tail(self, amounts: Floats) -> tuple[Floats, Floats]:
         """As `beyond`, with an amount below a risk's threshold taken as the threshold."""
-        chance, excess = self._uncapped_tail(amounts.clip(max=self.max_amount))
-        if np.isfinite(self.max_amount):
-            chance *= amounts < self.max_amount
-            excess = (excess - self._uncapped_tail(np.array([self.max_amount]))[1]).clip(min=0)
-        return chance, excess
+        if np.isinf(self.max_amount).all():
+            return self._uncapped_tail(amounts)
+        caps = self.caps[:, None]
+        chance, excess = self._uncapped_tail(np.minimum(amounts, caps))
+        return chance * (amounts < caps), (excess - self._uncapped_tail(caps)[1]).clip(min=0)
+
+    @property
+    def _shape(self) -> Floats:
+        """As a column, and off 0, where the formulas divide by it."""
+        return np.where(np.abs(self.shape) < 1e-9, 1e-9, self.shape)[:, None]
 
     def _uncapped_tail(self, amounts: Floats) -> tuple[Floats, Floats]:
-        shape = np.where(np.abs(self.shape) < 1e-9, 1e-9, self.shape)[:, None]
-        scale = np.maximum(self.scale, 1e-200)[:, None]
+        shape, scale = self._shape, np.maximum(self.scale, 1e-200)[:, None]
         # In place, since this is the inner loop over every risk and amount.
         growth = np.maximum(amounts - self.knots[:, -1:], 0)
         growth *= shape / scale
@@ -73,3 +137,37 @@ class Curves:
         growth += 1
         growth *= scale / (1 - shape)
         return chance, np.multiply(chance, growth, out=growth)
+
+
+def significant(amounts: Floats) -> Floats:
+    digits = np.maximum(SIGNIFICANT_DIGITS - 1 - np.floor(np.log10(amounts)), 0).astype(np.intp)
+    powers = (10.0 ** np.arange(digits.max(initial=0) + 1))[digits]
+    return np.round(amounts * powers) / powers
+
+
+def factor_for_mean(
+    curves_at: Callable[[Floats, Any], Curves], mean_at_zero: Floats, wanted: Floats
+) -> Floats:
+    """For each risk, the factor from 0 up at which its curve has the wanted mean, or else NaN.
+
+    `curves_at` takes factors and the rows that they are for. The mean must not fall as the factor
+    rises. Without a cap it is a straight line, and the first secant is exact.
+    """
+    found, rows = np.full(wanted.size, np.nan), np.flatnonzero(mean_at_zero <= wanted)
+    before, gap_before = np.zeros(rows.size), mean_at_zero[rows] / wanted[rows] - 1
+    factor, low, high = before + 1, before, before + np.inf
+    for _ in range(MOST_SEARCH_STEPS):
+        if not rows.size:
+            break
+        gap = curves_at(factor, rows).mean() / wanted[rows] - 1
+        is_met = np.abs(gap) <= MEAN_TOLERANCE
+        found[rows[is_met]] = factor[is_met]
+        low, high = np.where(gap < 0, factor, low), np.where(gap > 0, factor, high)
+        with np.errstate(divide="ignore", invalid="ignore"):
+            secant = factor - gap * (factor - before) / (gap - gap_before)
+        fallback = np.where(np.isinf(high), 2 * low, (low + high) / 2)
+        following = np.where((secant >= low) & (secant < high), secant, fallback)
+        rows, before, gap_before, factor, low, high = (
+            part[~is_met] for part in (rows, factor, gap, following, low, high)
+        )
+    return found

@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from quantariff.estimators.base import Floats
+from quantariff.losses.curves import Curves
 
 # Each amount over the last: among the knots, in the tails, and where only the mean is felt.
 BODY_RATIO, TAIL_RATIO, FAR_RATIO = 1.15, 1.35, 2.5
@@ -33,6 +34,22 @@ def amounts_to_evaluate(
     exact = np.r_[0, smallest, np.asarray(exact, dtype=float)]
     is_apart = ~np.isclose(amounts[:, None], exact, rtol=1e-6, atol=0).any(axis=1)
     return np.unique(np.r_[amounts[is_apart], exact])
+
+
+def amounts_for(curves: Curves, claims: float, exact: ArrayLike) -> Floats:
+    """Those that cover these curves, of which only the first two knots and the last are read."""
+    threshold, cap = curves.knots[:, -1], float(curves.caps.max())
+
+    def highest(chance: float) -> float:
+        """No risk's claim passes this with more than that chance, over all the expected claims."""
+        steep = np.maximum(curves.shape, 1e-3)
+        odds = (1 - curves.levels[-1]) * max(claims, 1) / chance
+        return min(float((threshold + curves.scale * (odds**steep - 1) / steep).max()), cap)
+
+    smallest, low = curves.knots[:, :2].min(axis=0).tolist()
+    body = (low, min(2 * float(threshold.max()), cap))
+    exact = np.r_[exact, [cap] if np.isfinite(cap) else []]
+    return amounts_to_evaluate(smallest, body, highest(1e-4), highest(1e-9), exact)
 
 
 @dataclass(frozen=True)

@@ -10,7 +10,7 @@ from scipy.special import expit
 
 from quantariff.estimators.base import Floats, side_by_side, single_threaded
 from quantariff.losses.curves import Curves
-from quantariff.losses.mixture import ClaimMixture, amounts_to_evaluate
+from quantariff.losses.mixture import ClaimMixture, amounts_for
 from quantariff.losses.total import TotalLoss
 
 NUMBER, NUMBERS = pa.float64(), pa.list_(pa.float64())
@@ -45,7 +45,7 @@ def claim_mixtures(
     weights = sparse.csr_matrix(
         (expected[pairs["risk_id"]], (pairs["risk_id"], pairs["segment_id"]))
     )
-    amounts = _amounts(curves, losses, levels[-1], cap, float(expected.sum()))
+    amounts = _amounts(curves, losses, levels, cap, float(expected.sum()))
 
     def weighted_sums(batch: pa.RecordBatch) -> Floats:
         knots = batch["knots"].flatten().to_numpy().reshape(batch.num_rows, -1)
@@ -79,9 +79,15 @@ def claim_mixtures(
 
 
 def loss_distributions(
-    mixtures: DuckDBPyRelation, levels: DuckDBPyRelation, shock: float, has_frequency: bool
+    mixtures: DuckDBPyRelation,
+    levels: DuckDBPyRelation,
+    shock: float | dict[int, float],
+    has_frequency: bool,
 ) -> pa.Table:
-    """One claim's and the largest claim's quantiles at `levels`, and the total's at many more."""
+    """One claim's and the largest claim's quantiles at `levels`, and the total's at many more.
+
+    `shock` is one for all segments, or one for each by its id.
+    """
     asked = np.unique(levels.select("probability").fetchnumpy()["probability"])
 
     def describe(row: dict[str, Floats]) -> pa.Table:
@@ -90,7 +96,8 @@ def loss_distributions(
             "per_claim": {"probability": asked, "amount": claims.amount_exceeded_with(1 - asked)}
         }
         if has_frequency:
-            total = TotalLoss(claims, float(row["expected_claims"]), shock)
+            own = shock[int(row["segment_id"])] if isinstance(shock, dict) else shock
+            total = TotalLoss(claims, float(row["expected_claims"]), own)
             nil = min(total.no_loss_probability, 1 - 1e-12)
             dense = np.unique([nil, *asked, *TOTAL_LEVELS[nil < TOTAL_LEVELS]])
             found = total.quantiles(dense)
@@ -116,19 +123,15 @@ def _rows(segment_id: int, curve: str, columns: dict[str, Floats]) -> pa.Table:
 
 
 def _amounts(
-    curves: DuckDBPyRelation, losses: DuckDBPyRelation, tail_start: float, cap: float, claims: float
+    curves: DuckDBPyRelation,
+    losses: DuckDBPyRelation,
+    levels: list[float],
+    cap: float,
+    claims: float,
 ) -> Floats:
     ends = "knots[1] as first, knots[2] as low, knots[-1] as threshold, tail_scale, tail_shape"
-    first, low, threshold, scale, shape = curves.select(ends).fetchnumpy().values()
-
-    def highest(chance: float) -> float:
-        """No risk's claim passes this with more than that chance, over all the expected claims."""
-        steep = np.maximum(shape, 1e-3)
-        odds = (1 - tail_start) * max(claims, 1) / chance
-        return min(float((threshold + scale * (odds**steep - 1) / steep).max()), cap)
-
+    *knots, scale, shape = curves.select(ends).fetchnumpy().values()
+    outlines = Curves(np.take(levels, [0, 1, -1]), np.column_stack(knots), scale, shape, cap)
     amounts, counts = np.unique(losses.select("amount").fetchnumpy()["amount"], return_counts=True)
     repeated = amounts[(counts >= POINT_MASS_SHARE * counts.sum()) & (counts > 1)]
-    body = (float(low.min()), min(2 * float(threshold.max()), cap))
-    exact = [*repeated, *([cap] if np.isfinite(cap) else [])]
-    return amounts_to_evaluate(float(first.min()), body, highest(1e-4), highest(1e-9), exact)
+    return amounts_for(outlines, claims, repeated)

@@ -78,6 +78,8 @@ QUERIES = {
         from marts.one_ways where (factor, level) in ({SHOWN})
         group by factor, level, level_order order by factor, level_order
     """,
+    "back_tests": f"from marts.back_tests where {BOOK}",
+    "uncertainty": "from marts.tail_uncertainty",
     "diagnostics": "from marts.severity_diagnostics order by basis",
     # Every one of the largest, and an even sample of the rest.
     "tail_qq": """

@@ -1,5 +1,6 @@
 """What it takes to price a risk, lifted out of a warehouse: rules, models, terms and SQL."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass, fields
 from functools import cached_property
@@ -9,6 +10,7 @@ from typing import Any, Self
 import duckdb
 import numpy as np
 import pyarrow as pa
+import pyarrow.compute as pc
 
 from quantariff.book import Book
 from quantariff.book.factors import factor_columns
@@ -74,7 +76,7 @@ class Tariff:
                 book,
                 fetch(f"select {', '.join(STORED_COLUMNS)} from fits.candidates"),
                 {name: fetch(f"select {columns} from {name}") for name, columns in TABLES.items()},
-                {name: views[name] for name in (PAIRINGS, *VIEWS)},
+                {name: _with_lambdas(views[name]) for name in (PAIRINGS, *VIEWS)},
                 pa.schema([*premiums, *((flag, pa.bool_()) for flag in FLAGS)]),
             )
 
@@ -152,8 +154,6 @@ class Tariff:
             connection.execute(f"create table {name} as from {alias}")
             return connection.table(name)
 
-        # DuckDB writes a stored view's list comprehensions back out in its older syntax.
-        connection.execute("set lambda_syntax = 'enable_single_arrow'")
         for schema in ("features", "fits", "pricing", "marts"):
             connection.execute(f"create schema {schema}")
         for name, table in self.tables.items():
@@ -165,13 +165,20 @@ class Tariff:
             "features.risk_features", engine.relation(risk_features(policies, self._rules))
         )
         risks = Risks(features, self.tables["features.factor_rules"])
-        store("fits.predicted_frequency", predictions.frequencies(self._models, risks))
-        store("fits.predicted_mean_severity", predictions.mean_severities(self._models, risks))
-        store(
-            "fits.predicted_severity",
-            predictions.curves(self._models, risks, ["per_policy"]).read_all(),
-        )
+        frequencies = predictions.frequencies(self._models, risks)
+        curves = predictions.curves(self._models, risks, frequencies=frequencies).read_all()
+        store("fits.predicted_frequency", frequencies)
+        store("fits.predicted_mean_severity", curves.select(predictions.MEAN_SEVERITY.names))
+        store("fits.predicted_severity", curves.filter(pc.field("basis") == "per_policy"))
         connection.execute(self.views[PAIRINGS])
         store("pricing.risk_expected_loss", connection.table(PAIRINGS))
         for name in VIEWS:
             connection.execute(self.views[name])
+
+
+def _with_lambdas(view: str) -> str:
+    """DuckDB writes a list comprehension back out as `(x -> ...)`, which it no longer reads.
+
+    These views hold none of the user's text, so an arrow in them is always a lambda's.
+    """
+    return re.sub(r"\((\w+) -> ", r"(lambda \1: ", view)

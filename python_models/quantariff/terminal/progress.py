@@ -19,6 +19,7 @@ STAGES = {
     "fitted_severity": "Fitting severity curves and tails",
     "predicted_severity": "Predicting each risk's curve",
     "fitted_thin_segments": "Refitting thin segments",
+    "segment_back_tests": "Back-testing the distribution",
     "solved_scenarios": "Solving the scenarios",
     "segment_tail_sums": "Rolling up VaR and TVaR",
     "ilf_curves": "Computing increased limits factors",

@@ -8,12 +8,13 @@ from duckdb import DuckDBPyConnection
 
 from quantariff.cautions import cautions
 from quantariff.terminal.tables import format_table, printable
-from quantariff.warehouse.reading import fetch_rows
+from quantariff.warehouse.reading import fetch_rows, mart_names
 from quantariff.warehouse.releases import current_release
 
 if TYPE_CHECKING:
     from quantariff.scoring import Scored
 
+MISSES = {"caution": "with a caution", "fail": "failed"}
 FLAG_MEANINGS = {
     "has_unseen_level": "a level that the book never had, priced as a rare one",
     "is_outside_training_range": "a number outside the training range, priced at its nearest end",
@@ -57,13 +58,30 @@ def _heading(connection: DuckDBPyConnection) -> Iterator[str]:
         """
         select replace(slot, '_', ' ') || ' ' || string_agg(distinct model, '/' order by model)
             as choice
-        from marts.model_leaderboard where is_published and slot <> 'pairing'
+        from marts.model_leaderboard
+        where is_published and slot <> 'pairing' and model <> 'compound'
         group by slot order by slot
         """,
     )
     yield "Models: " + ", ".join(model["choice"] for model in models)
     if (ratio := book["actual_over_expected"]) is not None:
         yield f"Holdout: {book['held_out']:,} rows, actual over expected loss {ratio:.2f}"
+    yield from _evidence(connection)
+
+
+def _evidence(connection: DuckDBPyConnection) -> Iterator[str]:
+    if "back_tests" not in mart_names(connection):
+        return
+    counted = "select status, count(*) from marts.back_tests group by status"
+    tests = dict(connection.sql(counted).fetchall())
+    missed = [f"{tests[key]:,} {word}" for key, word in MISSES.items() if key in tests]
+    yield ", ".join([f"Back-tests: {tests.get('pass', 0):,} passed", *missed])
+    worst = "from marts.tail_uncertainty where figure = 'tvar' and parameter = 0.995"
+    for tvar in fetch_rows(connection, worst):
+        yield (
+            f"TVaR of the total loss at 0.995: {tvar['estimate']:,.0f} "
+            f"(90% interval {tvar['lower_bound']:,.0f} to {tvar['upper_bound']:,.0f})"
+        )
 
 
 def _scenarios(connection: DuckDBPyConnection) -> str:

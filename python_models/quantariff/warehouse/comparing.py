@@ -6,6 +6,8 @@ from typing import Any
 
 from duckdb import DuckDBPyConnection
 
+from quantariff.book import Book
+from quantariff.identity import stored_settings
 from quantariff.sql_text import quote_name
 from quantariff.warehouse.reading import fetch_rows, mart_names
 
@@ -16,7 +18,8 @@ def stored_identity(connection: DuckDBPyConnection) -> dict[str, Any]:
     """As `identity.identify` gives it, with the book file's settings under `settings`."""
     [info] = fetch_rows(connection, "from marts.build_info")
     [stored] = fetch_rows(connection, "select book_json from staging.book_settings")
-    return info | {"settings": json.loads(stored["book_json"])}
+    # Read as a book, so that a key which an older format lacks has its default.
+    return info | {"settings": stored_settings(Book.model_validate_json(stored["book_json"]))}
 
 
 def identity_changes(old: dict[str, Any], new: dict[str, Any]) -> list[str]:
@@ -31,7 +34,9 @@ def identity_changes(old: dict[str, Any], new: dict[str, Any]) -> list[str]:
         for key in {**before, **after}
         if before.get(key) != after.get(key) and key not in ("policies.path", "claims.path")
     ]
-    if before == after and old["settings_hash"] != new["settings_hash"]:
+    if old["format_version"] != new["format_version"]:
+        changes.append(f"The format changed: {old['format_version']} -> {new['format_version']}")
+    elif before == after and old["settings_hash"] != new["settings_hash"]:
         changes.append("The order of the settings changed")
     if old["code_hash"] != new["code_hash"]:
         changes.append("Quantariff's own code changed")

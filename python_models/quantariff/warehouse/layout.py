@@ -4,7 +4,7 @@ from pathlib import Path
 
 from quantariff.errors import InputError
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 DATABASE_NAME = "quantariff.duckdb"
 FEEDS_NAME = "feeds"
 REPORT_NAME = "report.html"

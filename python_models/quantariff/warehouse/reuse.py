@@ -16,6 +16,7 @@ PRICE_SETTINGS = {
     "layers": ["layer_terms+"],
     "deductibles": ["deductible_terms+"],
     "portfolio": ["portfolio_terms+"],
+    "checks": ["back_test_gate"],
     "name": [],
     "currency": [],
 }
@@ -39,7 +40,7 @@ def reuse_keys(book: Book, identity: dict[str, Any]) -> dict[str, str]:
     """A hash of each price setting, and under `fits` one of all else that shapes the warehouse."""
     settings = settings_of(book)
     keys = {key: hash_text(repr(settings.pop(key))) for key in PRICE_SETTINGS}
-    if book.models.is_two_stage:
+    if book.has_class_levels:
         settings["taus"] = sorted({scenario.tau for scenario in book.scenarios or []})
     rest = {key: identity[key] for key in identity if key not in ("build_id", "settings_hash")}
     return keys | {"fits": hash_text(repr([settings, rest]))}

@@ -3,12 +3,12 @@ from typing import Any
 import pyarrow as pa
 from duckdb import DuckDBPyConnection
 
-from quantariff.fits import predictions
+from quantariff.fits.curve_losses import curve_losses
 from quantariff.fits.inputs import Risks
-from quantariff.fits.store import StoredModels
+from quantariff.settings import read_book
 
 
 def model(dbt: Any, session: DuckDBPyConnection) -> pa.Table:
+    book = read_book(dbt.ref("book_settings"))
     risks = Risks(dbt.ref("risk_features"), dbt.ref("factor_rules"))
-    models = StoredModels(dbt.ref("candidates"), grids=dbt.ref("severity_grids"))
-    return predictions.mean_severities(models, risks)
+    return curve_losses(book, risks, dbt.ref("training_losses"))

@@ -1,0 +1,39 @@
+-- A row's own gamma factor adds its dispersion times its squared expected loss to the variance.
+-- One factor for the whole segment stands for them all, and for the shared shock.
+with spread as (
+    select
+        policies.risk_id,
+        policies.exposure * expected.pure_premium as loss,
+        counts.dispersion * pow(policies.exposure, -counts.fading) as dispersion
+    from {{ ref('policy_exposures') }} as policies
+    inner join {{ ref('predicted_frequency') }} as counts on policies.risk_id = counts.risk_id
+    inner join {{ ref('risk_expected_loss') }} as expected on policies.risk_id = expected.risk_id
+    where policies.exposure > 0 and counts.dispersion > 0
+),
+
+-- Squared amounts would overflow the exact sums, so they are in this unit.
+scaled as (
+    select
+        *,
+        (select max(spread.loss) / 1000 from spread) as unit
+    from spread
+),
+
+totals as (
+    {{ sum_by_segment('scaled', [], {
+        'loss': 'loss / unit',
+        'variance': 'dispersion * (loss / unit) * (loss / unit)',
+    }) }}
+)
+
+select
+    segments.segment_id,
+    sqrt(
+        terms.frequency_shock * terms.frequency_shock
+        + (1 + terms.frequency_shock * terms.frequency_shock)
+        * coalesce(totals.variance / nullif(totals.loss * totals.loss, 0), 0)
+    ) as total_shock
+from {{ ref('segment_levels') }} as segments
+left join totals on segments.segment_id = totals.segment_id
+cross join {{ ref('portfolio_terms') }} as terms
+order by segments.segment_id

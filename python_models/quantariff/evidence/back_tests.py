@@ -1,0 +1,176 @@
+"""Sets the published distribution beside the data, by segment, and judges each miss."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+
+import numpy as np
+import pyarrow as pa
+from duckdb import DuckDBPyRelation
+from numpy.typing import NDArray
+from scipy import sparse
+
+from quantariff.estimators.base import Floats, single_threaded
+from quantariff.estimators.deviance import deviances
+from quantariff.evidence import comparisons
+from quantariff.evidence.comparisons import Comparison
+from quantariff.fits.blending import BlendedMean
+from quantariff.fits.inputs import Risks, Sample
+from quantariff.fits.predictions import by_risk
+from quantariff.fits.store import NUMBER, TEXT, StoredModels
+
+SCHEMA = pa.schema(
+    {"check_name": TEXT, "sample": TEXT, "segment_id": pa.int32()}
+    | dict.fromkeys(("actual", "expected", "std_error"), NUMBER)
+    | {"status": TEXT, "row_count": pa.int64(), "position": pa.int32()}
+)
+# A level with fewer rows is left out.
+FEWEST_ROWS = 20
+
+
+@dataclass(frozen=True)
+class Bar:
+    """A miss must pass all three: its standard errors, its ratio, and its share of the book's."""
+
+    errors: float
+    ratio: float
+    share: float = 0.0
+
+
+# For the whole book, and then for a level, of which there are many.
+CAUTION = (Bar(3.3, 1.05), Bar(4, 1.1))
+FAILURE = (Bar(6, 1.25), Bar(6, 1.5, share=0.05))
+# The gap in claims between a row and a year, where row totals stand for yearly ones.
+ROW_LENGTH_CAUTION, ROW_LENGTH_FAILURE = 0.05, 0.25
+
+
+@single_threaded
+def back_tests(
+    models: StoredModels,
+    risks: Risks,
+    samples: dict[str, tuple[DuckDBPyRelation, DuckDBPyRelation]],
+    expected: DuckDBPyRelation,
+    members: DuckDBPyRelation,
+) -> pa.Table:
+    """`samples` has the training and holdout policies and losses, and `expected` each risk's."""
+    pairs = members.fetchnumpy()
+    segments = sparse.csr_matrix(
+        (np.ones(pairs["risk_id"].size), (pairs["segment_id"], pairs["risk_id"]))
+    )
+    rates = expected.select("risk_id, frequency, pure_premium").to_arrow_table()
+    single = samples["training"][1].filter("basis = 'per_claim'").select("amount")
+    limits = np.quantile(single.fetchnumpy()["amount"], comparisons.LEVELS, method="inverted_cdf")
+    tables = [SCHEMA.empty_table()]
+    for sample, (policies, losses) in samples.items():
+        rows, by_basis = (
+            risks.policies(policies),
+            risks.samples_by_basis(losses.filter("weight = 1")),
+        )
+        found = _comparisons(models, rows, by_basis, rates, limits, sample == "training")
+        tables += [_judged(one, segments, sample, place) for place, one in enumerate(found)]
+    return pa.concat_tables(tables)
+
+
+def _comparisons(
+    models: StoredModels,
+    rows: Sample,
+    losses: dict[str, Sample],
+    rates: pa.Table,
+    limits: Floats,
+    is_training: bool,
+) -> Iterator[Comparison]:
+    distribution = models.distribution
+    if rows and distribution.frequency is not None:
+        frequency, pure_premium = (by_risk(rates, name) for name in ("frequency", "pure_premium"))
+        if totals := losses.get("per_policy"):
+            own = frequency[totals["risk_id"]]
+            counts = distribution.counts(totals.X, totals["exposure"], own)
+            if is_training and not distribution.compounder:
+                year = distribution.counts(totals.X, frequency=own)
+                yield comparisons.of_row_lengths(totals["risk_id"], counts, year)
+        ids, years = rows["risk_id"], rows["exposure"]
+        loss = years * pure_premium[ids] / _balance_factor(models)
+        expected = distribution.counts(rows.X, years, frequency[ids])
+        yield from comparisons.of_counts(distribution, rows, expected, loss)
+        if totals:
+            found = distribution.totals(totals.X, distribution.claims(totals.X), counts)
+            yield from comparisons.of_quantiles("totals", totals, found)
+    if claims := losses.get("per_claim"):
+        found = distribution.claims(claims.X)
+        yield from comparisons.of_limited_means(claims, found, limits)
+        yield from comparisons.of_quantiles("claims", claims, found)
+
+
+def _balance_factor(models: StoredModels) -> float:
+    distribution = models.distribution
+    assert distribution.frequency is not None
+    basis = "per_claim" if distribution.compounder else distribution.frequency.severity_basis
+    mean = distribution.means[basis]
+    return mean.blend.scale_ if isinstance(mean, BlendedMean) else 1.0
+
+
+def _judged(terms: Comparison, segments: sparse.csr_matrix, sample: str, place: int) -> pa.Table:
+    def summed(values: Floats | None) -> Floats:
+        return segments @ np.bincount(terms.risk_id, values, segments.shape[1])
+
+    counts = summed(None)
+    is_book = np.diff(segments.indptr) == segments.shape[1]
+    ids = np.flatnonzero((counts >= FEWEST_ROWS) | (is_book & (counts > 0)))
+    counts, is_book, segments = counts[ids], is_book[ids], segments[ids]
+    actual, expected = summed(terms.actual), summed(terms.expected)
+
+    if terms.name == comparisons.ROW_LENGTH:
+        # Row by row, or short rows and long ones would cancel.
+        gap = summed(np.abs(terms.actual - terms.expected)) / expected
+        variance, misses = 0 * gap, [gap >= ROW_LENGTH_CAUTION, gap >= ROW_LENGTH_FAILURE]
+    else:
+        variance = _variance(terms, expected, summed)
+        nearest = [np.clip(expected, *map(summed, ends)) for ends in terms.ranges or ()]
+        actual, *lenient = nearest or [actual] * 3
+        misses = [
+            _is_miss(own, expected, variance, bars, is_book, terms.expected.sum())
+            for own, bars in zip(lenient, (CAUTION, FAILURE), strict=True)
+        ]
+        misses[1] &= (actual > expected) | (not terms.fails_only_above)
+
+    unit = 1 if terms.form == "total" else counts
+    shown = [1 - x / unit if terms.form == "complement" else x / unit for x in (actual, expected)]
+    fails = misses[1] & (sample == "training")
+    columns = [
+        *([label] * ids.size for label in (terms.name, sample)),
+        ids,
+        *shown,
+        np.sqrt(variance) / unit,
+        np.select([fails, misses[0] | misses[1]], ["fail", "caution"], "pass"),
+        counts.round().astype(int),
+        [place] * ids.size,
+    ]
+    return pa.table(columns, schema=SCHEMA)
+
+
+def _variance(terms: Comparison, expected: Floats, summed: Callable[[Floats], Floats]) -> Floats:
+    squares = (terms.actual - terms.expected) ** 2
+    if terms.variance is not None:
+        own = summed(terms.variance)
+        # A law with too little spread is a fault of its own, which other checks find.
+        return np.maximum(own, summed(squares)) if terms.form == "total" else own
+    # A level that was spared a large claim by luck shows too little spread of its own.
+    return np.maximum(summed(squares), expected * squares.sum() / terms.expected.sum())
+
+
+def _is_miss(
+    actual: Floats,
+    expected: Floats,
+    variance: Floats,
+    bars: tuple[Bar, Bar],
+    is_book: NDArray[np.bool_],
+    whole: float,
+) -> NDArray[np.bool_]:
+    # By the deviance, which allows for the skew of a small count.
+    squared_errors = deviances(actual, expected, 1) * expected / np.maximum(variance, 1e-300)
+    book, level = (
+        (squared_errors > bar.errors**2)
+        & ((actual > bar.ratio * expected) | (expected > bar.ratio * actual))
+        & (np.abs(actual - expected) >= bar.share * whole)
+        for bar in bars
+    )
+    return np.where(is_book, book, level)

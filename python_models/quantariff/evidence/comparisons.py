@@ -1,0 +1,85 @@
+"""What the back-tests compare: each row's outcome, beside what its own distribution expects."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+from numpy.typing import NDArray
+
+from quantariff.estimators.base import Floats
+from quantariff.estimators.count_law import Counts
+from quantariff.estimators.means import CountModel
+from quantariff.fits.distribution import LossDistribution, Severities
+from quantariff.fits.inputs import Sample
+
+LEVELS = (0.5, 0.9, 0.99)
+# An amount this near its quantile may count on either side: as a tie, for a caution, for a failure.
+LEEWAYS = (1 + 1e-7, 1.05, 1.25)
+ROW_LENGTH = "claims_per_row"
+Form = Literal["total", "mean", "complement"]
+
+
+@dataclass(frozen=True)
+class Comparison:
+    """One term a row. The mart shows their total, their mean, or 1 less their mean."""
+
+    name: str
+    form: Form
+    risk_id: NDArray[np.int_]
+    actual: Floats
+    expected: Floats
+    # By the model. Without it, the rows' own squared errors serve.
+    variance: Floats | None = None
+    # For each leeway, the least and the most that `actual` could be taken to be.
+    ranges: list[tuple[Floats, Floats]] | None = None
+    # One huge claim rightly makes the upper quantiles look too high, so that alone is no failure.
+    fails_only_above: bool = False
+
+
+def of_counts(
+    distribution: LossDistribution, rows: Sample, counts: Counts, loss: Floats
+) -> Iterator[Comparison]:
+    """`loss` is each row's expected loss, before any balancing."""
+    ids, claims, model = rows["risk_id"], rows["paid_claim_count"], distribution.frequency
+    claiming = counts.any_claim
+    if isinstance(model, CountModel) or distribution.compounder:
+        yield Comparison("claim_count", "total", ids, claims, counts.mean, counts.variance)
+    elif model is not None:
+        claiming = 1 - model.no_claim_probability(rows.X, rows["exposure"])
+    variance = claiming * (1 - claiming)
+    yield Comparison("no_claim_share", "complement", ids, (claims > 0) * 1.0, claiming, variance)
+    yield Comparison("loss", "total", ids, rows["claim_amount"], loss)
+
+
+def of_row_lengths(ids: NDArray[np.int_], row: Counts, year: Counts) -> Comparison:
+    """The claims that the model expects in a row that has any, against those in such a year."""
+    return Comparison(ROW_LENGTH, "mean", ids, row.mean_given_any, year.mean_given_any)
+
+
+def of_limited_means(rows: Sample, found: Severities, limits: Floats) -> Iterator[Comparison]:
+    means = found.curves.mean()[:, None] - found.curves.beyond(limits)[1]
+    for level, limit, expected in zip(LEVELS, limits, means.T, strict=True):
+        actual = np.minimum(rows["amount"], limit)
+        name = f"limited_mean_{level:g}"
+        yield Comparison(name, "mean", rows["risk_id"], actual, expected, None, None, level > 0.5)
+
+
+def of_quantiles(name: str, rows: Sample, found: Severities) -> Iterator[Comparison]:
+    amounts = rows["amount"]
+    for level, quantile in zip(LEVELS, found.quantiles(LEVELS).T, strict=True):
+        ranges = [
+            ((amounts > quantile * leeway) * 1.0, (amounts >= quantile / leeway) * 1.0)
+            for leeway in LEEWAYS
+        ]
+        chance = np.full(len(rows), 1 - level)
+        yield Comparison(
+            f"{name}_above_{level:g}",
+            "mean",
+            rows["risk_id"],
+            ranges[0][0],
+            chance,
+            chance * level,
+            ranges,
+            fails_only_above=level > 0.5,
+        )

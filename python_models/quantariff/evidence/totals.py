@@ -1,0 +1,20 @@
+"""The holdout's totals, each beside the derived curve for its own exposure."""
+
+import pyarrow as pa
+from duckdb import DuckDBPyRelation
+
+from quantariff.estimators.base import single_threaded
+from quantariff.fits.inputs import Risks
+from quantariff.fits.predictions import SEVERITY, curve_table
+from quantariff.fits.store import NUMBER, StoredModels
+
+
+@single_threaded
+def holdout_totals(models: StoredModels, risks: Risks, losses: DuckDBPyRelation) -> pa.Table:
+    """Empty where the totals were fitted, since those curves are the same for any exposure."""
+    rows = risks.sample(losses.filter("basis = 'per_policy'"))
+    if not rows or not models.distribution.compounder:
+        return SEVERITY.append(pa.field("amount", NUMBER)).empty_table()
+    found = models.distribution.row_totals(rows.X, rows["exposure"])
+    table = curve_table(models, "per_policy", rows["risk_id"], found)
+    return table.append_column("amount", [rows["amount"]])

@@ -1,0 +1,140 @@
+"""A risk's one loss distribution: a count law, a claim curve, and the total that follows."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pyarrow as pa
+from numpy.typing import ArrayLike, NDArray
+
+from quantariff.estimators.base import Floats
+from quantariff.estimators.count_law import CountLaw, Counts
+from quantariff.estimators.means import CountModel
+from quantariff.fits.blending import BlendedMean
+from quantariff.fits.curves import CurveMean, CurveModel
+from quantariff.fits.inputs import Sample
+from quantariff.fits.task import Estimator
+from quantariff.losses.compounding import Compounder
+from quantariff.losses.curves import Curves
+from quantariff.losses.reconciling import Reconciler
+from quantariff.losses.yearly import CurveGroup, sum_curves
+
+
+def count_law(model: Estimator) -> CountLaw:
+    return model.law_ if isinstance(model, CountModel) else CountLaw()
+
+
+def claim_rates(model: Estimator, frequency: Floats) -> Floats:
+    """From the model's own predictions. A logit's are the Poisson rates with its chance of a claim."""
+    if isinstance(model, CountModel):
+        return frequency
+    return -np.log1p(-np.minimum(frequency, 1 - 1e-15))
+
+
+@dataclass(frozen=True)
+class Severities:
+    """Some risks' curves on one basis, and for each risk its mean and whether quantiles crossed."""
+
+    groups: list[CurveGroup]
+    mean: Floats
+    had_crossing: NDArray[np.bool_]
+
+    @property
+    def curves(self) -> Curves:
+        """Of a basis that was fitted, where all are on one grid."""
+        [group] = self.groups
+        return group.curves
+
+    def quantiles(self, levels: ArrayLike) -> Floats:
+        found = np.empty((self.mean.size, np.size(levels)))
+        for group in self.groups:
+            found[group.rows] = group.curves.quantiles(np.asarray(levels, dtype=float))
+        return found
+
+
+@dataclass(frozen=True)
+class LossDistribution:
+    """The published models, by the bases on which they were fitted.
+
+    Without a compounder, the totals were fitted too. A basis with no reconciler keeps its own mean.
+    """
+
+    frequency: Estimator | None
+    means: dict[str, Estimator]
+    curves: dict[str, CurveModel]
+    reconcilers: dict[str, Reconciler]
+    compounder: Compounder | None = None
+
+    def counts(
+        self, X: pa.Table, exposure: ArrayLike = 1.0, frequency: Floats | None = None
+    ) -> Counts:
+        """`frequency` saves a prediction, where it was already made."""
+        assert self.frequency is not None
+        predicted = self.frequency.predict(X) if frequency is None else frequency
+        return count_law(self.frequency).counts(claim_rates(self.frequency, predicted), exposure)
+
+    def claims(self, X: pa.Table) -> Severities:
+        return self._fitted("per_claim", X)
+
+    def totals(self, X: pa.Table, claims: Severities, counts: Counts) -> Severities:
+        """Given a claim, over the period of `counts`. Fitted totals know of no period."""
+        mean = claims.mean * counts.mean_given_any
+        if self.compounder:
+            return replace(
+                claims, groups=sum_curves(self.compounder, claims.curves, counts), mean=mean
+            )
+        is_tied = "per_policy" in self.reconcilers and isinstance(self.frequency, CountModel)
+        return self._fitted("per_policy", X, mean if is_tied else None)
+
+    def row_totals(self, X: pa.Table, exposure: ArrayLike = 1.0) -> Severities:
+        return self.totals(X, self.claims(X), self.counts(X, exposure))
+
+    def _fitted(self, basis: str, X: pa.Table, mean: Floats | None = None) -> Severities:
+        curves, had_crossing = self.curves[basis].predict(X)
+        if mean is None:
+            mean = _mean_given(self.means[basis], X, curves)
+        mean = np.minimum(mean, curves.max_amount)
+        if basis in self.reconcilers:
+            curves = self.reconcilers[basis].apply(curves, mean)
+        return Severities([CurveGroup(np.arange(X.num_rows), curves)], mean, had_crossing)
+
+
+@dataclass(frozen=True)
+class CompoundMean:
+    """The mean total of a row that claims, in the place of a model of it."""
+
+    distribution: LossDistribution
+
+    def predict(self, X: pa.Table, exposure: ArrayLike = 1.0) -> Floats:
+        mean = self.distribution.means["per_claim"].predict(X)
+        return mean * self.distribution.counts(X, exposure).mean_given_any
+
+
+@dataclass(frozen=True)
+class CompoundQuantiles:
+    """Its quantiles, at the levels of the claim's own model."""
+
+    distribution: LossDistribution
+
+    @property
+    def levels(self) -> list[float]:
+        return self.distribution.curves["per_claim"].grid.fitted_levels
+
+    def predict(self, X: pa.Table, exposure: ArrayLike = 1.0) -> Floats:
+        return self.distribution.row_totals(X, exposure).quantiles(self.levels)
+
+
+def predict_rows(model: Estimator, rows: Sample) -> Floats:
+    """A derived total is for each row's own exposure. A fitted model knows of none."""
+    if isinstance(model, CompoundMean | CompoundQuantiles):
+        return model.predict(rows.X, rows["exposure"])
+    return model.predict(rows.X)
+
+
+def _mean_given(model: Estimator, X: pa.Table, curves: Curves) -> Floats:
+    """As `model.predict`, without predicting the curves a second time."""
+    if isinstance(model, CurveMean):
+        return model.of(curves)
+    if isinstance(model, BlendedMean):
+        used = np.flatnonzero(model.blend.weights_).tolist()
+        return model.blend.combine({i: _mean_given(model.members[i], X, curves) for i in used})
+    return model.predict(X)

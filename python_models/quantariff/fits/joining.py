@@ -1,0 +1,68 @@
+"""Fits what joins the models into one distribution: the reconcilers and the compounder."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+from duckdb import DuckDBPyRelation
+
+from quantariff import registry
+from quantariff.book import Book
+from quantariff.estimators import storage
+from quantariff.estimators.base import single_threaded
+from quantariff.fits import mean_severity, severity
+from quantariff.fits.distribution import count_law
+from quantariff.fits.inputs import Risks
+from quantariff.fits.store import RECONCILIATION, SCHEMA, StoredModels
+from quantariff.losses.compounding import Compounder
+from quantariff.losses.reconciling import Reconciler
+from quantariff.losses.yearly import levels_to_compound
+
+MOST_CURVES_FOR_PROTOTYPES = 30_000
+
+
+@single_threaded
+def fit(
+    book: Book,
+    risks: Risks,
+    losses: DuckDBPyRelation,
+    policies: DuckDBPyRelation,
+    models: StoredModels,
+) -> pa.Table:
+    """`losses` are those that the curves were fitted on. The rows are laid out as candidates."""
+    distribution, rows, reconcilers = models.distribution, [], {}
+    for basis, sample in risks.samples_by_basis(losses).items() if book.is_reconciled else ():
+        curves = distribution.curves[basis].predict(sample.X)[0]
+        # The lesser, so that neither a few lucky claims nor the mean model alone can move the tail.
+        total = min(sample["amount"].sum(), distribution.means[basis].predict(sample.X).sum())
+        reconcilers[basis] = fitted = Reconciler(book.curve.max_shape).fit(curves, total)
+        moves = {"shape_shift": fitted.shape_shift_, "tail_stretch": fitted.tail_stretch_}
+        rows.append(_row(RECONCILIATION, basis, "tail_and_scale", storage.to_json(fitted), moves))
+
+    if book.is_compound:
+        drawn = policies.order("draw").limit(MOST_CURVES_FOR_PROTOTYPES).select("risk_id")
+        ids = drawn.to_arrow_table()["risk_id"].to_numpy()
+        X = risks.X.take(ids[np.sort(np.unique(ids, return_index=True)[1])])
+        claims = replace(distribution, reconcilers=reconcilers).claims(X).curves
+        levels = levels_to_compound(claims.levels.tolist())
+        compounder = Compounder(levels, count_law(distribution.frequency).dispersion).fit(claims)
+        name, size = registry.COMPOUND, {"prototypes": float(len(compounder.prototypes_))}
+        for task in (mean_severity.TASK, severity.BODY, severity.TAIL):
+            own = (storage.to_json(compounder), size) if task is severity.BODY else (None, {})
+            rows.append(_row(task.slot, "per_policy", name, *own) | {"metric": task.metric})
+    return pa.Table.from_pylist(rows, SCHEMA)
+
+
+def _row(
+    slot: str, basis: str, model: str, state: str | None, parameters: dict[str, float]
+) -> dict[str, Any]:
+    return {
+        "slot": slot,
+        "basis": basis,
+        "candidate": 1,
+        "model": model,
+        "is_published": True,
+        "state": state,
+        "parameters": [{"parameter": name, "value": value} for name, value in parameters.items()],
+    }

@@ -1,0 +1,141 @@
+"""The quantiles of a sum of claims for very many risks, from the FFTs of a few like them."""
+
+from typing import Self
+
+import numpy as np
+from numpy.typing import NDArray
+from sklearn.base import BaseEstimator
+
+from quantariff.estimators.base import Floats
+from quantariff.estimators.count_law import Counts
+from quantariff.losses.curves import Curves
+from quantariff.losses.sums import rough_quantiles, sum_quantiles
+
+# Curves are compared by their log quantiles at these levels, less their mean, times the weights.
+COMPARED_LEVELS = np.array([0.1, 0.25, 0.5, 0.75, 0.9, 0.97, 0.99, 0.997, 0.9997])
+COMPARED_WEIGHTS = np.array([0.15, 0.3, 0.6, 1, 1, 1, 1, 0.6, 0.3])
+# Distances are whole multiples of this, so that no rounding error can change which is least.
+DISTANCE_UNIT = 1 / 256
+# Prototypes are added while a curve is further than this from all.
+NEAR = 0.02
+# A risk further from all gets an FFT of its own. It may be further the fewer its claims, given one.
+TOO_FAR = {1.01: 0.2, 1.04: 0.11, 1.08: 0.08}
+# The FFTs are at whole multiples of this, in the root of the log of the claims given one.
+NODE_STEP = 0.08
+PROTOTYPE_DIGITS = 4
+RARELY_CAPPED = 0.003
+Key = tuple[int, int, float]
+
+
+class Compounder(BaseEstimator):
+    """A sum's quantile is `rough_quantiles` times a correction that changes slowly with the curve.
+
+    So the correction is found for prototypes of the training curves, at a ladder of claim rates,
+    and each risk takes its nearest prototype's. `levels` are the quantiles' own, and `dispersion`
+    is a year's. The prototypes are in units of their thresholds, with a cap of 0 for none.
+    """
+
+    claim_levels_: Floats
+    prototypes_: Floats
+
+    def __init__(self, levels: list[float], dispersion: float = 0.0) -> None:
+        self.levels = levels
+        self.dispersion = dispersion
+        self._corrections: dict[Key, Floats] = {}
+
+    def fit(self, claims: Curves) -> Self:
+        """Half of the prototypes go to the furthest curves, and half where curves are crowded."""
+        traits, chosen = _traits(claims), [0]
+        distance = _distances(traits, traits[:1])[:, 0]
+        while len(chosen) < 2 * np.sqrt(len(claims)) and distance.max() > NEAR:
+            weights = (distance**2).cumsum()
+            drawn = np.searchsorted(weights, (len(chosen) * 0.618034 % 1) * weights[-1], "right")
+            chosen.append(int(distance.argmax() if len(chosen) % 2 else drawn))
+            distance = np.minimum(distance, _distances(traits, traits[chosen[-1:]])[:, 0])
+        own = claims[chosen].in_units_of(claims.knots[chosen, -1])
+        caps = np.where(np.isinf(own.caps), 0, own.caps)
+        parts = np.column_stack([own.knots, own.scale, own.shape, caps])
+        # Rounded, so that they are the same in any currency.
+        rounded = [float(f"{part:.{PROTOTYPE_DIGITS}g}") for part in parts.ravel()]
+        self.claim_levels_, self.prototypes_ = claims.levels, np.reshape(rounded, parts.shape)
+        self._corrections = {}
+        return self
+
+    def predict(self, claims: Curves, counts: Counts) -> Floats:
+        """One row a risk and one column a level, given that there is a claim."""
+        levels = np.array(self.levels)
+        distances = _distances(_traits(claims), _traits(self._prototypes()))
+        reach = np.interp(counts.mean_given_any, list(TOO_FAR), list(TOO_FAR.values()))
+        is_far = distances.min(axis=1) > reach
+        found, near = np.empty((len(claims), levels.size)), np.flatnonzero(~is_far)
+        found[is_far] = sum_quantiles(claims[is_far], counts[is_far], levels)
+        if near.size:
+            nearest, own = distances.argmin(axis=1)[near], counts[near]
+            place = np.log(own.mean_given_any).clip(min=0) / NODE_STEP**2
+            node = np.sqrt(place).astype(int)
+            lower, upper = (self._correction(nearest, node + i, own.dispersion) for i in (0, 1))
+            share = (place - node**2) / (2 * node + 1)
+            correction = lower + (upper - lower) * share[:, None]
+            found[near] = rough_quantiles(claims[near], own, levels) * correction
+        return np.maximum.accumulate(found, axis=1)
+
+    def _prototypes(self) -> Curves:
+        knots, (scale, shape, caps) = self.prototypes_[:, :-3], self.prototypes_[:, -3:].T
+        return Curves(self.claim_levels_, knots, scale, shape, np.where(caps > 0, caps, np.inf))
+
+    def _correction(
+        self, prototype: NDArray[np.intp], node: NDArray[np.intp], dispersion: Floats
+    ) -> Floats:
+        # Rows of other lengths have other dispersions, which matter less the fewer the claims.
+        step = np.maximum(2 / np.maximum(node, 1) ** 2, 1 / 64)
+        rung = np.round((_spread(dispersion) - _spread(self.dispersion)) / step).astype(int)
+        _, first, inverse = np.unique(
+            (prototype * 1000 + node) * 1000 + rung, return_index=True, return_inverse=True
+        )
+        spread = (_spread(self.dispersion) + rung * step)[first].clip(0.003, 0.99)
+        rounded = np.where(rung[first] == 0, self.dispersion, spread**2 / (1 - spread**2))
+        keys = list(
+            zip(prototype[first].tolist(), node[first].tolist(), rounded.tolist(), strict=True)
+        )
+        if missing := [key for key in keys if key not in self._corrections]:
+            self._corrections.update(zip(missing, self._computed(missing), strict=True))
+        return np.array([self._corrections[key] for key in keys])[inverse]
+
+    def _computed(self, keys: list[Key]) -> Floats:
+        prototype, node, dispersion = map(np.array, zip(*keys, strict=True))
+        levels, several = np.array(self.levels), node > 0
+        claims = self._prototypes()[prototype[several]]
+        counts = _counts_with(np.exp((node[several] * NODE_STEP) ** 2), dispersion[several])
+        corrections = np.ones((len(keys), levels.size))
+        corrections[several] = sum_quantiles(claims, counts, levels)
+        corrections[several] /= rough_quantiles(claims, counts, levels)
+        return corrections
+
+
+def _spread(dispersion: float | Floats) -> Floats:
+    return np.sqrt(np.divide(dispersion, 1 + dispersion))
+
+
+def _counts_with(mean_given_any: Floats, dispersion: Floats) -> Counts:
+    low, high = np.full(dispersion.size, -30.0), np.log(mean_given_any)
+    for _ in range(40):
+        middle = (low + high) / 2
+        is_above = Counts(np.exp(middle), dispersion).mean_given_any > mean_given_any
+        low, high = np.where(is_above, low, middle), np.where(is_above, middle, high)
+    return Counts(np.exp(high), dispersion)
+
+
+def _traits(claims: Curves) -> Floats:
+    logs = np.log(claims.quantiles(COMPARED_LEVELS))
+    centred = logs - np.average(logs, axis=1, weights=COMPARED_WEIGHTS)[:, None]
+    traits = centred * COMPARED_WEIGHTS
+    if np.isfinite(claims.max_amount).any():
+        # A sum's quantiles step at the cap, at a level that this chance sets.
+        at_cap = claims.in_units_of(claims.caps).beyond(np.array([1 - 1e-3]))[0][:, 0]
+        traits = np.column_stack([traits, np.log(at_cap + RARELY_CAPPED)])
+    return np.round(traits / DISTANCE_UNIT)
+
+
+def _distances(traits: Floats, others: Floats) -> Floats:
+    squares = (traits**2).sum(axis=1)[:, None] + (others**2).sum(axis=1) - 2 * traits @ others.T
+    return np.sqrt(squares) * DISTANCE_UNIT

@@ -1,0 +1,84 @@
+"""The quantiles of a sum of claims, given that there is one, by an FFT for each risk."""
+
+import numpy as np
+from scipy import fft
+from scipy.special import ndtri
+
+from quantariff.estimators.base import Floats
+from quantariff.estimators.count_law import Counts
+from quantariff.losses.curves import Curves
+from quantariff.losses.total import TILT
+
+# By the most claims expected: a grid's points, and the lowest share of it that serves no quantile.
+# Sharing each of many claims between two points blurs their sum, so those need finer grids.
+GRIDS = (
+    (3, 2**10, 1 / 10),
+    (16, 2**11, 1 / 6),
+    (128, 2**12, 1 / 3),
+    (2000, 2**14, 1 / 3),
+    (np.inf, 2**16, 1 / 3),
+)
+POINTS_AT_ONCE = 2**16
+# A quantile under this share of a typical sum is not refined further.
+NEGLIGIBLE = 0.2
+
+
+def rough_quantiles(claims: Curves, counts: Counts, levels: Floats) -> Floats:
+    """The largest claim's quantile, plus the mean of the others, which it limits.
+
+    That is exact for one claim, far out in a heavy tail, and for very many Poisson claims. Where
+    counts are overdispersed, more claims are a second way to a large sum.
+    """
+    largest, limited = claims.exceeded_with(counts.chance_for_largest(levels))
+    others = (counts.mean_given_any[:, None] - 1) * limited
+    if not counts.dispersion.any():
+        return largest + others
+    # Wilson and Hilferty's gamma quantile. Given a claim, the count spreads less than it did.
+    spread = np.sqrt(counts.dispersion / (1 + counts.dispersion / 2))[:, None] / 3
+    more = (1 - spread**2 + spread * ndtri(levels)).clip(min=0.2) ** 3
+    surplus = others * (more - 1).clip(min=0)
+    return others * more.clip(max=1) + np.sqrt(largest**2 + surplus**2 + largest * surplus)
+
+
+def sum_quantiles(claims: Curves, counts: Counts, levels: Floats) -> Floats:
+    """One row a risk and one column a level. A row does not depend on the others."""
+    found = np.empty((len(claims), levels.size))
+    kinds = np.searchsorted([most for most, _, _ in GRIDS], counts.mean_given_any)
+    for kind, (_, points, coarse_share) in enumerate(GRIDS):
+        own, step = np.flatnonzero(kinds == kind), POINTS_AT_ONCE // points
+        for rows in (own[start : start + step] for start in range(0, own.size, step)):
+            found[rows] = _on_ever_finer_grids(
+                claims[rows], counts[rows], levels, points, coarse_share
+            )
+    return np.maximum.accumulate(found, axis=1)
+
+
+def _on_ever_finer_grids(
+    claims: Curves, counts: Counts, levels: Floats, points: int, coarse_share: float
+) -> Floats:
+    typical, top = rough_quantiles(claims, counts, np.array([0.5, levels[-1]])).T
+    top = 1.7 * top
+    found = np.zeros((len(claims), levels.size))
+    is_pending = np.ones(found.shape, bool)
+    # A point of the grid stands for the half step on either side of it.
+    edges = np.r_[0, np.arange(points) + 0.5] / points
+    while (rows := np.flatnonzero(is_pending.any(axis=1))).size:
+        below = _distribution(claims[rows].in_units_of(top[rows]), counts[rows], points)
+        shares = np.array([np.interp(levels, own, edges, right=np.inf) for own in below])
+        floor = np.where(coarse_share * top[rows] < NEGLIGIBLE * typical[rows], 0, coarse_share)
+        is_served = is_pending[rows] & (shares >= floor[:, None]) & np.isfinite(shares)
+        found[rows] = np.where(is_served, shares * top[rows, None], found[rows])
+        is_pending[rows] &= ~is_served
+        highest = np.where(is_pending[rows], shares, 0).max(axis=1)
+        top[rows] *= np.where(np.isinf(highest), 2, 1.2 * highest + 4 / points)
+    return np.maximum(found, claims.knots[:, :1])
+
+
+def _distribution(claims: Curves, counts: Counts, points: int) -> Floats:
+    """0, and then P(sum <= x | a claim) on a grid from 0 to 1. The method is `TotalLoss`'s."""
+    passing = -np.diff(claims.beyond(np.linspace(0, 1, points + 1))[1], axis=1) * points
+    damping = np.exp(-TILT / 2 * np.arange(points) / points)
+    masses = -np.diff(passing, axis=1, prepend=0) * damping
+    sums = fft.irfft(counts.generating(fft.rfft(masses, 2 * points)) - counts.no_claim[:, None])
+    below = (sums[:, :points] / damping).cumsum(axis=1) / counts.any_claim[:, None]
+    return np.pad(np.maximum.accumulate(below.clip(0, 1), axis=1), ((0, 0), (1, 0)))

@@ -1,0 +1,144 @@
+"""A sum's quantiles as a curve that has the exact mean and is nowhere below one claim's.
+
+A straight piece between two knots lies above a tail that bends upwards, and where a second claim is
+rare the mean has no room for that. So a sum keeps its claim's levels, and a tail above them,
+wherever that is accurate. Otherwise its knots go on to 0.999.
+"""
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from quantariff.estimators.base import Floats
+from quantariff.estimators.count_law import Counts
+from quantariff.losses.compounding import Compounder
+from quantariff.losses.curves import Curves, factor_for_mean
+
+FURTHER_LEVELS = np.r_[
+    [0.001, 0.025],
+    np.arange(10, 17) / 20,
+    [0.825, 0.85, 0.875, 0.9, 0.92, 0.935, 0.95, 0.96, 0.968, 0.975, 0.98, 0.984, 0.987, 0.99],
+    [0.992, 0.9937, 0.995, 0.996, 0.997, 0.9978, 0.9985, 0.999],
+]
+# One that stands for level 0, and two that set the tail above the last knot.
+LOWEST_LEVEL, TAIL_LEVELS = 1e-5, (0.9997, 0.9999)
+# The claim's levels serve where they give every quantile between these levels to this share.
+JUDGED_LEVELS, ACCURATE_WITHIN = (0.5, 0.999), 0.015
+# A tail's scale is taken to be this many times as uncertain as the knots, in meeting the mean.
+TAIL_DOUBT, MOST_TAIL_MOVE = 30.0, 0.7
+CHUNK_RISKS = 2048
+
+
+def extended_levels(claim_levels: list[float]) -> Floats:
+    is_new = np.abs(FURTHER_LEVELS[:, None] - claim_levels).min(axis=1) > 1e-6
+    return np.sort(np.r_[claim_levels, FURTHER_LEVELS[is_new]])
+
+
+def levels_to_compound(claim_levels: list[float]) -> list[float]:
+    return [LOWEST_LEVEL, *extended_levels(claim_levels)[1:].tolist(), *TAIL_LEVELS]
+
+
+@dataclass(frozen=True)
+class CurveGroup:
+    """Some risks' curves, on one grid, and their places among all the risks."""
+
+    rows: NDArray[np.intp]
+    curves: Curves
+
+
+def sum_curves(compounder: Compounder, claims: Curves, counts: Counts) -> list[CurveGroup]:
+    """Each risk's total, given that it has a claim."""
+    groups = []
+    # Small chunks stay in the processor's cache.
+    for start in range(0, len(claims), CHUNK_RISKS):
+        rows = np.arange(start, min(start + CHUNK_RISKS, len(claims)))
+        own = claims[rows]
+        sums = _Sums(
+            np.array(compounder.levels),
+            compounder.predict(own, counts[rows]),
+            own.mean() * np.maximum(counts[rows].mean_given_any, 1 + 1e-12),
+        )
+        plain, plain_error = sums.over(own)
+        others = np.flatnonzero(plain_error > ACCURATE_WITHIN)
+        extended, error = sums[others].over(_extended(own[others], sums.quantiles[others, -1]))
+        is_better = error <= plain_error[others]
+        kept = np.setdiff1d(np.arange(rows.size), others[is_better])
+        groups.append(CurveGroup(rows[kept], plain[kept].rounded()))
+        groups.append(CurveGroup(rows[others[is_better]], extended[is_better].rounded()))
+    return [group for group in groups if group.rows.size]
+
+
+@dataclass(frozen=True)
+class _Sums:
+    levels: Floats
+    quantiles: Floats
+    mean: Floats
+
+    def __getitem__(self, rows: Any) -> "_Sums":
+        return _Sums(self.levels, self.quantiles[rows], self.mean[rows])
+
+    def over(self, floor: Curves) -> tuple[Curves, Floats]:
+        """The floor, raised towards the quantiles until it has the mean, and its worst error."""
+        at_knots = self.quantiles[:, np.searchsorted(self.levels, floor.levels - 1e-9)]
+        raised = replace(floor, knots=at_knots.clip(floor.knots, floor.caps[:, None]))
+        raised = replace(raised, scale=np.maximum(self._tail_scale(raised), floor.scale))
+        mean = raised.mean()
+        share = raised.tail_excess() / mean
+        move = np.log(self.mean / mean) * share / (share**2 + TAIL_DOUBT**-2)
+        scale = raised.scale * np.exp(move.clip(-MOST_TAIL_MOVE, MOST_TAIL_MOVE))
+        # Never nothing, or a second claim that is too rare for the knots would have no place.
+        knot_rise = raised.knots - floor.knots * (1 - 1e-9)
+        scale_rise = np.maximum(scale - floor.scale, 0)
+
+        def curves_at(by: Floats, rows: Any) -> Curves:
+            own = floor[rows]
+            knots = np.maximum.accumulate(own.knots + by[:, None] * knot_rise[rows], axis=1)
+            knots = np.minimum(knots, own.caps[:, None])
+            return replace(own, knots=knots, scale=own.scale + by * scale_rise[rows])
+
+        reachable = np.where(self.mean <= floor.caps * (1 + 1e-11), self.mean, 0)
+        factor = factor_for_mean(curves_at, floor.mean(), reachable)
+        curves = curves_at(np.nan_to_num(factor), slice(None))
+        judged = (self.levels >= JUDGED_LEVELS[0]) & (self.levels <= JUDGED_LEVELS[1])
+        error = np.abs(curves.quantiles(self.levels[judged]) / self.quantiles[:, judged] - 1)
+        return curves, np.where(np.isnan(factor), np.inf, error.max(axis=1))
+
+    def _tail_scale(self, curves: Curves) -> Floats:
+        """By least squares on the relative errors of the quantiles above the last knot."""
+        above = self.levels > curves.levels[-1] + 1e-9
+        wanted, unit = self.quantiles[:, above], np.ones(len(curves))
+        tail = Curves(
+            curves.levels[[0, -1]], np.zeros((len(curves), 2)), unit, curves.shape, np.inf
+        )
+        growth = tail.quantiles(self.levels[above]) / wanted * (wanted < curves.caps[:, None])
+        excess = 1 - curves.knots[:, -1:] / wanted
+        return (growth * excess).sum(axis=1) / np.maximum((growth**2).sum(axis=1), 1e-300)
+
+
+def _extended(claims: Curves, far_sum: Floats) -> Curves:
+    """A curve on the extended levels that is nowhere below the claim's, and has room above it."""
+    levels = extended_levels(claims.levels.tolist())
+    knots = claims.quantiles(levels)
+    if np.isfinite(claims.max_amount).any():
+        knots = _clear_of_the_corner(claims, levels, knots)
+    is_open = knots[:, -1] < claims.caps
+    scale = claims.scale * ((1 - claims.levels[-1]) / (1 - levels[-1])) ** claims.shape
+    shape = np.maximum(claims.shape, 0)
+    return Curves(levels, knots, scale * is_open, shape * is_open, claims.caps + far_sum)
+
+
+def _clear_of_the_corner(claims: Curves, levels: Floats, knots: Floats) -> Floats:
+    """A tail that meets its cap between two knots pokes above the straight piece, so lift that."""
+    corner = 1 - claims.chance_of_cap()
+    piece = np.searchsorted(levels, corner).clip(1, levels.size - 1) - 1
+    rows, share = np.arange(len(claims)), (corner - levels[piece]) / np.diff(levels)[piece]
+    low, high = knots[rows, piece], knots[rows, piece + 1]
+    deficit = np.where((low < high) & (corner < levels[-1]), (high - low) * (1 - share), 0)
+    # The least move of its two ends that does it, with neither lifted further than it must be.
+    share = share.clip(1e-9, 1)
+    lift = np.minimum(deficit * (1 - share) / (share**2 + (1 - share) ** 2), high - low)
+    knots[rows, piece] += lift
+    knots[rows, piece + 1] += (deficit - lift * (1 - share)).clip(min=0) / share
+    return np.maximum.accumulate(knots, axis=1)

@@ -1,0 +1,84 @@
+"""A missed back-test in words: what was expected, what happened, and what to do."""
+
+from typing import Any
+
+from duckdb import DuckDBPyRelation
+
+from quantariff.errors import InputError
+
+COUNT_CLAIMS = (
+    "Use a frequency model that counts claims, such as auto, with curve.annual: compound, which "
+    "derives the year from its claims."
+)
+CHECK_FREQUENCY = "Check that the exposure is in years, and try frequency: auto."
+CHECK_SEVERITY = (
+    "Check the amounts, and try auto for severity and mean_severity, or cleaning.claim_cap for "
+    "a freak claim."
+)
+# By the check's name, less any level.
+WORDING = {
+    "claims_per_row": (
+        "a row that claims holds {actual:.2f} claims on average, and a year that claims "
+        "{expected:.2f}, so the rows' totals do not describe a year",
+        COUNT_CLAIMS,
+    ),
+    "claim_count": (
+        "there were {actual:,.0f} claims, against {expected:,.0f} expected",
+        CHECK_FREQUENCY,
+    ),
+    "no_claim_share": (
+        "{actual:.1%} of rows had no claim, against {expected:.1%} expected",
+        "Check that the exposure is in years, and try frequency: auto, which allows for claims "
+        "that cluster.",
+    ),
+    "loss": (
+        "the loss was {actual:,.0f}, against {expected:,.0f} expected before balancing",
+        "Check the exposure and the amounts, and try auto for frequency and mean_severity.",
+    ),
+    "limited_mean": (
+        "claims limited to the book's {level} quantile average {actual:,.2f}, against "
+        "{expected:,.2f} expected",
+        CHECK_SEVERITY,
+    ),
+    "claims_above": (
+        "{actual:.1%} of claims passed their {level} quantile, against {expected:.0%} expected",
+        CHECK_SEVERITY,
+    ),
+    "totals_above": (
+        "{actual:.1%} of the rows that claimed passed the {level} quantile of their total, against "
+        "{expected:.0%} expected",
+        "Try auto for every model, and cleaning.claim_cap for a freak claim.",
+    ),
+}
+ERRORS_OFF = "abs(actual - expected) / greatest(std_error, 1e-9 * expected)"
+# The whole book's misses first, and the row lengths before the misses that they cause.
+WORST_FIRST = (
+    "check_name <> 'claims_per_row', segment <> 'portfolio', sample desc, "
+    f"{ERRORS_OFF} desc, check_name, segment, level"
+)
+
+
+def describe(test: dict[str, Any], with_fix: bool = True) -> str:
+    """From a row of marts.back_tests."""
+    name, level = test["check_name"], ""
+    if name not in WORDING:
+        name, level = name.rsplit("_", 1)
+    finding, fix = WORDING[name]
+    where = "" if test["segment"] == "portfolio" else f" where {test['segment']} is {test['level']}"
+    found = finding.format(actual=test["actual"], expected=test["expected"], level=level)
+    return f"In the {test['sample']} rows{where}, {found}.{f' {fix}' if with_fix else ''}"
+
+
+def with_status(tests: DuckDBPyRelation, status: str) -> list[dict[str, Any]]:
+    """The worst first."""
+    found = tests.filter(f"status = '{status}'").order(WORST_FIRST)
+    return [dict(zip(found.columns, row, strict=True)) for row in found.fetchall()]
+
+
+def require_no_failure(tests: DuckDBPyRelation) -> None:
+    if failures := with_status(tests, "fail"):
+        count = "A back-test" if len(failures) == 1 else f"{len(failures)} back-tests"
+        raise InputError(
+            f"{count} failed, so nothing was published. {' '.join(describe(failures[0]).split())} "
+            "To publish anyway and read marts.back_tests, set checks: warn."
+        )
