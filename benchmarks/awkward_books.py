@@ -192,7 +192,7 @@ def _unsound(connection: duckdb.DuckDBPyConnection) -> Iterator[str]:
 
 
 def _misses(truth: Truth, connection: duckdb.DuckDBPyConnection) -> Iterator[str]:
-    """Sampling error is the spread of the same figure over simulated copies of the training rows."""
+    """Sampling error is the spread over simulated copies of the training rows."""
     random, policies = np.random.default_rng([truth.seed, 3]), truth.policies()
     is_claims_only = truth.files == "claims"
     published = connection.sql(

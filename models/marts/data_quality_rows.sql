@@ -20,6 +20,7 @@ policies as materialized (
         cleaned.exposure,
         cleaned.charged_premium,
         {{ book_layout()['has_charges'] | lower }} as has_charges,
+        {{ book_layout()['has_exposure'] | lower }} as has_exposure,
         cleaned.claim_count,
         cleaned.paid_claim_count,
         cleaned.claim_amount,

@@ -2,7 +2,12 @@
 
 select
     coalesce(policy_id, source_row::varchar) as policy_id,
-    {{ 'exposure' if book_layout()['has_exposure'] else '1::double' }} as exposure,
+    {% if book_layout()['is_claims_only'] %}
+        -- A row is one claim, and a nil one is none.
+        coalesce(claim_amount > 0, false)::double as exposure,
+    {% else %}
+        {{ 'exposure' if book_layout()['has_exposure'] else '1::double' }} as exposure,
+    {% endif %}
     claim_count::bigint as claim_count,
     claim_amount,
     charged_premium,

@@ -30,7 +30,7 @@ def _about_back_tests(connection: DuckDBPyConnection) -> Iterator[str]:
         named.setdefault(test["check_name"], f"A back-test failed. {text}" if failed else text)
     yield from (shown := list(named.values())[:MOST_BACK_TESTS_NAMED])
     if more := len(misses) - len(shown):
-        yield f"marts.back_tests has {more:,} more {'miss' if more == 1 else 'misses'} beyond chance."
+        yield f"marts.back_tests has {more:,} more that did not pass."
 
 
 def _about_data(connection: DuckDBPyConnection) -> Iterator[str]:

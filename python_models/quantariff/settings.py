@@ -94,6 +94,7 @@ def settings_table(book: Book) -> pa.Table:
         "has_exposure": book.risk_file.exposure is not None,
         "has_charges": book.risk_file.charged_premium is not None,
         "has_expectiles": book.expectiles is not None,
+        "is_claims_only": book.is_claims_only,
         "is_compound": book.is_compound,
         "is_reconciled": book.is_reconciled,
     }

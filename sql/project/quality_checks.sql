@@ -22,7 +22,7 @@
             'recorded_total - claims_total', 'the claims file is used'),
         ('claim_count_above_cap', 'policies', 'claim_count < paid_claim_count', 'claim_amount',
             'the count is cut to max_claim_count; amounts are kept'),
-        ('exposure_zero', 'policies', 'recorded_exposure = 0', 'claim_amount',
+        ('exposure_zero', 'policies', 'has_exposure and recorded_exposure = 0', 'claim_amount',
             'priced, but left out of the fit and given no weight'),
         ('exposure_negative', 'policies', 'recorded_exposure < 0', 'claim_amount',
             'priced, but left out of the fit and given no weight'),

@@ -1,9 +1,12 @@
+import json
+
 import numpy as np
 import pytest
 from sklearn.base import clone
 
 from quantariff import registry
-from quantariff.estimators import storage
+from quantariff.errors import InputError
+from quantariff.estimators import NegativeBinomialGLM, storage
 
 EVERY_MODEL = [(slot, name) for slot, names in registry.ESTIMATORS.items() for name in names]
 
@@ -24,3 +27,15 @@ def test_a_stored_model_predicts_the_same_digits_and_a_refit_stores_the_same_tex
     expected = whole[:, ::-97] if slot == "tail" else whole[::-97]
     assert np.allclose(restored.predict(X[::-97], **few), expected, rtol=1e-12)
     assert storage.to_json(clone(model).fit(X, y, **extra)) == text
+
+
+def test_a_model_stored_before_versions_is_migrated_and_a_newer_one_is_named(risks):
+    counts = np.random.default_rng(0).negative_binomial(1, 0.5, 6000)
+    model = NegativeBinomialGLM().fit(risks["X"], counts)
+    state = json.loads(storage.to_json(model))
+    newer = json.dumps(state | {"version": state["version"] + 1})
+    with pytest.raises(InputError, match="Upgrade Quantariff"):
+        storage.from_json(NegativeBinomialGLM, newer)
+    del state["version"], state["learned"]["law_"], state["arguments"]["transform"]
+    restored = storage.from_json(NegativeBinomialGLM, json.dumps(state))
+    assert restored.zero_mass(np.ones(1)) == pytest.approx(0.5, abs=0.02)

@@ -61,7 +61,7 @@ class Counts:
         return np.exp(-special.log1p(-dispersion * exponent) / dispersion)
 
     def chance_for_largest(self, levels: Floats) -> Floats:
-        """The chance that one claim passes the largest claim's quantile, given that there is one."""
+        """That a claim passes the largest claim's quantile, given that there is one."""
         hazard = -np.log1p(-self.any_claim[:, None] * (1 - levels))
         dispersion = self._dispersion[:, None]
         growth = np.expm1(np.minimum(dispersion * hazard, 500))

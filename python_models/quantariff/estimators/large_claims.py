@@ -1,4 +1,4 @@
-"""Cuts what is extreme, and gives it back to the risks that have it, as far as the evidence goes."""
+"""Cuts what is extreme, and gives it back to the risks that have it, as far as evidence goes."""
 
 import numpy as np
 import pyarrow as pa

@@ -12,6 +12,8 @@ Transform = Literal["none", "log", "auto"]
 SKEWED_ABOVE = 1.5
 # The ends of a column's bulk. A value further from them than the bulk is wide is held there.
 BULK = (0.05, 0.95)
+# A shift puts the least value as far above 0 as one of these quantiles is above it.
+GAP_LEVELS = (0.01, 0.03, 0.1, 0.3)
 
 
 @dataclass(frozen=True)
@@ -56,10 +58,13 @@ def _steadying_shift(values: Floats) -> float | None:
     if _skewness(bulk) <= SKEWED_ABOVE:
         return None
     low = float(values.min())
-    gap = float(np.quantile(values[values > low] - low, 0.1, method="lower"))
-    shifts = [0.0, gap - low] if low > 0 else [gap - low]
-    steady = (s for s in shifts if abs(_skewness(np.log(bulk + s))) < 0.75 * _skewness(bulk))
-    return next(steady, None)
+    gaps = np.quantile(values[values > low] - low, GAP_LEVELS, method="lower")
+    left = {shift: abs(_skewness(np.log(bulk + shift))) for shift in (gaps - low).tolist()}
+    # The plain logarithm, which an actuary can read, wherever it is steady enough.
+    if low > 0 and abs(_skewness(np.log(bulk))) <= SKEWED_ABOVE:
+        return 0.0
+    best = min(left, key=left.__getitem__)
+    return best if left[best] < 0.75 * _skewness(bulk) else None
 
 
 def _skewness(values: Floats) -> float:

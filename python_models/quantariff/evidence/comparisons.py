@@ -48,7 +48,7 @@ def of_counts(
     elif model is not None:
         claiming = 1 - model.no_claim_probability(rows.X, rows["exposure"])
     variance = claiming * (1 - claiming)
-    yield Comparison("no_claim_share", "complement", ids, (claims > 0) * 1.0, claiming, variance)
+    yield Comparison("no_claim_share", "complement", ids, claims.clip(max=1), claiming, variance)
     yield Comparison("loss", "total", ids, rows["claim_amount"], loss)
 
 

@@ -65,7 +65,7 @@ class BlendedMean:
         return self.blend.combine({i: self.members[i].predict(X) for i in used})
 
     def balance(self, X: Features, volume: Floats, actual: float, cap: float = np.inf) -> None:
-        """Scale it so that its predictions, each held to `cap`, times `volume` add up to `actual`."""
+        """Scale it so that its predictions, held to `cap`, times `volume` add up to `actual`."""
         means = self.predict(X)
         factor = actual / float((means * volume).sum())
         if actual >= cap * volume.sum():

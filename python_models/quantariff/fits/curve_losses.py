@@ -14,7 +14,7 @@ ENOUGH_CLAIMS, ENOUGH_SHARE = 1000, 0.75
 
 
 def curve_losses(book: Book, risks: Risks, losses: DuckDBPyRelation) -> pa.Table:
-    """Each row is one loss. `claims_behind` is above 1 where it stands for an average of several."""
+    """Each row is one loss. `claims_behind` is above 1 where it stands for an average."""
     samples = risks.samples_by_basis(losses)
     tables = []
     for basis in book.fitted_bases:

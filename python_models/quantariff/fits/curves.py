@@ -44,7 +44,7 @@ class CurveModel:
 
 
 class LimitedMean(BaseEstimator):
-    """`scale_` times a curve's mean up to its quantile at `level`, which a far tail cannot swing."""
+    """`scale_` times a curve's mean, limited at `level` so that a far tail cannot swing it."""
 
     scale_: float
 

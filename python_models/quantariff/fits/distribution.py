@@ -24,7 +24,7 @@ def count_law(model: Estimator) -> CountLaw:
 
 
 def claim_rates(model: Estimator, frequency: Floats) -> Floats:
-    """From the model's own predictions. A logit's are the Poisson rates with its chance of a claim."""
+    """From the model's predictions. A logit's is the Poisson rate with its chance of a claim."""
     if isinstance(model, CountModel):
         return frequency
     return -np.log1p(-np.minimum(frequency, 1 - 1e-15))

@@ -1,5 +1,6 @@
 """A slot's candidates as rows of a table, and back again."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
 from operator import itemgetter
@@ -41,7 +42,11 @@ EFFECT = pa.struct(
 STORED_COLUMNS = ["slot", "basis", "candidate", "model", "is_published", "blend_weight", "state"]
 # The slot of the rows that tie each basis's curves to their means.
 RECONCILIATION = "reconciliation"
-DERIVED = {"mean_severity": CompoundMean, "severity": CompoundQuantiles, "tail": lambda _: None}
+DERIVED: dict[str, Callable[[LossDistribution], Estimator]] = {
+    "mean_severity": CompoundMean,
+    "severity": CompoundQuantiles,
+    "tail": lambda _: None,
+}
 BLENDS: dict[str, tuple[Any, Any]] = {
     "frequency": (BlendedFrequency, FrequencyBlend),
     "mean_severity": (BlendedMean, MeanBlend),

@@ -13,15 +13,17 @@ from quantariff.losses.sums import rough_quantiles, sum_quantiles
 
 # Curves are compared by their log quantiles at these levels, less their mean, times the weights.
 COMPARED_LEVELS = np.array([0.1, 0.25, 0.5, 0.75, 0.9, 0.97, 0.99, 0.997, 0.9997])
-COMPARED_WEIGHTS = np.array([0.15, 0.3, 0.6, 1, 1, 1, 1, 0.6, 0.3])
+COMPARED_WEIGHTS = np.array([0.15, 0.3, 0.6, 1, 1, 1, 1, 0.8, 0.5])
 # Distances are whole multiples of this, so that no rounding error can change which is least.
 DISTANCE_UNIT = 1 / 256
 # Prototypes are added while a curve is further than this from all.
 NEAR = 0.02
 # A risk further from all gets an FFT of its own. It may be further the fewer its claims, given one.
-TOO_FAR = {1.01: 0.2, 1.04: 0.11, 1.08: 0.08}
+TOO_FAR = {1.01: 0.2, 1.04: 0.11, 1.08: 0.085, 2: 0.075}
 # The FFTs are at whole multiples of this, in the root of the log of the claims given one.
-NODE_STEP = 0.08
+# With fewer prototypes than the second figure the steps are shorter, for the same work. That serves
+# fixed benefits, whose sums jump.
+NODE_STEP, FEW_PROTOTYPES = 0.08, 24
 PROTOTYPE_DIGITS = 4
 RARELY_CAPPED = 0.003
 Key = tuple[int, int, float]
@@ -71,13 +73,17 @@ class Compounder(BaseEstimator):
         found[is_far] = sum_quantiles(claims[is_far], counts[is_far], levels)
         if near.size:
             nearest, own = distances.argmin(axis=1)[near], counts[near]
-            place = np.log(own.mean_given_any).clip(min=0) / NODE_STEP**2
+            place = np.log(own.mean_given_any).clip(min=0) / self._node_step**2
             node = np.sqrt(place).astype(int)
             lower, upper = (self._correction(nearest, node + i, own.dispersion) for i in (0, 1))
             share = (place - node**2) / (2 * node + 1)
             correction = lower + (upper - lower) * share[:, None]
             found[near] = rough_quantiles(claims[near], own, levels) * correction
         return np.maximum.accumulate(found, axis=1)
+
+    @property
+    def _node_step(self) -> float:
+        return NODE_STEP / max(FEW_PROTOTYPES // len(self.prototypes_), 1)
 
     def _prototypes(self) -> Curves:
         knots, (scale, shape, caps) = self.prototypes_[:, :-3], self.prototypes_[:, -3:].T
@@ -87,10 +93,10 @@ class Compounder(BaseEstimator):
         self, prototype: NDArray[np.intp], node: NDArray[np.intp], dispersion: Floats
     ) -> Floats:
         # Rows of other lengths have other dispersions, which matter less the fewer the claims.
-        step = np.maximum(2 / np.maximum(node, 1) ** 2, 1 / 64)
+        step = np.maximum(0.0128 / (np.maximum(node, 1) * self._node_step) ** 2, 1 / 64)
         rung = np.round((_spread(dispersion) - _spread(self.dispersion)) / step).astype(int)
         _, first, inverse = np.unique(
-            (prototype * 1000 + node) * 1000 + rung, return_index=True, return_inverse=True
+            (prototype * 10_000 + node) * 1000 + rung, return_index=True, return_inverse=True
         )
         spread = (_spread(self.dispersion) + rung * step)[first].clip(0.003, 0.99)
         rounded = np.where(rung[first] == 0, self.dispersion, spread**2 / (1 - spread**2))
@@ -105,7 +111,7 @@ class Compounder(BaseEstimator):
         prototype, node, dispersion = map(np.array, zip(*keys, strict=True))
         levels, several = np.array(self.levels), node > 0
         claims = self._prototypes()[prototype[several]]
-        counts = _counts_with(np.exp((node[several] * NODE_STEP) ** 2), dispersion[several])
+        counts = _counts_with(np.exp((node[several] * self._node_step) ** 2), dispersion[several])
         corrections = np.ones((len(keys), levels.size))
         corrections[several] = sum_quantiles(claims, counts, levels)
         corrections[several] /= rough_quantiles(claims, counts, levels)

@@ -154,7 +154,8 @@ def factor_for_mean(
     rises. Without a cap it is a straight line, and the first secant is exact.
     """
     found, rows = np.full(wanted.size, np.nan), np.flatnonzero(mean_at_zero <= wanted)
-    before, gap_before = np.zeros(rows.size), mean_at_zero[rows] / wanted[rows] - 1
+    before: Floats = np.zeros(rows.size)
+    gap_before = mean_at_zero[rows] / wanted[rows] - 1
     factor, low, high = before + 1, before, before + np.inf
     for _ in range(MOST_SEARCH_STEPS):
         if not rows.size:
@@ -167,7 +168,8 @@ def factor_for_mean(
             secant = factor - gap * (factor - before) / (gap - gap_before)
         fallback = np.where(np.isinf(high), 2 * low, (low + high) / 2)
         following = np.where((secant >= low) & (secant < high), secant, fallback)
-        rows, before, gap_before, factor, low, high = (
-            part[~is_met] for part in (rows, factor, gap, following, low, high)
-        )
+        rows = rows[~is_met]
+        before, gap_before, factor, low, high = np.array([factor, gap, following, low, high])[
+            :, ~is_met
+        ]
     return found

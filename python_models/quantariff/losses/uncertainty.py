@@ -3,7 +3,7 @@
 from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy.special import ndtri
+from scipy.special import boxcox, ndtri
 from scipy.stats import qmc
 
 from quantariff.estimators.base import Floats
@@ -15,17 +15,19 @@ from quantariff.losses.total import TotalLoss
 CAPITAL_LEVEL = 0.995
 BOUNDS = (0.05, 0.95)
 # In standard errors. The figures bend most in the shape, which comes first.
-STEPS = (np.linspace(-2.5, 2.5, 9), *[np.array([-2.0, 0, 2])] * 3)
+STEPS = (np.linspace(-2.5, 2.5, 9), *[np.array([-2.0, 0, 2])] * 4)
 DRAWS = 2**12
 
 
 @dataclass(frozen=True)
 class Errors:
-    """The standard errors of four logarithms, which are about independent."""
+    """The standard errors of five logarithms, which are about independent."""
 
     one_plus_shape: float
     # Of the tail's scale times one plus its shape.
     tail_scale: float
+    # Of the share of claims that reach the tail.
+    tail_share: float
     claim_size: float
     frequency: float
 
@@ -37,6 +39,7 @@ class Errors:
         return cls(
             1 / np.sqrt(excesses),
             np.sqrt((1 + 2 * max(shape, 0)) / excesses),
+            np.sqrt(tail_start / excesses),
             float(body.std() / body.mean() / np.sqrt(amounts.size)),
             count_error,
         )
@@ -80,11 +83,16 @@ class TailFigures:
         return centre, lower, upper
 
     def _at(self, moves: Floats) -> Floats:
-        by_shape, by_tail, by_size, by_frequency = np.exp(moves)
+        by_shape, by_tail, by_share, by_size, by_frequency = np.exp(moves)
         own = self.curves
         shape = ((1 + own.shape) * by_shape - 1).clip(MIN_SHAPE, self.max_shape)
         scale = own.scale * by_tail * (1 + own.shape) / (1 + shape)
-        curves = replace(own, scale=scale, shape=shape).times(by_size)
+        # With more claims in the tail, its start is a higher point on it.
+        knots = own.knots.copy()
+        knots[:, -1] = np.maximum(knots[:, -1] + scale * boxcox(by_share, shape), knots[:, -2])
+        curves = replace(own, knots=knots, scale=scale * by_share**shape, shape=shape).times(
+            by_size
+        )
         count, limits = (
             self.expected_claims.sum() * by_frequency,
             np.r_[self.basic_limit, self.limits],

@@ -49,7 +49,7 @@ def _heading(connection: DuckDBPyConnection) -> Iterator[str]:
     [info] = fetch_rows(connection, "from marts.build_info")
     size = f"{book['risks']:,} policies, {book['claims']:,} claims"
     if book["is_claims_only"]:
-        size = f"{book['risks']:,} claims and no policies, so severity only"
+        size = f"{book['claims']:,} claims and no policies, so severity only"
     currency = f", in {info['currency']}" if info["currency"] else ""
     yield f"{info['book_name']}: {size}{currency} (build {info['build_id']})"
 

@@ -1,0 +1,60 @@
+"""Overdispersion, against SciPy's laws and known truths."""
+
+import numpy as np
+import pytest
+from scipy import stats
+
+from quantariff.estimators import NegativeBinomialGLM
+from quantariff.estimators.count_law import CountLaw
+
+ROWS = 20_000
+
+
+def learned(dispersion, fading, years, most=None):
+    random, means = np.random.default_rng(0), 0.8 * years
+    spread = dispersion * years**-fading
+    counts = random.poisson(means * (random.gamma(1 / spread, spread) if dispersion else 1))
+    cut = counts.clip(max=most)
+    return CountLaw.learn(cut, means, years, cut < counts)
+
+
+@pytest.mark.parametrize("years", [np.full(ROWS, 1 / 12), np.geomspace(0.05, 30, ROWS)])
+def test_poisson_counts_have_no_dispersion(years):
+    assert learned(0, 0, years) == CountLaw()
+
+
+@pytest.mark.parametrize(
+    ("fading", "years"),
+    [
+        (0, np.full(ROWS, 3.0)),
+        (0, np.linspace(0.1, 6, ROWS)),
+        (1, np.resize([1.0, 20.0], ROWS)),
+        (1, np.linspace(5, 50, ROWS)),
+        (0.5, np.linspace(0.1, 6, ROWS)),
+    ],
+)
+def test_a_years_dispersion_is_found_from_rows_of_any_length(fading, years):
+    law = learned(1.5, fading, years)
+    assert (law.dispersion, law.fading) == (pytest.approx(1.5, rel=0.08), fading)
+
+
+def test_counts_that_were_cut_are_not_taken_as_exact():
+    assert learned(1.5, 0, np.full(ROWS, 4.0), most=3).dispersion == pytest.approx(1.5, rel=0.08)
+
+
+def test_the_laws_figures_are_scipys():
+    counts = CountLaw(2, 1).counts(np.array([0.01, 3]), 4)
+    law, numbers = stats.nbinom(2, 2 / (2 + counts.mean)), np.arange(2000)[:, None]
+    assert counts.variance == pytest.approx(law.var())
+    assert counts.no_claim == pytest.approx(law.pmf(0))
+    assert counts.limited_mean(3) == pytest.approx((numbers.clip(max=3) * law.pmf(numbers)).sum(0))
+    [chance] = counts.chance_for_largest(np.array([0.9])).T
+    assert ((1 - chance) ** numbers * law.pmf(numbers))[1:].sum(0) / law.sf(0) == pytest.approx(0.9)
+
+
+def test_a_negative_binomial_glm_fits_one_column():
+    random = np.random.default_rng(0)
+    X = random.uniform(-1, 1, (8000, 1))
+    counts = random.poisson(np.exp(0.5 * X[:, 0]) * random.gamma(0.5, 2, 8000))
+    model = NegativeBinomialGLM().fit(X, counts)
+    assert (model.coef_[0], model.dispersion_) == pytest.approx((0.5, 2), rel=0.12)
