@@ -90,9 +90,11 @@ class Truth:
             claim_cap=one_of(None, None, None, 1.5 * unit, 8 * unit),
             max_claim_count=one_of(None, None, None, 3),
         )
-        # The fewest rows of very many claims each would make a book too slow to run by the hundred.
+        # Or the rows would hold too many claims to run by the hundred, or too few to fit.
         if truth.frequency > 30:
             truth = replace(truth, row_length=one_of("a month", "up to a year"))
+        if truth.frequency < 0.01:
+            truth = replace(truth, row_length=one_of("a year", "up to six years", "cells"))
         # A total does not show which of its claims a cap would have cut, or which were nil.
         return replace(truth, claim_cap=None, nil_share=0) if truth.files == "totals" else truth
 
@@ -152,6 +154,7 @@ class Truth:
         book["cleaning"] = {"claim_cap": self.claim_cap, "max_claim_count": self.max_claim_count}
         # A fixed gamma, since no quantile can load a very rare or a very steady loss by 30%.
         book["scenarios"] = [{"name": "blend", "tau": 0.995, "gamma": 0.05}]
+        book["resources"] = {"threads": 1}
         (folder / "book.yml").write_text(yaml.safe_dump(book, sort_keys=False))
         return folder / "book.yml"
 

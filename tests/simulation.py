@@ -29,10 +29,29 @@ def claim_sampler(warehouse, level="all"):
     return weight.sum(), draw
 
 
+def row_counts(warehouse, level):
+    rows = warehouse.frame(
+        f"""
+        select exposure * frequency as mean, dispersion * pow(exposure, -fading) as spread
+        from features.policy_exposures join fits.predicted_frequency using (risk_id)
+        semi join (from features.risk_segments where level = '{level}') using (risk_id)
+        where exposure > 0 order by policy_id
+        """
+    )
+    return rows["mean"].to_numpy(), rows.spread.to_numpy()
+
+
 def simulated_totals(warehouse, level, years):
     random = np.random.default_rng(0)
     expected, draw = claim_sampler(warehouse, level)
-    year = np.repeat(np.arange(years), random.poisson(expected, years))
+    means, spread = row_counts(warehouse, level)
+    # Each row has a gamma factor of its own.
+    rates = (
+        expected
+        if not spread.any()
+        else random.gamma(1 / spread, spread, (years, means.size)) @ means
+    )
+    year = np.repeat(np.arange(years), random.poisson(rates, years))
     return np.bincount(year, draw(random, 1 - random.random(year.size)), years)
 
 

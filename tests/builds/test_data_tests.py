@@ -45,6 +45,7 @@ def test_every_data_test_fails_on_its_own_kind_of_damage(demo, tmp_path):
         update marts.portfolio_risk set tvar = var - 1, grid_mean = 0.98 * expected_loss;
         update pricing.segment_tail_sums set unsound_risks = 1;
         update marts.scenarios set loading = 0.5;
+        update marts.tail_uncertainty set upper_bound = 0.99 * estimate;
         update marts.severity_diagnostics set curve_mean = null;
         update marts.segment_tail_risk set tvar = var - 0.01 where level = 'Wales';
         update marts.ilf_curves set ilf = -1 {PORTFOLIO} = 25000;
@@ -72,6 +73,15 @@ def test_the_premium_test_catches_every_kind_of_bad_premium(demo, tmp_path):
     policies = demo.value("select count(*) from features.policy_exposures where risk_id < 5")
     name = "positive_and_finite_policy_premiums_premium__pure_premium"
     assert outcomes[name]["failures"] == 2 * policies
+
+
+def test_a_curve_that_is_a_hair_off_the_pure_premium_is_caught(demo, tmp_path):
+    damage = f"""
+        update fits.predicted_severity set tail_scale = 1.0001 * tail_scale
+        {RISK} or (risk_id = 1 and basis = 'per_policy')
+    """
+    outcomes = run_tests(demo, tmp_path, damage, ["curves_have_the_pure_premium"])
+    assert outcomes["curves_have_the_pure_premium"]["failures"] == 3
 
 
 def test_each_ilf_test_catches_its_own_fault_alone(demo, tmp_path):

@@ -128,10 +128,15 @@ def test_untidy_claims_are_accounted_for(tmp_path):
 def test_one_repeated_amount_and_no_factors(tmp_path):
     policies = small_policies().assign(paid=lambda rows: np.where(rows.paid > 0, 1128.12, 0))
     warehouse = build(write_book(tmp_path, {"policies": TOTALS}, policies=policies), tmp_path)
-    figures = warehouse.rows("select distinct quantile, tvar from marts.severity_at(0.999)")
-    assert figures == [(1128.12, 1128.12)]
+    figures = "select distinct quantile, tvar from marts.severity_at(0.999) where basis = '{}'"
+    assert warehouse.rows(figures.format("per_claim")) == [(1128.12, 1128.12)]
+    # One claiming year in 150 has three claims or more, and one in 3,000 has four.
+    assert warehouse.rows(figures.format("per_policy"))[0][0] == pytest.approx(
+        3 * 1128.12, rel=0.05
+    )
     assert warehouse.rows(
-        "select distinct exceedance_prob from marts.limited_mean_at(1128.12)"
+        "select distinct exceedance_prob from marts.limited_mean_at(1128.12) "
+        "where basis = 'per_claim'"
     ) == [(0,)]
     # The total is then a Poisson count of that amount.
     for alpha, var, claims in warehouse.rows(

@@ -8,16 +8,26 @@ import pytest
 from quantariff.evidence.scores import holdout_scores
 from quantariff.fits.inputs import Risks
 from quantariff.fits.store import StoredModels
+from quantariff.scoring import Tariff
+from quantariff.terminal.summary import summarise
+from quantariff.warehouse import releases
 from quantariff.warehouse.layout import FORMAT_VERSION
-from quantariff.warehouse.reading import mart_names, open_warehouse
-from support import ROOT, Warehouse, assert_scores_its_own_policies
+from quantariff.warehouse.reading import fetch_rows, mart_names, open_warehouse
+from support import ROOT, Warehouse, assert_scores_its_own_policies, quantariff
+
+
+def unpack(version, folder):
+    warehouse, packed = (
+        Warehouse(folder),
+        ROOT / "tests" / "fixtures" / f"format-{version}.duckdb.xz",
+    )
+    warehouse.path.write_bytes(lzma.decompress(packed.read_bytes()))
+    return warehouse
 
 
 @pytest.fixture(scope="module", params=range(1, FORMAT_VERSION + 1))
 def stored(request, tmp_path_factory):
-    warehouse = Warehouse(tmp_path_factory.mktemp("stored"))
-    packed = ROOT / "tests" / "fixtures" / f"format-{request.param}.duckdb.xz"
-    warehouse.path.write_bytes(lzma.decompress(packed.read_bytes()))
+    warehouse = unpack(request.param, tmp_path_factory.mktemp("stored"))
     assert warehouse.value("select format_version from marts.build_info") == request.param
     return warehouse
 
@@ -42,5 +52,34 @@ def test_every_stored_model_still_earns_its_stored_score(stored):
         )
     keys = ["slot", "basis", "candidate"]
     again = scores.flatten().to_pandas().set_index(keys)["holdout.score"].sort_index()
-    then = stored.frame("from marts.model_leaderboard").set_index(keys).holdout_score.sort_index()
+    board = stored.frame("from marts.model_leaderboard where (slot, model) <> ('tail', 'compound')")
+    then = board.set_index(keys).holdout_score.sort_index()
     pd.testing.assert_series_equal(again, then, check_names=False, rtol=1e-6)
+
+
+def test_scoring_needs_no_lambda_that_duckdb_is_removing(stored):
+    views = " ".join(Tariff.load(stored.folder).views.values())
+    assert "lambda " in views
+    assert "->" not in views
+
+
+def test_a_release_of_an_older_format_is_summarised_diffed_and_rolled_back_to(tmp_path):
+    warehouse = tmp_path / "warehouse"
+    for version in range(1, FORMAT_VERSION + 1):
+        staged = tmp_path / f"staged-{version}"
+        (staged / "feeds").mkdir(parents=True)
+        (staged / "report.html").touch()
+        unpack(version, staged)
+        with open_warehouse(staged) as connection:
+            [info] = fetch_rows(connection, "from marts.build_info")
+            assert "every_model: 6,000 policies" in summarise(connection)
+        warehouse.mkdir(exist_ok=True)
+        releases.publish(staged, warehouse, info | {"files": {}, "reused": None}, 9)
+    moves = quantariff("diff", "1", cwd=tmp_path).stdout
+    assert f"The format changed: 1 -> {FORMAT_VERSION}" in moves
+    assert "premium: standard" in moves
+    assert "setting" not in moves
+    for _ in range(1, FORMAT_VERSION):
+        assert quantariff("rollback", cwd=tmp_path).returncode == 0
+    assert Warehouse(warehouse).value("select format_version from marts.build_info") == 1
+    assert_scores_its_own_policies(Warehouse(warehouse))

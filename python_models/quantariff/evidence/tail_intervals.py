@@ -43,7 +43,14 @@ def tail_intervals(
 
     levels, increased = asked["alpha"], cover["policy_limit"]
     figures = TailFigures(
-        sample, claims, shock, levels, cover["basic_limit"][0], increased, max_shape
+        sample,
+        claims,
+        shock,
+        levels,
+        cover["basic_limit"][0],
+        increased,
+        max_shape,
+        amounts.size / count,
     )
     labels = [("tvar", level) for level in levels] + [("capital", CAPITAL_LEVEL)] * bool(
         levels.size

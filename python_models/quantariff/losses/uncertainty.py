@@ -17,6 +17,8 @@ BOUNDS = (0.05, 0.95)
 # In standard errors. The figures bend most in the shape, which comes first.
 STEPS = (np.linspace(-2.5, 2.5, 9), *[np.array([-2.0, 0, 2])] * 4)
 DRAWS = 2**12
+# The large-sample errors alone covered 87% of simulated truths with 200 claims in the tail.
+ALLOWANCE = 1.1
 
 
 @dataclass(frozen=True)
@@ -57,13 +59,15 @@ class TailFigures:
     basic_limit: float
     limits: Floats
     max_shape: float
+    # The share of the claims that the curves rest on. The others still fix their mean.
+    seen_share: float = 1.0
 
     def ranges(self, errors: Errors) -> tuple[Floats, Floats, Floats]:
         """The figures, with their lower and upper bounds: TVaRs, then the capital, then ILFs.
 
         Each error's effect is computed at a few steps, and they are drawn together many times.
         """
-        sizes = np.array(list(vars(errors).values()))
+        sizes = ALLOWANCE * np.array(list(vars(errors).values()))
         centre = self._at(0 * sizes)
         is_signed = np.arange(centre.size) == (self.levels.size or -1)
 
@@ -93,6 +97,8 @@ class TailFigures:
         curves = replace(own, knots=knots, scale=scale * by_share**shape, shape=shape).times(
             by_size
         )
+        drift = (self.expected_claims @ curves.mean()) / (self.expected_claims @ own.mean())
+        curves = curves.times(drift ** (np.sqrt(self.seen_share) - 1))
         count, limits = (
             self.expected_claims.sum() * by_frequency,
             np.r_[self.basic_limit, self.limits],
