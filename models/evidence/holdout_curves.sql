@@ -8,7 +8,7 @@ with paired as (
         on losses.risk_id = curves.risk_id and losses.basis = curves.basis
     where
         losses.weight = 1
-        and (losses.basis = 'per_claim' or not {{ book_layout()['is_compound'] | lower }})
+        {% if book_layout()['is_compound'] %}and losses.basis = 'per_claim'{% endif %}
     union all
     select * from ({{ curves_on_grids(ref('holdout_totals'), ref('severity_grids'), ['amount']) }})
 )

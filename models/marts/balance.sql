@@ -1,6 +1,7 @@
 with paired as (
     select severity_basis from {{ ref('fitted_frequency') }}
-    where is_published and not {{ book_layout()['is_compound'] | lower }}
+    -- Where totals are derived, it is always the mean claim that is balanced.
+    where is_published {% if book_layout()['is_compound'] %}and false{% endif %}
 ),
 
 adjustment as (

@@ -19,6 +19,14 @@ totals as (
         'attaching_claims': 'expected_claims * attaching',
         'exhausting_claims': 'expected_claims * exhausting',
     }) }}
+),
+
+shocked as (
+    select
+        totals.*,
+        shocks.total_shock
+    from totals
+    inner join {{ ref('segment_shocks') }} as shocks on totals.segment_id = shocks.segment_id
 )
 
 select
@@ -37,6 +45,5 @@ select
     exhausting_claims / nullif(expected_claims, 0) as claim_exhaustion_prob,
     attaching_claims,
     exhausting_claims
-from totals
-inner join {{ ref('segment_shocks') }} using (segment_id)
+from shocked
 order by layer, segment, level_order

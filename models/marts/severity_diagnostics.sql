@@ -46,6 +46,6 @@ select
     evidence.totals_of_several
 from risks
 inner join evidence
-    on evidence.basis = {{ "'per_claim'" if book_layout()['is_compound'] else 'risks.basis' }}
+    on {{ "'per_claim'" if book_layout()['is_compound'] else 'risks.basis' }} = evidence.basis
 group by risks.basis, risks.start, evidence.single_claims, evidence.totals_of_several
 order by risks.basis

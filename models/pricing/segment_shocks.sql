@@ -15,7 +15,7 @@ with spread as (
 scaled as (
     select
         *,
-        (select max(spread.loss) / 1000 from spread) as unit
+        max(loss) over () / 1000 as unit
     from spread
 ),
 

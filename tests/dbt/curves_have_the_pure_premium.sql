@@ -10,7 +10,7 @@ with means as (
         coalesce(expected.pure_premium, expected.mean_severity) as pure_premium
     from {{ ref('risk_curves') }} as curves
     inner join {{ ref('risk_expected_loss') }} as expected on curves.risk_id = expected.risk_id
-    where {{ book_layout()['is_reconciled'] | lower }}
+    {% if not book_layout()['is_reconciled'] %}where false{% endif %}
 )
 
 select
