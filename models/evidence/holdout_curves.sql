@@ -6,9 +6,7 @@ with paired as (
     from {{ ref('holdout_losses') }} as losses
     inner join {{ ref('risk_curves') }} as curves
         on losses.risk_id = curves.risk_id and losses.basis = curves.basis
-    where
-        losses.weight = 1
-        {% if book_layout()['is_compound'] %}and losses.basis = 'per_claim'{% endif %}
+    where losses.weight = 1{{ " and losses.basis = 'per_claim'" if book_layout()['is_compound'] }}
     union all
     select * from ({{ curves_on_grids(ref('holdout_totals'), ref('severity_grids'), ['amount']) }})
 )

@@ -15,5 +15,5 @@ def model(dbt: Any, session: DuckDBPyConnection) -> pa.Table:
         "training": (dbt.ref("training_policies"), dbt.ref("training_losses")),
         "holdout": (dbt.ref("holdout_policies"), dbt.ref("holdout_losses")),
     }
-    expected, members = dbt.ref("risk_expected_loss"), dbt.ref("segment_members")
+    expected, members = dbt.ref("risk_pairings"), dbt.ref("segment_members")
     return back_tests(models, risks, samples, expected, members)

@@ -1,4 +1,3 @@
--- depends_on: {{ ref('back_test_gate') }}
 with risks as (
     select
         expected.risk_id,

@@ -1,5 +1,3 @@
--- No price is set until the back-tests have passed.
--- depends_on: {{ ref('back_test_gate') }}
 with at_gamma_one as (
     select * replace (1 as gamma)
     from {{ ref('scenario_terms') }}

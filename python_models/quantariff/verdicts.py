@@ -12,8 +12,8 @@ COUNT_CLAIMS = (
 )
 CHECK_FREQUENCY = "Check that the exposure is in years, and try frequency: auto."
 CHECK_SEVERITY = (
-    "Check the amounts, and try auto for severity and mean_severity, or cleaning.claim_cap for "
-    "a freak claim."
+    "Check the amounts, and try auto for severity and mean_severity. A linear model needs "
+    "transform: log on a skewed number, and a freak claim may need cleaning.claim_cap."
 )
 # By the check's name, less any level.
 WORDING = {
@@ -33,7 +33,8 @@ WORDING = {
     ),
     "loss": (
         "the loss was {actual:,.0f}, against {expected:,.0f} expected before balancing",
-        "Check the exposure and the amounts, and try auto for frequency and mean_severity.",
+        "Check the exposure and the amounts, and try auto for frequency and mean_severity. A GLM "
+        "needs transform: log for a skewed number.",
     ),
     "limited_mean": (
         "claims limited to the book's {level} quantile average {actual:,.2f}, against "
@@ -47,7 +48,7 @@ WORDING = {
     "totals_above": (
         "{actual:.1%} of the rows that claimed passed the {level} quantile of their total, against "
         "{expected:.0%} expected",
-        "Try auto for every model, and cleaning.claim_cap for a freak claim.",
+        f"Try frequency: auto. {CHECK_SEVERITY}",
     ),
 }
 ERRORS_OFF = "abs(actual - expected) / greatest(std_error, 1e-9 * expected)"

@@ -6,7 +6,16 @@ from scipy import stats
 
 from browser import open_report
 from known_books import KnownBook
-from support import QUICK_MODELS, Warehouse, assert_refused, build, build_marts, quantariff
+from support import (
+    QUICK_MODELS,
+    Warehouse,
+    assert_refused,
+    build,
+    build_marts,
+    quantariff,
+    small_policies,
+    write_book,
+)
 
 WALES = "from marts.back_tests where level = 'Wales' and sample = 'holdout'"
 
@@ -89,3 +98,16 @@ def test_fitted_totals_caution_from_a_small_gap_and_share_the_pure_premium(tmp_p
     )
     claims = np.where(means.basis == "per_claim", means.frequency, 1 - means.no_claim_prob)
     assert np.allclose(claims * means.limited_mean, means.pure_premium, rtol=1e-6)
+
+
+def test_a_glm_that_a_skewed_number_sends_wild_is_stopped(tmp_path):
+    random, policies = np.random.default_rng(0), small_policies()
+    policies["insured"] = random.lognormal(12, 2, 2000).round()
+    policies["paid"] *= (policies.insured / 1e5) ** 0.5
+    settings = {
+        "policies": {"path": "policies.csv", "claim_amount": "paid"},
+        "factors": {"insured": "numeric"},
+        "models": QUICK_MODELS | {"mean_severity": "gamma_glm"},
+    }
+    result = quantariff("build", write_book(tmp_path, settings, policies=policies), cwd=tmp_path)
+    assert_refused(result, "transform: log")

@@ -148,13 +148,15 @@ def _judged(terms: Comparison, segments: sparse.csr_matrix, sample: str, place: 
 
 
 def _variance(terms: Comparison, expected: Floats, summed: Callable[[Floats], Floats]) -> Floats:
-    squares = (terms.actual - terms.expected) ** 2
+    # No error counts for more than the data's own size, or one wild prediction would excuse itself.
+    sizes = np.maximum(terms.actual, terms.actual.mean())
+    squares = np.minimum(np.abs(terms.actual - terms.expected), sizes) ** 2
     if terms.variance is not None:
         own = summed(terms.variance)
         # A law with too little spread is a fault of its own, which other checks find.
         return np.maximum(own, summed(squares)) if terms.form == "total" else own
     # A level that was spared a large claim by luck shows too little spread of its own.
-    return np.maximum(summed(squares), expected * squares.sum() / terms.expected.sum())
+    return np.maximum(summed(squares), expected * squares.sum() / max(terms.actual.sum(), 1e-300))
 
 
 def _is_miss(

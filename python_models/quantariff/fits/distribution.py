@@ -6,6 +6,7 @@ import numpy as np
 import pyarrow as pa
 from numpy.typing import ArrayLike, NDArray
 
+from quantariff.errors import InputError
 from quantariff.estimators.base import Floats
 from quantariff.estimators.count_law import CountLaw, Counts
 from quantariff.estimators.means import CountModel
@@ -93,6 +94,11 @@ class LossDistribution:
         if mean is None:
             mean = _mean_given(self.means[basis], X, curves)
         mean = np.minimum(mean, curves.max_amount)
+        if not np.isfinite([np.log(mean), curves.mean()]).all():
+            raise InputError(
+                "A severity model predicts no finite amount for some risks, as a linear model can "
+                "on a skewed number. Give that factor transform: log, or use auto."
+            )
         if basis in self.reconcilers:
             curves = self.reconcilers[basis].apply(curves, mean)
         return Severities([CurveGroup(np.arange(X.num_rows), curves)], mean, had_crossing)

@@ -4,7 +4,7 @@ import numpy as np
 from scipy import fft
 from scipy.special import ndtri
 
-from quantariff.estimators.base import Floats
+from quantariff.estimators.base import FitError, Floats
 from quantariff.estimators.count_law import Counts
 from quantariff.losses.curves import Curves
 from quantariff.losses.total import TILT
@@ -63,6 +63,8 @@ def _on_ever_finer_grids(
     # A point of the grid stands for the half step on either side of it.
     edges = np.r_[0, np.arange(points) + 0.5] / points
     while (rows := np.flatnonzero(is_pending.any(axis=1))).size:
+        if not np.isfinite(top).all():
+            raise FitError("A sum of claims has no finite quantile. Check the models' predictions.")
         below = _distribution(claims[rows].in_units_of(top[rows]), counts[rows], points)
         shares = np.array([np.interp(levels, own, edges, right=np.inf) for own in below])
         floor = np.where(coarse_share * top[rows] < NEGLIGIBLE * typical[rows], 0, coarse_share)
