@@ -75,7 +75,7 @@ def test_awkward_levels_and_missing_numbers_get_sensible_prices(warehouse):
 
 def test_every_pairing_is_scored_beside_the_direct_models(warehouse):
     board = warehouse.frame("from marts.model_leaderboard where metric = 'tweedie_deviance'")
-    assert board.slot.value_counts().to_dict() == {"pairing": 7 * 10, "direct": 3}
+    assert board.slot.value_counts().to_dict() == {"pairing": 7 * 9, "direct": 3}
     assert board.actual_over_expected.between(0.8, 1.25).all()
     assert board.query("is_published").slot.tolist() == ["pairing"]
     counts = warehouse.frame("from marts.model_leaderboard where slot = 'frequency'")

@@ -286,12 +286,12 @@ def test_the_users_own_files_are_never_replaced(project, tmp_path):
 
 def test_a_newer_format_is_named(project):
     with duckdb.connect(project / "warehouse" / "quantariff.duckdb") as connection:
-        connection.execute("update marts.build_info set format_version = 2")
+        connection.execute("update marts.build_info set format_version = 99")
     record = project / "warehouse" / "release.json"
-    record.write_text(json.dumps(json.loads(record.read_text()) | {"format_version": 2}))
+    record.write_text(json.dumps(json.loads(record.read_text()) | {"format_version": 99}))
     for arguments in (
         ["query", "select 1"],
         ["score", "policies.csv", "--to", "p.csv"],
         ["build", "book.yml"],
     ):
-        assert_refused(quantariff(*arguments, cwd=project), "has format 2", "Upgrade Quantariff")
+        assert_refused(quantariff(*arguments, cwd=project), "has format 99", "Upgrade Quantariff")

@@ -21,8 +21,11 @@ def pareto_curves(shapes, cap=np.inf):
     return Curves(GRID, np.minimum(knots, cap), 1000 + shapes * knots[:, -1], shapes, cap)
 
 
-def reconciled(curves, means, total=None):
-    return Reconciler().fit(curves, total or curves.mean().sum()).apply(curves, means)
+def reconciled(curves, means, amounts=None):
+    """Without claims, it is fitted where curves and means agree, and then asked for others."""
+    own = curves.mean()
+    training = (own, own) if amounts is None else (amounts, means)
+    return Reconciler().fit(curves, *training).apply(curves, means)
 
 
 @pytest.mark.parametrize("cap", [np.inf, 5000, 1500])
@@ -48,7 +51,17 @@ def test_a_heavy_tail_takes_the_gap_and_a_light_one_leaves_it_to_the_scale():
 def test_a_freak_claims_cost_goes_to_the_tail_and_not_to_the_usual_claim(ratio):
     curves = pareto_curves([0.2, 0.2])
     means = ratio * curves.mean()
-    assert reconciled(curves, means, means.sum()).knots == pytest.approx(curves.knots, rel=0.035)
+    assert reconciled(curves, means, means).knots == pytest.approx(curves.knots, rel=0.035)
+
+
+@pytest.mark.parametrize(("cause", "median_rise"), [("every claim", 1.6), ("large claims", 1.06)])
+def test_a_dear_groups_usual_claim_rises_only_where_the_data_say_so(cause, median_rise):
+    random, is_dear = np.random.default_rng(0), np.arange(12_000) < 600
+    curves = pareto_curves(np.full(12_000, 0.1))
+    amounts = 1 + stats.genpareto.rvs(0.1, scale=1000, size=12_000, random_state=random)
+    amounts[is_dear] *= 1.6 if cause == "every claim" else 1 + 15 * (np.arange(600) < 24)
+    moved = reconciled(curves, curves.mean() * np.where(is_dear, 1.6, 1), amounts)
+    assert moved.knots[0, 11] / curves.knots[0, 11] == pytest.approx(median_rise, rel=0.1)
 
 
 @pytest.mark.parametrize("shape", [0.1, 0.5])

@@ -28,8 +28,8 @@ def varied_curves(count, cap=np.inf, seed=0):
     return Curves(GRID, np.minimum(knots, cap), scale, shape, cap).rounded()
 
 
-def fitted(claims, dispersion=0):
-    return Compounder(levels_to_compound(GRID.tolist()), dispersion).fit(claims)
+def fitted(claims, counts):
+    return Compounder(levels_to_compound(claims), counts.dispersion.max()).fit(claims, counts)
 
 
 def totals(compounder, claims, counts):
@@ -74,7 +74,7 @@ def test_every_risk_keeps_its_mean_stays_above_a_claim_and_follows_its_own_fft(
     claims, random = varied_curves(120 if rate > 10 else 400, cap), np.random.default_rng(1)
     counts = CountLaw(dispersion).counts(rate * random.lognormal(0, 0.3, len(claims)))
     # The prototypes come from other risks, as they do for a quote.
-    found = totals(fitted(varied_curves(2000, cap, seed=2), dispersion), claims, counts)
+    found = totals(fitted(varied_curves(2000, cap, seed=2), counts), claims, counts)
     for group in found.groups:
         own, yearly = claims[group.rows], counts[group.rows]
         assert yearly.any_claim * group.curves.mean() == pytest.approx(
@@ -93,7 +93,7 @@ def test_every_risk_keeps_its_mean_stays_above_a_claim_and_follows_its_own_fft(
 def test_the_curve_agrees_with_a_simulation(rate, dispersion, cap):
     claims = varied_curves(300, cap)
     counts = CountLaw(dispersion).counts(np.full(300, rate))
-    found = totals(fitted(claims, dispersion), claims, counts).quantiles(UPPER)
+    found = totals(fitted(claims, counts), claims, counts).quantiles(UPPER)
     for risk in (100, 200):
         true = np.quantile(simulated(claims[[risk]], rate, dispersion, 300_000), UPPER)
         assert found[risk] == pytest.approx(true, rel=0.03)
@@ -104,7 +104,7 @@ def test_the_curve_agrees_with_a_simulation(rate, dispersion, cap):
 def test_claims_of_one_amount_give_multiples_of_it(rate, cap):
     claims = Curves(GRID, np.full((1, GRID.size), 500.0), np.zeros(1), np.zeros(1), cap)
     counts = CountLaw().counts(np.array([rate]))
-    [group] = sum_curves(fitted(claims), claims, counts)
+    [group] = sum_curves(fitted(claims, counts), claims, counts)
     assert group.curves.mean() == pytest.approx(500 * counts.mean_given_any, rel=1e-7)
     number = stats.poisson.isf(counts.any_claim * np.array([0.5, 0.05]), rate)
     assert group.curves.quantiles(np.array([0.5, 0.95]))[0] == pytest.approx(500 * number, rel=0.05)
@@ -113,7 +113,7 @@ def test_claims_of_one_amount_give_multiples_of_it(rate, cap):
 def test_a_risks_curve_is_the_same_alone_in_a_batch_and_from_the_stored_model():
     claims = varied_curves(300)
     counts = CountLaw(0.5, 1).counts(np.full(300, 0.8), np.geomspace(0.05, 6, 300))
-    compounder = fitted(claims[:100], 0.5)
+    compounder = fitted(claims[:100], CountLaw(0.5).counts(np.ones(100)))
     together = totals(compounder, claims, counts).quantiles(EVERYWHERE)
     for rows in ([7], [299], slice(None, None, -11)):
         restored = storage.from_json(Compounder, storage.to_json(compounder))

@@ -19,7 +19,11 @@ def clean_losses(policies: ir.Table, claims: ir.Table, book: Book) -> ir.Table:
     Only a positive amount on a known policy is used. Nil claims are left out of the counts as
     well as the amounts, or frequency times severity would overstate the loss.
     """
-    losses = _claim_rows(policies, claims) if book.has_claim_rows else _policy_totals(policies)
+    losses = (
+        _claim_rows(policies, claims)
+        if book.has_claim_rows
+        else _policy_totals(policies, book.is_claims_only)
+    )
     amount = losses.recorded_amount
     status = ibis.cases(
         (~losses.has_policy, "no_policy"),
@@ -106,8 +110,9 @@ def _claim_rows(policies: ir.Table, claims: ir.Table) -> ir.Table:
     )
 
 
-def _policy_totals(policies: ir.Table) -> ir.Table:
-    claimed = policies.filter((policies.claim_amount != 0) | (policies.claim_count > 0))
+def _policy_totals(policies: ir.Table, is_each_a_claim: bool) -> ir.Table:
+    has_claim = (policies.claim_amount != 0) | (policies.claim_count > 0)
+    claimed = policies if is_each_a_claim else policies.filter(has_claim)
     return claimed.select(
         "policy_id",
         claim_id=ibis.null("string"),

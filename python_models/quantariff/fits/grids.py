@@ -86,7 +86,8 @@ def severity_grids(
     if book.is_compound:
         [claim] = rows
         total = claim | {"basis": "per_policy", "max_amount": np.inf}
-        rows += [total, total | {"basis": EXTENDED, "levels": extended_levels(claim["levels"])}]
+        extended = extended_levels(claim["levels"], claim["max_amount"])
+        rows += [total, total | {"basis": EXTENDED, "levels": extended}]
     return pa.Table.from_pylist(rows, SCHEMA)
 
 

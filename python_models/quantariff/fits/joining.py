@@ -20,6 +20,7 @@ from quantariff.losses.reconciling import Reconciler
 from quantariff.losses.yearly import levels_to_compound
 
 MOST_CURVES_FOR_PROTOTYPES = 30_000
+MOVES = ("shape_shift", "tail_stretch", "body_share")
 
 
 @single_threaded
@@ -34,10 +35,10 @@ def fit(
     distribution, rows, reconcilers = models.distribution, [], {}
     for basis, sample in risks.samples_by_basis(losses).items() if book.is_reconciled else ():
         curves = distribution.curves[basis].predict(sample.X)[0]
-        # The lesser, so that neither a few lucky claims nor the mean model alone can move the tail.
-        total = min(sample["amount"].sum(), distribution.means[basis].predict(sample.X).sum())
-        reconcilers[basis] = fitted = Reconciler(book.curve.max_shape).fit(curves, total)
-        moves = {"shape_shift": fitted.shape_shift_, "tail_stretch": fitted.tail_stretch_}
+        means = np.minimum(distribution.means[basis].predict(sample.X), curves.max_amount)
+        fitted = Reconciler(book.curve.max_shape).fit(curves, sample["amount"], means)
+        reconcilers[basis] = fitted
+        moves = {name: getattr(fitted, f"{name}_") for name in MOVES}
         rows.append(_row(RECONCILIATION, basis, "tail_and_scale", storage.to_json(fitted), moves))
 
     if book.is_compound:
@@ -45,8 +46,9 @@ def fit(
         ids = drawn.to_arrow_table()["risk_id"].to_numpy()
         X = risks.X.take(ids[np.sort(np.unique(ids, return_index=True)[1])])
         claims = replace(distribution, reconcilers=reconcilers).claims(X).curves
-        levels = levels_to_compound(claims.levels.tolist())
-        compounder = Compounder(levels, count_law(distribution.frequency).dispersion).fit(claims)
+        dispersion = count_law(distribution.frequency).dispersion
+        compounder = Compounder(levels_to_compound(claims), dispersion)
+        compounder.fit(claims, distribution.counts(X))
         name, size = registry.COMPOUND, {"prototypes": float(len(compounder.prototypes_))}
         for task in (mean_severity.TASK, severity.BODY, severity.TAIL):
             own = (storage.to_json(compounder), size) if task is severity.BODY else (None, {})

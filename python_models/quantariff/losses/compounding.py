@@ -13,13 +13,16 @@ from quantariff.losses.sums import rough_quantiles, sum_quantiles
 
 # Curves are compared by their log quantiles at these levels, less their mean, times the weights.
 COMPARED_LEVELS = np.array([0.1, 0.25, 0.5, 0.75, 0.9, 0.97, 0.99, 0.997, 0.9997])
-COMPARED_WEIGHTS = np.array([0.15, 0.3, 0.6, 1, 1, 1, 1, 0.8, 0.5])
+# With few claims, given one, a sum's far tail is one claim's, so the first weights pass over it.
+WEIGHTS_FOR_FEW = np.array([0.15, 0.4, 1, 1.6, 1.6, 0.7, 0.3, 0.1, 0.05])
+WEIGHTS_FOR_MANY = np.array([0.15, 0.3, 0.6, 1, 1, 1, 1, 0.8, 0.5])
+FEW_CLAIMS = 1.25
 # Distances are whole multiples of this, so that no rounding error can change which is least.
 DISTANCE_UNIT = 1 / 256
 # Prototypes are added while a curve is further than this from all.
 NEAR = 0.02
 # A risk further from all gets an FFT of its own. It may be further the fewer its claims, given one.
-TOO_FAR = {1.01: 0.2, 1.04: 0.11, 1.08: 0.085, 2: 0.075}
+TOO_FAR = {1.01: 0.2, 1.04: 0.09, 1.08: 0.075}
 # The FFTs are at whole multiples of this, in the root of the log of the claims given one.
 # With fewer prototypes than the second figure the steps are shorter, for the same work. That serves
 # fixed benefits, whose sums jump.
@@ -45,9 +48,9 @@ class Compounder(BaseEstimator):
         self.dispersion = dispersion
         self._corrections: dict[Key, Floats] = {}
 
-    def fit(self, claims: Curves) -> Self:
+    def fit(self, claims: Curves, counts: Counts) -> Self:
         """Half of the prototypes go to the furthest curves, and half where curves are crowded."""
-        traits, chosen = _traits(claims), [0]
+        traits, chosen = _traits(claims, bool(np.median(counts.mean_given_any) < FEW_CLAIMS)), [0]
         distance = _distances(traits, traits[:1])[:, 0]
         while len(chosen) < 2 * np.sqrt(len(claims)) and distance.max() > NEAR:
             weights = (distance**2).cumsum()
@@ -66,7 +69,11 @@ class Compounder(BaseEstimator):
     def predict(self, claims: Curves, counts: Counts) -> Floats:
         """One row a risk and one column a level, given that there is a claim."""
         levels = np.array(self.levels)
-        distances = _distances(_traits(claims), _traits(self._prototypes()))
+        distances = np.empty((len(claims), len(self.prototypes_)))
+        for has_few in (True, False):
+            rows = (counts.mean_given_any < FEW_CLAIMS) == has_few
+            traits = (_traits(one, has_few) for one in (claims[rows], self._prototypes()))
+            distances[rows] = _distances(*traits) if rows.any() else 0
         reach = np.interp(counts.mean_given_any, list(TOO_FAR), list(TOO_FAR.values()))
         is_far = distances.min(axis=1) > reach
         found, near = np.empty((len(claims), levels.size)), np.flatnonzero(~is_far)
@@ -131,10 +138,11 @@ def _counts_with(mean_given_any: Floats, dispersion: Floats) -> Counts:
     return Counts(np.exp(high), dispersion)
 
 
-def _traits(claims: Curves) -> Floats:
+def _traits(claims: Curves, has_few: bool) -> Floats:
+    weights = WEIGHTS_FOR_FEW if has_few else WEIGHTS_FOR_MANY
     logs = np.log(claims.quantiles(COMPARED_LEVELS))
-    centred = logs - np.average(logs, axis=1, weights=COMPARED_WEIGHTS)[:, None]
-    traits = centred * COMPARED_WEIGHTS
+    centred = logs - np.average(logs, axis=1, weights=weights)[:, None]
+    traits = centred * weights
     if np.isfinite(claims.max_amount).any():
         # A sum's quantiles step at the cap, at a level that this chance sets.
         at_cap = claims.in_units_of(claims.caps).beyond(np.array([1 - 1e-3]))[0][:, 0]

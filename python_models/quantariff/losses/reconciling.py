@@ -19,6 +19,10 @@ MOST_SHAPE_MOVE = 0.1
 # A risk's shape is taken to be this many times as uncertain as the log of its scale.
 SHAPE_DOUBT = 2.0
 SHAPE_STEPS = 3
+# So much of a risk's gap is noise in the mean, and scales the whole curve. Of the rest, one of
+# these shares does, and the tail's scale takes what is left.
+SMALL_GAP, BODY_SHARES = 0.06, (1.0, 0.75, 0.5, 0.25, 0.0)
+LEAST_STRETCH = 0.6
 
 
 class Reconciler(BaseEstimator):
@@ -28,17 +32,21 @@ class Reconciler(BaseEstimator):
     the body of the curves is right. So every tail's shape rises by `shape_shift_` and, once that is
     at its bound, its scale by `tail_stretch_`. A risk's own gap is then shared between its shape
     and the scale of its whole curve, by least squares. A heavy tail takes most of it, and a light
-    one little.
+    one little. Where a gap is large, the training claims say whether that risk's usual claim is
+    dearer or only its large ones: `body_share_` is the share with the least check loss.
     """
 
     shape_shift_: float
     tail_stretch_: float
+    body_share_: float
 
     def __init__(self, max_shape: float = 0.95) -> None:
         self.max_shape = max_shape
 
-    def fit(self, curves: Curves, total: float) -> Self:
-        """From the curves of the training claims, and what those claims came to."""
+    def fit(self, curves: Curves, amounts: Floats, means: Floats) -> Self:
+        """One row for each training claim."""
+        # The lesser, so that neither a few lucky claims nor the mean model alone moves the tail.
+        total = min(amounts.sum(), means.sum())
 
         def shortfall(shift: float, log_stretch: float = 0) -> float:
             moved = self._with_tails(curves, shift, np.exp(log_stretch))
@@ -51,10 +59,28 @@ class Reconciler(BaseEstimator):
             shift = furthest
             log_stretch = brentq(partial(shortfall, shift), 0, MOST_LOG_STRETCH, xtol=1e-13)
         self.shape_shift_, self.tail_stretch_ = float(shift), float(np.exp(log_stretch))
+
+        gap = np.log(means / self._shaped(curves, means).mean())
+        residuals = np.log(amounts[:, None] / curves.knots[:, 1:])
+
+        def loss(share: float) -> float:
+            moved = residuals - _for_the_body(gap, share)[:, None]
+            return round(float((moved * (curves.levels[1:] - (moved < 0))).mean()), 6)
+
+        self.body_share_ = min(BODY_SHARES, key=loss)
         return self
 
     def apply(self, curves: Curves, means: Floats) -> Curves:
         """No mean may be above its curve's cap."""
+        shaped = self._shaped(curves, means)
+        mean, tail = shaped.mean(), shaped.tail_excess()
+        left = means / np.exp(_for_the_body(np.log(means / mean), self.body_share_)) - mean
+        stretch = (1 + left / np.where(tail > 1e-6 * mean, tail, np.inf)).clip(min=LEAST_STRETCH)
+        moved = replace(shaped, scale=shaped.scale * stretch)
+        factor = factor_for_mean(lambda by, rows: moved[rows].times(by), 0 * means, means)
+        return moved.times(factor).rounded()
+
+    def _shaped(self, curves: Curves, means: Floats) -> Curves:
         curves = self._with_tails(curves, self.shape_shift_, self.tail_stretch_)
         body, move = curves.mean() - curves.tail_excess(), np.zeros(len(curves))
 
@@ -69,10 +95,13 @@ class Reconciler(BaseEstimator):
             move = (slope * (gap + slope * move) / (slope**2 + SHAPE_DOUBT**-2)).clip(
                 lowest, highest
             )
-        shaped = replace(curves, shape=np.minimum(curves.shape + move, self.max_shape))
-        factor = factor_for_mean(lambda by, rows: shaped[rows].times(by), 0 * means, means)
-        return shaped.times(factor).rounded()
+        return replace(curves, shape=np.minimum(curves.shape + move, self.max_shape))
 
     def _with_tails(self, curves: Curves, shift: float, stretch: float) -> Curves:
         shape = np.clip(curves.shape + shift, MIN_SHAPE, self.max_shape)
         return replace(curves, scale=curves.scale * stretch, shape=shape)
+
+
+def _for_the_body(log_gap: Floats, share: float) -> Floats:
+    small = log_gap.clip(-SMALL_GAP, SMALL_GAP)
+    return small + share * (log_gap - small)

@@ -9,7 +9,7 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from quantariff.estimators.base import Floats
 from quantariff.estimators.count_law import Counts
@@ -22,6 +22,11 @@ FURTHER_LEVELS = np.r_[
     [0.825, 0.85, 0.875, 0.9, 0.92, 0.935, 0.95, 0.96, 0.968, 0.975, 0.98, 0.984, 0.987, 0.99],
     [0.992, 0.9937, 0.995, 0.996, 0.997, 0.9978, 0.9985, 0.999],
 ]
+# Under a cap the quantiles turn a corner, which only close knots can follow.
+CAPPED_LEVELS = np.r_[
+    FURTHER_LEVELS[FURTHER_LEVELS < 0.9], (1 - np.geomspace(0.1, 0.001, 55)).round(5)
+]
+MOST_CORNER_LIFT = 0.03
 # One that stands for level 0, and two that set the tail above the last knot.
 LOWEST_LEVEL, TAIL_LEVELS = 1e-5, (0.9997, 0.9999)
 # The claim's levels serve where they give every quantile between these levels to this share.
@@ -31,13 +36,15 @@ TAIL_DOUBT, MOST_TAIL_MOVE = 30.0, 0.7
 CHUNK_RISKS = 2048
 
 
-def extended_levels(claim_levels: list[float]) -> Floats:
-    is_new = np.abs(FURTHER_LEVELS[:, None] - claim_levels).min(axis=1) > 1e-6
-    return np.sort(np.r_[claim_levels, FURTHER_LEVELS[is_new]])
+def extended_levels(claim_levels: ArrayLike, cap: float | Floats) -> Floats:
+    further = FURTHER_LEVELS if np.isinf(cap).all() else CAPPED_LEVELS
+    is_new = np.abs(further[:, None] - np.asarray(claim_levels)).min(axis=1) > 1e-6
+    return np.sort(np.r_[claim_levels, further[is_new]])
 
 
-def levels_to_compound(claim_levels: list[float]) -> list[float]:
-    return [LOWEST_LEVEL, *extended_levels(claim_levels)[1:].tolist(), *TAIL_LEVELS]
+def levels_to_compound(claims: Curves) -> list[float]:
+    extended = extended_levels(claims.levels, claims.max_amount)
+    return [LOWEST_LEVEL, *extended[1:].tolist(), *TAIL_LEVELS]
 
 
 @dataclass(frozen=True)
@@ -62,6 +69,9 @@ def sum_curves(compounder: Compounder, claims: Curves, counts: Counts) -> list[C
         )
         plain, plain_error = sums.over(own)
         others = np.flatnonzero(plain_error > ACCURATE_WITHIN)
+        if not others.size:
+            groups.append(CurveGroup(rows, plain.rounded()))
+            continue
         extended, error = sums[others].over(_extended(own[others], sums.quantiles[others, -1]))
         is_better = error <= plain_error[others]
         kept = np.setdiff1d(np.arange(rows.size), others[is_better])
@@ -119,7 +129,7 @@ class _Sums:
 
 def _extended(claims: Curves, far_sum: Floats) -> Curves:
     """A curve on the extended levels that is nowhere below the claim's, and has room above it."""
-    levels = extended_levels(claims.levels.tolist())
+    levels = extended_levels(claims.levels, claims.max_amount)
     knots = claims.quantiles(levels)
     if np.isfinite(claims.max_amount).any():
         knots = _clear_of_the_corner(claims, levels, knots)
@@ -136,9 +146,10 @@ def _clear_of_the_corner(claims: Curves, levels: Floats, knots: Floats) -> Float
     rows, share = np.arange(len(claims)), (corner - levels[piece]) / np.diff(levels)[piece]
     low, high = knots[rows, piece], knots[rows, piece + 1]
     deficit = np.where((low < high) & (corner < levels[-1]), (high - low) * (1 - share), 0)
-    # The least move of its two ends that does it, with neither lifted further than it must be.
+    # The lower end first, since the upper one takes every later knot past the cap with it.
     share = share.clip(1e-9, 1)
-    lift = np.minimum(deficit * (1 - share) / (share**2 + (1 - share) ** 2), high - low)
+    least = deficit * (1 - share) / (share**2 + (1 - share) ** 2)
+    lift = np.minimum(np.maximum(least, MOST_CORNER_LIFT * low * (deficit > 0)), high - low)
     knots[rows, piece] += lift
     knots[rows, piece + 1] += (deficit - lift * (1 - share)).clip(min=0) / share
     return np.maximum.accumulate(knots, axis=1)
