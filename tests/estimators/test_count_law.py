@@ -1,11 +1,14 @@
 """Overdispersion, against SciPy's laws and known truths."""
 
 import numpy as np
+import pyarrow as pa
 import pytest
 from scipy import stats
 
-from quantariff.estimators import NegativeBinomialGLM
+from quantariff.estimators import NegativeBinomialGLM, PoissonGLM
 from quantariff.estimators.count_law import CountLaw
+from quantariff.fits.cut_counts import allowing_for_cuts
+from quantariff.fits.inputs import Sample
 
 ROWS = 20_000
 
@@ -58,3 +61,21 @@ def test_a_negative_binomial_glm_fits_one_column():
     counts = random.poisson(np.exp(0.5 * X[:, 0]) * random.gamma(0.5, 2, 8000))
     model = NegativeBinomialGLM().fit(X, counts)
     assert (model.coef_[0], model.dispersion_) == pytest.approx((0.5, 2), rel=0.12)
+
+
+@pytest.mark.parametrize("rates", [(0.1, 0.2), (1, 6), (40, 300)])
+def test_cut_counts_keep_each_groups_rate_and_a_freak_count_moves_no_relativity(rates):
+    random, group = np.random.default_rng(0), np.arange(3000) % 2
+    X, counts = pa.table({"group": group.astype(str)}), random.poisson(np.take(rates, group))
+
+    def fitted_rates():
+        outcomes = {"years": np.ones(3000), "exposure": np.ones(3000), "fold": np.arange(3000) % 5}
+        outcomes |= {"claim_count": counts.clip(max=3), "paid_claim_count": counts}
+        rows = allowing_for_cuts(Sample(X, pa.table(outcomes)))
+        return PoissonGLM().fit(X, rows["claim_count"], rows["exposure"]).predict(X[:2])
+
+    before = fitted_rates()
+    assert before == pytest.approx([counts[::2].mean(), counts[1::2].mean()], rel=0.01)
+    counts[0] = 2000 * rates[0]
+    after = fitted_rates()
+    assert after[1] / after[0] == pytest.approx(before[1] / before[0], rel=0.03)

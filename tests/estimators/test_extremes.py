@@ -7,7 +7,7 @@ import pytest
 import statsmodels.api as sm
 from scipy import stats
 
-from quantariff import estimators
+from quantariff import estimators, registry
 from quantariff.estimators.large_claims import limited_and_median, uplift
 from quantariff.estimators.single_claims import as_single_claims
 
@@ -110,3 +110,9 @@ def test_averages_of_many_claims_give_back_the_shape_of_one(law, within, missed)
     assert ratios[:3] == pytest.approx(1, abs=0.12)
     # Averages say least about the far tail, and neither family is the lognormal.
     assert ratios[3] == pytest.approx(1, abs=within)
+
+
+@pytest.mark.parametrize("name", registry.ESTIMATORS["mean_severity"])
+def test_a_fixed_benefit_is_its_own_mean_whatever_the_factors(risks, name):
+    model = registry.create("mean_severity", {"name": name}, {})
+    assert model.fit(risks["X"], np.full(6000, 250.1)).predict(risks["X"]) == pytest.approx(250.1)

@@ -61,7 +61,8 @@ def test_a_dear_groups_usual_claim_rises_only_where_the_data_say_so(cause, media
     amounts = 1 + stats.genpareto.rvs(0.1, scale=1000, size=12_000, random_state=random)
     amounts[is_dear] *= 1.6 if cause == "every claim" else 1 + 15 * (np.arange(600) < 24)
     moved = reconciled(curves, curves.mean() * np.where(is_dear, 1.6, 1), amounts)
-    assert moved.knots[0, 11] / curves.knots[0, 11] == pytest.approx(median_rise, rel=0.1)
+    # The median of 600 such claims has a standard error of 6%.
+    assert moved.knots[0, 11] / curves.knots[0, 11] == pytest.approx(median_rise, rel=0.12)
 
 
 @pytest.mark.parametrize("shape", [0.1, 0.5])

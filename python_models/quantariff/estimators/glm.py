@@ -105,8 +105,9 @@ def solve_tweedie(matrix: sparse.csc_matrix, response: Response) -> Floats:
 
     # At a mean of 1, the tolerances mean the same in any currency or time unit.
     relative = Response(response.table, response.y / response.mean, response.weight, response.power)
-    solution = np.zeros(1)
-    if matrix.shape[1] > 1:
+    solution = np.zeros(matrix.shape[1])
+    # glum refuses an outcome that never varies, such as a fixed benefit.
+    if matrix.shape[1] > 1 and not np.allclose(relative.y, 1, rtol=1e-9, atol=0):
         family = TweedieDistribution(response.power)
         solution = run_glum(matrix, relative.y, family, sample_weight=response.weight)
         solution = polished(matrix, solution, relative.slopes, response.weight.sum())

@@ -5,20 +5,19 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 from duckdb import DuckDBPyRelation
-from numpy.typing import NDArray
 
 from quantariff.book import Book
 from quantariff.estimators.base import Floats, single_threaded
 from quantariff.estimators.count_law import CountLaw
 from quantariff.estimators.deviance import deviances
-from quantariff.estimators.large_claims import uplift
 from quantariff.estimators.means import CountModel
 from quantariff.estimators.negative_binomial import NegativeBinomialGLM
 from quantariff.fits.blending import BlendedFrequency
+from quantariff.fits.cut_counts import allowing_for_cuts
 from quantariff.fits.inputs import Risks, Sample
-from quantariff.fits.selection import Candidate, Choice, choose
+from quantariff.fits.selection import Choice, choose
 from quantariff.fits.store import fitted_table
-from quantariff.fits.task import Estimator, Task, naming_the_model
+from quantariff.fits.task import Estimator, Task
 from quantariff.registry import call_with
 
 BASIS = "annual"
@@ -60,30 +59,19 @@ def choose_frequency(book: Book, risks: Risks, policies: Sample) -> Choice:
 def fit(book: Book, risks: Risks, policies: DuckDBPyRelation) -> pa.Table:
     if book.is_claims_only:
         return fitted_table([], risks)
-    rows = risks.policies(policies)
-    is_cut = rows["claim_count"] < rows["paid_claim_count"]
-    choice = choose_frequency(book, risks, _allowing_for_cuts(rows) if is_cut.any() else rows)
-    _learn_law(choice.published, rows, is_cut)
+    rows = allowing_for_cuts(risks.policies(policies))
+    choice = choose_frequency(book, risks, rows)
+    _learn_law(choice.published.estimator, rows)
     return fitted_table([choice], risks)
 
 
-def _allowing_for_cuts(rows: Sample) -> Sample:
-    """Cut counts over a shorter exposure, so that the fitted rate is that of all the claims."""
-    kept, whole = rows["claim_count"].astype(float), rows["paid_claim_count"].astype(float)
-    with naming_the_model("The allowance for cleaning.max_claim_count"):
-        factor = uplift(rows.X, rows["years"], kept, whole, rows["fold"], np.ones(len(rows)))
-    return rows.with_columns(exposure=rows["years"] / factor)
-
-
-def _learn_law(published: Candidate, rows: Sample, is_cut: NDArray[np.bool_]) -> None:
-    model = published.estimator
-    if not isinstance(model, CountModel):
-        return
+def _learn_law(model: Estimator, rows: Sample) -> None:
+    is_cut = rows["claim_count"] < rows["paid_claim_count"]
     # A negative binomial GLM took cut counts as exact, and so found too little spread.
-    if model.learns_law or (is_cut.any() and isinstance(model, NegativeBinomialGLM)):
+    is_misled = is_cut.any() and isinstance(model, NegativeBinomialGLM)
+    if getattr(model, "learns_law", False) or is_misled:
         # Out of fold, since a fit's own rows lie closer to it than new ones will.
         rates = getattr(model, "out_of_fold_", None)
         means = rows["years"] * (model.predict(rows.X) if rates is None else rates)
-        law = CountLaw.learn(rows["claim_count"], means, rows["years"], is_cut)
-        model.law_ = law
-        published.estimator.parameters_ |= {"dispersion": law.dispersion, "fading": law.fading}
+        model.law_ = law = CountLaw.learn(rows["claim_count"], means, rows["years"], is_cut)
+        model.parameters_ |= {"dispersion": law.dispersion, "fading": law.fading}
