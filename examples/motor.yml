@@ -29,7 +29,8 @@ models:
   mean_severity: auto
   severity: [empirical, {name: catboost, depth: 3}]
   tail: gpd
-curve: {tail_start: 0.85, max_shape: 0.9}
+curve: {tail_start: 0.85, max_shape: 0.9, annual: compound, reconcile: true}
+checks: stop
 thin_segments: {max_claims: 500, combine: credibility, radius: cv}
 expectiles: {alphas: [0.9]}
 intervals: {coverage: 0.9}

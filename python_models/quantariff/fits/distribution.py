@@ -93,13 +93,13 @@ class LossDistribution:
         curves, had_crossing = self.curves[basis].predict(X)
         if mean is None:
             mean = _mean_given(self.means[basis], X, curves)
-        mean = np.minimum(mean, curves.max_amount)
         if not np.isfinite([np.log(mean), curves.mean()]).all():
             raise InputError(
                 "A severity model predicts no finite amount for some risks, as a linear model can "
                 "on a skewed number. Give that factor transform: log, or use auto."
             )
         if basis in self.reconcilers:
+            mean = np.minimum(mean, curves.max_amount)
             curves = self.reconcilers[basis].apply(curves, mean)
         return Severities([CurveGroup(np.arange(X.num_rows), curves)], mean, had_crossing)
 

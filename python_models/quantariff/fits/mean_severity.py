@@ -94,7 +94,9 @@ def fit(
 
     choices = side_by_side(fitted, book.fitted_bases)
     for choice in choices:
-        rows, cap = samples[choice.basis], earlier.grid(choice.basis).max_amount
+        rows = samples[choice.basis]
+        # A curve cannot meet a mean above its cap, so such a mean is published as the cap.
+        cap = earlier.grid(choice.basis).max_amount if book.is_reconciled else np.inf
         X, volume = rows.X, rows["weight"]
         if counts and (book.is_compound or counts.published.severity_basis == choice.basis):
             rates = by_risk(frequencies, "frequency")
