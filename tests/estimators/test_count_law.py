@@ -5,7 +5,7 @@ import pyarrow as pa
 import pytest
 from scipy import stats
 
-from quantariff.estimators import NegativeBinomialGLM, PoissonGLM
+from quantariff.estimators import NegativeBinomialGLM, PoissonGAM, PoissonGLM
 from quantariff.estimators.count_law import CountLaw
 from quantariff.fits.cut_counts import allowing_for_cuts
 from quantariff.fits.inputs import Sample
@@ -79,3 +79,12 @@ def test_cut_counts_keep_each_groups_rate_and_a_freak_count_moves_no_relativity(
     counts[0] = 2000 * rates[0]
     after = fitted_rates()
     assert after[1] / after[0] == pytest.approx(before[1] / before[0], rel=0.03)
+
+
+def test_a_gam_does_not_chase_a_few_large_overdispersed_counts():
+    random, errors = np.random.default_rng(0), []
+    for _ in range(10):
+        X, counts = random.uniform(0, 1, (80, 2)), random.poisson(200 * random.gamma(0.5, 2, 80))
+        errors.append(np.abs(np.log(PoissonGAM().fit(X, counts).predict(X) / 200)).mean())
+    # The plain mean of 80 such counts is itself off by 0.13.
+    assert np.mean(errors) < 0.25

@@ -116,3 +116,10 @@ def test_averages_of_many_claims_give_back_the_shape_of_one(law, within, missed)
 def test_a_fixed_benefit_is_its_own_mean_whatever_the_factors(risks, name):
     model = registry.create("mean_severity", {"name": name}, {})
     assert model.fit(risks["X"], np.full(6000, 250.1)).predict(risks["X"]) == pytest.approx(250.1)
+
+
+def test_a_schedule_of_benefits_is_fitted_exactly(risks):
+    X = risks["X"][:800]
+    amounts = np.where(X.zone == "a", 500.0, 1000.0)
+    for model in (estimators.CatBoostSeverity(start="gam"), estimators.LognormalQuantiles([0.9])):
+        assert model.fit(X, amounts).predict(X).ravel() == pytest.approx(amounts, rel=0.005)

@@ -153,7 +153,11 @@ class BoostedMean(BaseEstimator, ABC):
         """
 
         def grown(member: Member, trees: int) -> tuple[bytes | None, Member]:
-            if not can_split(member.training.frame, member.training.target):
+            rows = member.training
+            # A GAM can leave nothing to learn, as in a schedule of benefits.
+            if not all(
+                can_split(rows.frame, y) for y in (rows.target, rows.target / np.exp(rows.start))
+            ):
                 return None, member
             booster = self._boost(member.training, trees, power, signs)
             parts = (member.training, member.stopping)

@@ -89,9 +89,7 @@ class GAM(BaseEstimator):
             fitted = np.exp(predictor)
             gradient = rows.transposed_times(response.score(fitted))
             if step < TUNING_STEPS:
-                if response.power > 1:
-                    spare_rows = max(fitted.size - freedom, 1)
-                    dispersion = max(response.pearson(fitted) / spare_rows, 1e-6)
+                dispersion = _dispersion(response, fitted, max(fitted.size - freedom, 1))
                 gram = rows.gram(response.information(fitted))
                 target = (gram @ solution + gradient) / dispersion
                 precision, self.covariance_ = _tuned(gram / dispersion, target, precision, groups)
@@ -138,6 +136,15 @@ class GammaGAM(GAM):
         folds: ArrayLike | None = None,
     ) -> Self:
         return self.fit_response(Response.of_amounts(X, y, sample_weight), folds)
+
+
+def _dispersion(response: Response, fitted: Floats, spare_rows: float) -> float:
+    if response.power > 1:
+        return max(response.pearson(fitted) / spare_rows, 1e-6)
+    # Taken as Poisson, large overdispersed counts would seem to support any wiggle. This is a
+    # ratio of sums, since Pearson's sum of ratios is swamped by claims on very short rows.
+    spread = (response.score(fitted) ** 2).sum() / response.information(fitted).sum()
+    return max(float(spread) * fitted.size / spare_rows, 1.0)
 
 
 def _tuned(

@@ -17,6 +17,8 @@ from quantariff.estimators.quantiles import DEFAULT_LEVELS, QuantileModel
 ROUNDS = 4
 PRIOR_UPDATES_PER_ROUND = 4
 STARTING_PRECISION, MOST_PRECISION = 100.0, 1e8
+# Where the factors fix the amount, as in a schedule of benefits, the spread would fall to 0.
+LEAST_SPREAD = 1e-3
 
 
 class LognormalQuantiles(QuantileModel):
@@ -47,9 +49,9 @@ class LognormalQuantiles(QuantileModel):
 
         gram = weighted_gram(matrix, np.ones(target.size))
         for _ in range(ROUNDS if np.ptp(target) > 0 else 0):
-            weight = np.exp(-2 * (matrix @ log_spread))
+            weight = np.exp(-2 * np.maximum(matrix @ log_spread, np.log(LEAST_SPREAD)))
             mean = mean_prior.solve(weighted_gram(matrix, weight), matrix.T @ (weight * target))
-            squares = weight * (target - matrix @ mean) ** 2
+            squares = weight * np.maximum((target - matrix @ mean) ** 2, LEAST_SPREAD**2)
             # One scoring step. Heavier tails than the normal's make each square say less.
             information = 4 / max(squares.var() / squares.mean() ** 2, 2)
             log_spread[0] += np.log(squares.mean()) / 2
