@@ -83,8 +83,8 @@ def test_cut_counts_keep_each_groups_rate_and_a_freak_count_moves_no_relativity(
 
 def test_a_gam_does_not_chase_a_few_large_overdispersed_counts():
     random, errors = np.random.default_rng(0), []
-    for _ in range(10):
+    for _ in range(40):
         X, counts = random.uniform(0, 1, (80, 2)), random.poisson(200 * random.gamma(0.5, 2, 80))
         errors.append(np.abs(np.log(PoissonGAM().fit(X, counts).predict(X) / 200)).mean())
-    # The plain mean of 80 such counts is itself off by 0.13.
+    # The plain mean of 80 such counts is itself off by 0.12.
     assert np.mean(errors) < 0.25

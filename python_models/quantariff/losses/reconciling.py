@@ -16,8 +16,9 @@ from quantariff.losses.curves import Curves, factor_for_mean
 CHANCE_GAP = 0.03
 MOST_LOG_STRETCH = 30.0
 MOST_SHAPE_MOVE = 0.1
-# A risk's shape is taken to be this many times as uncertain as the log of its scale.
-SHAPE_DOUBT = 2.0
+# Against the log of its scale, a risk's shape k is taken to be this uncertain, over 1 - k. In a
+# light tail, a move of the shape would shift the far quantiles much more than the mean.
+SHAPE_DOUBT, MOST_SHAPE_DOUBT = 0.7, 3.0
 SHAPE_STEPS = 3
 # So much of a risk's gap is noise in the mean, and scales the whole curve. Of the rest, one of
 # these shares does, and the tail's scale takes what is left.
@@ -89,12 +90,11 @@ class Reconciler(BaseEstimator):
 
         lowest = np.maximum(MIN_SHAPE - curves.shape, -MOST_SHAPE_MOVE)
         highest = np.minimum(self.max_shape - curves.shape, MOST_SHAPE_MOVE)
+        doubt = np.minimum(SHAPE_DOUBT / (1 - curves.shape), MOST_SHAPE_DOUBT)
         for _ in range(SHAPE_STEPS):
             gap = log_gap(move)
             slope = (log_gap(move - 1e-3) - gap) / 1e-3
-            move = (slope * (gap + slope * move) / (slope**2 + SHAPE_DOUBT**-2)).clip(
-                lowest, highest
-            )
+            move = (slope * (gap + slope * move) / (slope**2 + doubt**-2)).clip(lowest, highest)
         return replace(curves, shape=np.minimum(curves.shape + move, self.max_shape))
 
     def _with_tails(self, curves: Curves, shift: float, stretch: float) -> Curves:
