@@ -22,7 +22,7 @@ import yaml
 from numpy.random import Generator
 from numpy.typing import NDArray
 
-from quantariff.estimators.base import Floats
+from quantariff.estimators.shared.base import Floats
 
 Rows = NDArray[np.int_]
 ROW_LENGTHS: dict[str, Callable[[Generator, int], Floats]] = {

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from quantariff.estimators.base import Floats
+from quantariff.estimators.shared.base import Floats
 
 
 def flat(X: pd.DataFrame, y: Floats, new: pd.DataFrame, levels: list[float]) -> Floats:

@@ -17,8 +17,8 @@ from public_books import BOOKS, FOLDS, claims_of, with_fold_held_out
 from scipy import stats
 
 from quantariff.estimators import CatBoostQuantiles, ExtremeQuantileNetwork
-from quantariff.estimators.base import Floats
-from quantariff.estimators.quantiles import pinball_loss
+from quantariff.estimators.quantiles.pinball import pinball_loss
+from quantariff.estimators.shared.base import Floats
 
 LEVELS = [0.5, 0.75, 0.9, 0.95, 0.99]
 SEEDS = (1, 2, 3)

@@ -11,7 +11,7 @@ import pandas as pd
 from scipy import stats
 
 from quantariff.estimators import LinearQuantiles, WassersteinQuantiles
-from quantariff.estimators.base import Floats
+from quantariff.estimators.shared.base import Floats
 
 SEEDS, DRAWS, TEST_RISKS = (1, 2, 3), 100, 500
 

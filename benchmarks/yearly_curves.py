@@ -11,7 +11,7 @@ import duckdb
 import numpy as np
 from scipy import stats
 
-from quantariff.estimators.base import Floats
+from quantariff.estimators.shared.base import Floats
 
 LEVELS = [0.9, 0.95, 0.975, 0.99, 0.995]
 RISKS, POINTS = 500, 2**16

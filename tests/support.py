@@ -12,8 +12,8 @@ import pandas as pd
 import pytest
 import yaml
 
+from quantariff.builds.dbt_process import run_dbt
 from quantariff.scoring import Tariff
-from quantariff.warehouse.dbt_process import run_dbt
 
 ROOT = Path(__file__).parents[1]
 SHARED_DATA = ROOT.parent / "shared" / "data"

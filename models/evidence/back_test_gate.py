@@ -3,8 +3,8 @@ from typing import Any
 import pyarrow as pa
 from duckdb import DuckDBPyConnection
 
-from quantariff.settings import read_book
-from quantariff.verdicts import require_no_failure
+from quantariff.evidence.verdicts import require_no_failure
+from quantariff.staging.settings import read_book
 
 
 def model(dbt: Any, session: DuckDBPyConnection) -> pa.Table:

@@ -6,7 +6,7 @@ from duckdb import DuckDBPyConnection
 from quantariff.features.engine import Engine
 from quantariff.features.learning import learn_rules
 from quantariff.features.rules import rules_to_table
-from quantariff.settings import read_book
+from quantariff.staging.settings import read_book
 
 
 def model(dbt: Any, session: DuckDBPyConnection) -> pa.Table:

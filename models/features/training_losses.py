@@ -4,7 +4,7 @@ from duckdb import DuckDBPyConnection, DuckDBPyRelation
 
 from quantariff.features.engine import Engine
 from quantariff.features.training import losses_by_basis
-from quantariff.settings import read_book
+from quantariff.staging.settings import read_book
 
 
 def model(dbt: Any, session: DuckDBPyConnection) -> DuckDBPyRelation:

@@ -6,7 +6,7 @@ from duckdb import DuckDBPyConnection
 from quantariff.fits import joining
 from quantariff.fits.inputs import Risks
 from quantariff.fits.store import StoredModels
-from quantariff.settings import read_book
+from quantariff.staging.settings import read_book
 
 
 def model(dbt: Any, session: DuckDBPyConnection) -> pa.Table:

@@ -5,7 +5,7 @@ from duckdb import DuckDBPyConnection
 
 from quantariff.fits import thin_segments
 from quantariff.fits.inputs import Risks
-from quantariff.settings import read_book
+from quantariff.staging.settings import read_book
 
 
 def model(dbt: Any, session: DuckDBPyConnection) -> pa.Table:

@@ -6,7 +6,7 @@ from duckdb import DuckDBPyConnection
 from quantariff.fits.class_levels import risk_classes
 from quantariff.fits.grids import severity_grids
 from quantariff.fits.inputs import Risks
-from quantariff.settings import read_book
+from quantariff.staging.settings import read_book
 
 
 def model(dbt: Any, session: DuckDBPyConnection) -> pa.Table:

@@ -3,7 +3,8 @@ from typing import Any
 import pyarrow as pa
 from duckdb import DuckDBPyConnection
 
-from quantariff.settings import book_to_build, settings_table
+from quantariff.builds.chosen_book import book_to_build
+from quantariff.staging.settings import settings_table
 
 
 def model(dbt: Any, session: DuckDBPyConnection) -> pa.Table:

@@ -3,8 +3,8 @@ from typing import Any
 import pyarrow as pa
 from duckdb import DuckDBPyConnection
 
-from quantariff.libraries import load_for_fitting
-from quantariff.settings import read_book
+from quantariff.builds.libraries import load_for_fitting
+from quantariff.staging.settings import read_book
 
 
 def model(dbt: Any, session: DuckDBPyConnection) -> pa.Table:

@@ -3,8 +3,8 @@ from typing import Any
 import pyarrow as pa
 from duckdb import DuckDBPyConnection
 
-from quantariff.settings import book_to_build
-from quantariff.sources import claim_source
+from quantariff.builds.chosen_book import book_to_build
+from quantariff.staging.sources import claim_source
 
 
 def model(dbt: Any, session: DuckDBPyConnection) -> pa.Table:

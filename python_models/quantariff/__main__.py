@@ -1,3 +1,3 @@
-from quantariff.cli import main
+from quantariff.terminal.cli import main
 
 raise SystemExit(main())

@@ -6,8 +6,8 @@ import shutil
 import duckdb
 import pytest
 
+from quantariff.builds import building
 from quantariff.errors import BuildError
-from quantariff.warehouse import building
 from support import QUICK_MODELS, ROOT, dbt, small_policies, write_book
 
 PORTFOLIO = "where segment = 'portfolio' and policy_limit"

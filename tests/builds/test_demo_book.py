@@ -12,7 +12,7 @@ import pytest
 import sqlalchemy
 import yaml
 
-from quantariff.demo import TAIL_SHAPE
+from quantariff.builds.demo import TAIL_SHAPE
 from support import ROOT, assert_refused, assert_scores_its_own_policies, quantariff
 
 FLAT_TYPES = {"BIGINT", "BOOLEAN", "DATE", "DOUBLE", "INTEGER", "VARCHAR"}

@@ -15,9 +15,9 @@ import pytest
 import yaml
 
 from quantariff.book import Book
+from quantariff.builds.reuse import reuse_keys
 from quantariff.warehouse import releases
 from quantariff.warehouse.comparing import differing_marts
-from quantariff.warehouse.reuse import reuse_keys
 from quantariff.warehouse.workspace import workspace
 from support import (
     Warehouse,

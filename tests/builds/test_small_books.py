@@ -7,8 +7,8 @@ from scipy import stats
 
 from odd_book import ODD_FACTOR, ODD_LEVEL
 from quantariff.book import load_book
-from quantariff.demo import write_demo_book
-from quantariff.sources import policy_source
+from quantariff.builds.demo import write_demo_book
+from quantariff.staging.sources import policy_source
 from support import (
     ROOT,
     assert_refused,

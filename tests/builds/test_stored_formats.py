@@ -5,13 +5,13 @@ import lzma
 import pandas as pd
 import pytest
 
+from quantariff.common.layout import FORMAT_VERSION
 from quantariff.evidence.scores import holdout_scores
 from quantariff.fits.inputs import Risks
 from quantariff.fits.store import StoredModels
 from quantariff.scoring import Tariff
 from quantariff.terminal.summary import summarise
 from quantariff.warehouse import releases
-from quantariff.warehouse.layout import FORMAT_VERSION
 from quantariff.warehouse.reading import fetch_rows, mart_names, open_warehouse
 from support import ROOT, Warehouse, assert_scores_its_own_policies, quantariff
 

@@ -6,7 +6,7 @@ import pytest
 from scipy import stats
 
 from quantariff.estimators import NegativeBinomialGLM, PoissonGAM, PoissonGLM
-from quantariff.estimators.count_law import CountLaw
+from quantariff.estimators.means.count_law import CountLaw
 from quantariff.fits.cut_counts import allowing_for_cuts
 from quantariff.fits.inputs import Sample
 

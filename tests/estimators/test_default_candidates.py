@@ -6,7 +6,7 @@ import pytest
 from scipy.stats import norm
 
 from quantariff.estimators import EmpiricalQuantiles, FitError, LognormalQuantiles, QuantileBlend
-from quantariff.estimators.conformal import conformal_margin, widen
+from quantariff.estimators.quantiles.conformal import conformal_margin, widen
 
 LEVELS = [0.1, 0.5, 0.9]
 

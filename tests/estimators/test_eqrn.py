@@ -4,8 +4,8 @@ import torch
 from scipy.stats import genpareto
 
 from quantariff.estimators import ExtremeQuantileNetwork, GeneralizedParetoTail
-from quantariff.estimators.gpd import excess_log_losses
-from quantariff.estimators.networks import Adam
+from quantariff.estimators.shared.networks import Adam
+from quantariff.estimators.tails.gpd import excess_log_losses
 
 
 @pytest.fixture(scope="module")

@@ -8,8 +8,8 @@ import statsmodels.api as sm
 from scipy import stats
 
 from quantariff import estimators, registry
-from quantariff.estimators.large_claims import limited_and_median, uplift
-from quantariff.estimators.single_claims import as_single_claims
+from quantariff.estimators.means.large_claims import limited_and_median, uplift
+from quantariff.estimators.means.single_claims import as_single_claims
 
 
 def group_means(amounts, group):

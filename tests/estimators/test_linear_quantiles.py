@@ -4,7 +4,7 @@ import pytest
 from sklearn.linear_model import QuantileRegressor
 
 from quantariff.estimators import LinearQuantiles
-from quantariff.estimators.quantiles import pinball_loss
+from quantariff.estimators.quantiles.pinball import pinball_loss
 from support import shared_file
 
 

@@ -12,7 +12,7 @@ from sklearn.base import clone
 
 from quantariff import estimators, registry
 from quantariff.book import Book
-from quantariff.estimators.tweedie import log_series
+from quantariff.estimators.means.tweedie import log_series
 from quantariff.fits import mean_severity
 from quantariff.fits.inputs import Sample
 from quantariff.fits.selection import choose

@@ -5,9 +5,9 @@ from scipy import sparse
 from scipy.stats import norm
 
 from quantariff.estimators import ParametricQuantiles
-from quantariff.estimators.integrated_loss import IntegratedLoss
-from quantariff.estimators.quantile_basis import Basis
-from quantariff.estimators.quantiles import pinball_loss
+from quantariff.estimators.quantiles.basis import Basis
+from quantariff.estimators.quantiles.integrated_loss import IntegratedLoss
+from quantariff.estimators.quantiles.pinball import pinball_loss
 from support import shared_file
 
 

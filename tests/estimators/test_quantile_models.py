@@ -13,7 +13,7 @@ from quantariff.estimators import (
     NeuralQuantiles,
     XGBoostQuantiles,
 )
-from quantariff.estimators.quantiles import pinball_loss
+from quantariff.estimators.quantiles.pinball import pinball_loss
 
 LEVELS = [0.25, 0.5, 0.9]
 

@@ -6,7 +6,8 @@ from sklearn.base import clone
 
 from quantariff import registry
 from quantariff.errors import InputError
-from quantariff.estimators import NegativeBinomialGLM, storage
+from quantariff.estimators import NegativeBinomialGLM
+from quantariff.estimators.shared import storage
 
 EVERY_MODEL = [(slot, name) for slot, names in registry.ESTIMATORS.items() for name in names]
 

@@ -10,7 +10,7 @@ from quantariff.estimators import (
     WassersteinQuantileRegressor,
     WassersteinQuantiles,
 )
-from quantariff.estimators.radius import wasserstein_distance
+from quantariff.estimators.robust.radius import wasserstein_distance
 
 
 def thin_sample(seed, rows=200):

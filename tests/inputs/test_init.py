@@ -4,7 +4,7 @@ import pytest
 
 from odd_book import ODD_FACTOR
 from quantariff.book import load_book
-from quantariff.sources import policy_source
+from quantariff.staging.sources import policy_source
 from support import assert_refused, quantariff, small_policies
 
 

@@ -13,7 +13,7 @@ import pytest
 
 from quantariff.book import Book
 from quantariff.errors import InputError
-from quantariff.sources import policy_source
+from quantariff.staging.sources import policy_source
 
 ROLES = {"id": "No", "exposure": "Years", "claim_amount": "Paid", "date": "Start"}
 FACTORS = {"Région": "categorical", "Age": "numeric"}

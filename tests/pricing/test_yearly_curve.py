@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from quantariff.estimators import storage
-from quantariff.estimators.count_law import CountLaw
+from quantariff.estimators.means.count_law import CountLaw
+from quantariff.estimators.shared import storage
 from quantariff.fits.distribution import Severities
 from quantariff.fits.grids import LEVELS
 from quantariff.losses.compounding import Compounder

@@ -9,8 +9,8 @@ from pydantic_core import ErrorDetails
 
 from quantariff.book.files import DataFile
 from quantariff.book.schema import Book
+from quantariff.common.limits import DEEPEST_NESTING, LARGEST_BOOK_FILE, MOST_BOOK_VALUES
 from quantariff.errors import InputError
-from quantariff.limits import DEEPEST_NESTING, LARGEST_BOOK_FILE, MOST_BOOK_VALUES
 
 
 class TextLoader(yaml.SafeLoader):

@@ -12,6 +12,7 @@ from quantariff.registry import (
     ESTIMATORS,
     EXTRAS,
     TWO_STAGE,
+    no_such_option,
     option_types,
 )
 
@@ -40,7 +41,7 @@ class Models(Section):
 
     @property
     def entries(self) -> list[Candidate]:
-        return [entry for slot in ESTIMATORS for entry in getattr(self, slot)]
+        return [entry for _, entries in self for entry in entries]
 
     @classmethod
     def expand_shorthand(cls, given: Any) -> Any:
@@ -81,8 +82,7 @@ def checked_candidate(slot: str, entry: Any) -> Candidate:
     types = option_types(slot, name) if options and name in ESTIMATORS[slot] else {}
     for key, value in options.items():
         if key not in types:
-            fix = suggest(str(key), types) if types else "It takes none."
-            raise ValueError(f"{name} has no option {key!r}. {fix}")
+            raise ValueError(no_such_option(slot, name, str(key)))
         try:
             options[key] = TypeAdapter(types[key], config=FINITE).validate_python(value)
         except ValidationError as cause:

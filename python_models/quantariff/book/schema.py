@@ -5,6 +5,7 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import BeforeValidator, Field, model_validator
 
 from quantariff.book.files import Claims, Policies
+from quantariff.book.marks import InSql, MovesNoNumber, NoRefit
 from quantariff.book.model_choices import Candidate, Models
 from quantariff.book.optional_outputs import Expectiles, Intervals, Sensitivity, switch
 from quantariff.book.portfolio import Date, Inflation, Portfolio
@@ -18,12 +19,13 @@ from quantariff.book.section import (
     require_distinct,
 )
 from quantariff.book.thin_segments import ThinSegments
+from quantariff.common.limits import MOST_FACTORS
 from quantariff.errors import suggest
-from quantariff.limits import MOST_FACTORS
 
 DEFAULT_HOLDOUT_FRACTION = 0.2
 # Stands among the scenarios for the premium that was charged.
 CHARGED = "(charged)"
+Amounts = Annotated[list[Amount], BeforeValidator(as_list)]
 
 
 class Factor(Section):
@@ -98,7 +100,7 @@ class Scenario(Section):
 
 class Limits(Section):
     basic: Amount | None = None
-    increased: Annotated[list[Amount], BeforeValidator(as_list)] | None = None
+    increased: Amounts | None = None
 
 
 class Layer(Section):
@@ -108,31 +110,37 @@ class Layer(Section):
 
 
 class Book(Section):
-    name: Text
-    currency: Text | None = None
+    """A key changes the fits unless it is marked otherwise. See `marks`."""
+
+    name: Annotated[Text, NoRefit()]
+    currency: Annotated[Text | None, InSql(), NoRefit()] = None
     policies: Policies | None = None
     claims: Claims | None = None
     factors: dict[Text, Factor] = Field(default_factory=dict)
     segments: Annotated[list[Text], BeforeValidator(as_list)] | None = None
-    inflation: Inflation | None = None
+    inflation: Annotated[Inflation | None, InSql()] = None
     cleaning: Cleaning = Cleaning()
     holdout: Holdout = Holdout(fraction=DEFAULT_HOLDOUT_FRACTION)
     models: Models = Models.model_validate("auto")
     curve: Curve = Curve()
-    checks: Literal["stop", "warn"] = "stop"
-    thin_segments: ThinSegments = ThinSegments()
-    expectiles: Annotated[Expectiles | None, BeforeValidator(switch)] = None
+    checks: Annotated[Literal["stop", "warn"], NoRefit("back_test_gate")] = "stop"
+    thin_segments: Annotated[ThinSegments, InSql()] = ThinSegments()
+    expectiles: Annotated[Expectiles | None, BeforeValidator(switch), InSql()] = None
     intervals: Annotated[Intervals | None, BeforeValidator(switch)] = None
     sensitivity: Sensitivity = Sensitivity()
-    scenarios: list[Scenario] | None = Field(default=None, min_length=1)
-    alphas: list[Probability] | None = Field(default=None, min_length=1)
-    limits: Limits = Limits()
-    layers: list[Layer] = Field(default_factory=list)
-    deductibles: Annotated[list[Amount], BeforeValidator(as_list)] | None = None
-    portfolio: Portfolio = Portfolio()
-    resources: Resources = Resources()
-    keep_releases: int = Field(default=4, ge=2)
-    seed: int = Field(default=0, ge=0, lt=2**31)
+    scenarios: Annotated[
+        list[Scenario] | None, Field(min_length=1), InSql(), NoRefit("scenario_terms+")
+    ] = None
+    alphas: Annotated[
+        list[Probability] | None, Field(min_length=1), InSql(), NoRefit("alphas+")
+    ] = None
+    limits: Annotated[Limits, NoRefit("policy_limits+")] = Limits()
+    layers: Annotated[list[Layer], InSql(), NoRefit("layer_terms+")] = Field(default_factory=list)
+    deductibles: Annotated[Amounts | None, InSql(), NoRefit("deductible_terms+")] = None
+    portfolio: Annotated[Portfolio, InSql(), NoRefit("portfolio_terms+")] = Portfolio()
+    resources: Annotated[Resources, MovesNoNumber()] = Resources()
+    keep_releases: Annotated[int, MovesNoNumber()] = Field(default=4, ge=2)
+    seed: Annotated[int, InSql()] = Field(default=0, ge=0, lt=2**31)
 
     @property
     def is_claims_only(self) -> bool:
@@ -166,9 +174,15 @@ class Book(Section):
         return self.policies is not None and self.claims is not None
 
     @property
+    def models_by_slot(self) -> dict[str, list[Candidate]]:
+        """With the one behind the intervals among those of `severity`."""
+        named = {slot: list(entries) for slot, entries in self.models}
+        named["severity"] += [self.intervals.model] if self.intervals else []
+        return named
+
+    @property
     def named_models(self) -> list[Candidate]:
-        """Those of every slot, and the one behind the intervals."""
-        return [*self.models.entries, *([self.intervals.model] if self.intervals else [])]
+        return [entry for entries in self.models_by_slot.values() for entry in entries]
 
     @property
     def risk_file(self) -> Policies:

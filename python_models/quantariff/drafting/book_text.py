@@ -9,14 +9,14 @@ import numpy as np
 import pyarrow.compute as pc
 
 from quantariff.book.files import DataFile
+from quantariff.common.limits import MOST_FACTORS
+from quantariff.common.text import printable
 from quantariff.drafting import roles
 from quantariff.drafting.factors import judge
 from quantariff.drafting.profiles import FileProfile, Numbers
 from quantariff.errors import InputError
-from quantariff.limits import MOST_FACTORS
 from quantariff.readers import Kind
-from quantariff.sources import POLICY_ROLES, factor_kind
-from quantariff.terminal.tables import printable
+from quantariff.staging.sources import POLICY_ROLES, factor_kind
 
 KINDS: dict[str, Kind] = POLICY_ROLES | {"amount": "number"}
 WITHOUT = {

@@ -7,9 +7,9 @@ import numpy as np
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
+from quantariff.common.limits import MOST_LEVELS
 from quantariff.drafting.profiles import FileProfile, Numbers, Profile
 from quantariff.drafting.roles import CLAIM, HISTORY
-from quantariff.limits import MOST_LEVELS
 
 SPLIT = r"^(fold|split|holdout|partition|sample|is train|is test|train|test|rand(om)?)( \d+)?$"
 IDENTIFIER = r"(^| )(id|uuid|guid|ref|key|email|phone)$|^(id|unnamed|index$|row( |$))"

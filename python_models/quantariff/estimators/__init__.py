@@ -4,27 +4,31 @@
 others numeric. Nothing here knows of dbt, DuckDB or the book file.
 """
 
-from quantariff.estimators.base import FitError
-from quantariff.estimators.blend import QuantileBlend
-from quantariff.estimators.catboost_means import CatBoostFrequency, CatBoostLoss, CatBoostSeverity
-from quantariff.estimators.catboost_quantiles import CatBoostQuantiles
-from quantariff.estimators.empirical import EmpiricalQuantiles
-from quantariff.estimators.eqrn import ExtremeQuantileNetwork
-from quantariff.estimators.forest_quantiles import ForestQuantiles
-from quantariff.estimators.gam import GammaGAM, PoissonGAM
-from quantariff.estimators.glm import GammaGLM, PoissonGLM, SplineGLM
-from quantariff.estimators.gpd import GeneralizedParetoTail
-from quantariff.estimators.linear_quantiles import LinearQuantiles
-from quantariff.estimators.logit import ExposureLogit
-from quantariff.estimators.lognormal import LognormalQuantiles
-from quantariff.estimators.mean_blend import MeanBlend
-from quantariff.estimators.negative_binomial import NegativeBinomialGLM
-from quantariff.estimators.neural_quantiles import NeuralQuantiles
-from quantariff.estimators.parametric_quantiles import ParametricQuantiles
-from quantariff.estimators.tweedie import TweedieGLM
-from quantariff.estimators.wasserstein import WassersteinQuantileRegressor, WassersteinQuantiles
-from quantariff.estimators.xgboost_means import XGBoostFrequency, XGBoostLoss, XGBoostSeverity
-from quantariff.estimators.xgboost_quantiles import XGBoostQuantiles
+from quantariff.common.aliases import keep_released_names
+from quantariff.estimators.means.blend import MeanBlend
+from quantariff.estimators.means.catboost import CatBoostFrequency, CatBoostLoss, CatBoostSeverity
+from quantariff.estimators.means.gam import GammaGAM, PoissonGAM
+from quantariff.estimators.means.glm import GammaGLM, PoissonGLM, SplineGLM
+from quantariff.estimators.means.logit import ExposureLogit
+from quantariff.estimators.means.negative_binomial import NegativeBinomialGLM
+from quantariff.estimators.means.tweedie import TweedieGLM
+from quantariff.estimators.means.xgboost import XGBoostFrequency, XGBoostLoss, XGBoostSeverity
+from quantariff.estimators.quantiles.blend import QuantileBlend
+from quantariff.estimators.quantiles.catboost import CatBoostQuantiles
+from quantariff.estimators.quantiles.empirical import EmpiricalQuantiles
+from quantariff.estimators.quantiles.forest import ForestQuantiles
+from quantariff.estimators.quantiles.linear import LinearQuantiles
+from quantariff.estimators.quantiles.lognormal import LognormalQuantiles
+from quantariff.estimators.quantiles.neural import NeuralQuantiles
+from quantariff.estimators.quantiles.parametric import ParametricQuantiles
+from quantariff.estimators.quantiles.xgboost import XGBoostQuantiles
+from quantariff.estimators.robust.wasserstein import (
+    WassersteinQuantileRegressor,
+    WassersteinQuantiles,
+)
+from quantariff.estimators.shared.base import FitError
+from quantariff.estimators.tails.eqrn import ExtremeQuantileNetwork
+from quantariff.estimators.tails.gpd import GeneralizedParetoTail
 
 __all__ = [
     "CatBoostFrequency",
@@ -57,3 +61,5 @@ __all__ = [
     "XGBoostQuantiles",
     "XGBoostSeverity",
 ]
+
+keep_released_names(__name__)

@@ -9,8 +9,8 @@ from duckdb import DuckDBPyRelation
 from numpy.typing import NDArray
 from scipy import sparse
 
-from quantariff.estimators.base import Floats, single_threaded
-from quantariff.estimators.deviance import deviances
+from quantariff.estimators.means.deviance import deviances
+from quantariff.estimators.shared.base import Floats, single_threaded
 from quantariff.evidence import comparisons
 from quantariff.evidence.comparisons import Comparison
 from quantariff.fits.blending import BlendedMean

@@ -7,9 +7,9 @@ from typing import Literal
 import numpy as np
 from numpy.typing import NDArray
 
-from quantariff.estimators.base import Floats
-from quantariff.estimators.count_law import Counts
-from quantariff.estimators.means import CountModel
+from quantariff.estimators.means.contracts import CountModel
+from quantariff.estimators.means.count_law import Counts
+from quantariff.estimators.shared.base import Floats
 from quantariff.fits.distribution import LossDistribution, Severities
 from quantariff.fits.inputs import Sample
 

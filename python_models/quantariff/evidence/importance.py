@@ -7,7 +7,8 @@ import numpy as np
 import pyarrow as pa
 from duckdb import DuckDBPyRelation
 
-from quantariff.estimators.base import Floats, side_by_side
+from quantariff.estimators.shared.base import Floats, side_by_side
+from quantariff.estimators.shared.contracts import AnyModel
 from quantariff.features.rules import Rule
 from quantariff.fits import frequency, mean_severity
 from quantariff.fits.inputs import Risks, Sample
@@ -38,9 +39,14 @@ def factor_importance(
 
 
 def _rises(
-    task: Task, models: StoredModels, basis: str, rows: Sample, weight: Floats, rules: list[Rule]
+    task: Task[AnyModel],
+    models: StoredModels,
+    basis: str,
+    rows: Sample,
+    weight: Floats,
+    rules: list[Rule],
 ) -> Iterator[dict[str, Any]]:
-    stored, share = models.of(task.slot)[basis], weight / weight.sum()
+    stored, share = models.of(task.slot, task.contract)[basis], weight / weight.sum()
     donors = rows.X.take(np.random.default_rng(0).choice(len(rows), len(rows), p=share))
 
     def losses(rule: Rule | None) -> Floats:

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from quantariff.estimators.base import Floats
+from quantariff.estimators.shared.base import Floats
 
 DECILES = np.linspace(0, 1, 11)
 

@@ -2,17 +2,18 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, Generic
 
 import numpy as np
 import pyarrow as pa
 from duckdb import DuckDBPyRelation
 
 from quantariff import registry
-from quantariff.estimators.base import Floats, side_by_side
+from quantariff.estimators.means.contracts import FrequencyModel, MeanModel
+from quantariff.estimators.shared.base import Floats, side_by_side
+from quantariff.estimators.shared.contracts import AnyModel
 from quantariff.evidence.ranking import Outcomes
 from quantariff.fits import direct, frequency, mean_severity, severity
-from quantariff.fits.distribution import count_law
 from quantariff.fits.inputs import Risks, Sample
 from quantariff.fits.store import NUMBER, SCORES, TEXT, StoredModels
 from quantariff.fits.task import Task, compare
@@ -38,12 +39,12 @@ PAIRING = "pairing"
 
 
 @dataclass(frozen=True)
-class Entrant:
+class Entrant(Generic[AnyModel]):
     slot: str
     candidate: int
     model: str
     is_published: bool
-    estimator: Any
+    estimator: AnyModel
     predictions: Floats
 
 
@@ -56,7 +57,7 @@ def holdout_scores(
 ) -> pa.Table:
     rows: list[dict[str, Any]] = []
 
-    def score(task: Task, basis: str, sample: Sample) -> list[Entrant]:
+    def score(task: Task[AnyModel], basis: str, sample: Sample) -> list[Entrant[AnyModel]]:
         entrants = _entrants(task, models, basis, sample)
         rows.extend(judge(task, basis, sample, entrants))
         return entrants
@@ -80,7 +81,9 @@ def holdout_scores(
     return pa.Table.from_pylist(rows, SCHEMA)
 
 
-def judge(task: Task, basis: str, sample: Sample, entrants: list[Entrant]) -> list[dict[str, Any]]:
+def judge(
+    task: Task[AnyModel], basis: str, sample: Sample, entrants: list[Entrant[AnyModel]]
+) -> list[dict[str, Any]]:
     """Each against the published one."""
     published = [one.is_published for one in entrants].index(True)
     losses = [task.losses(one.estimator, sample, one.predictions) for one in entrants]
@@ -89,8 +92,9 @@ def judge(task: Task, basis: str, sample: Sample, entrants: list[Entrant]) -> li
 
     def describe(index: int) -> dict[str, Any]:
         one = entrants[index]
-        row = {key: getattr(one, key) for key in ("slot", "candidate", "model", "is_published")}
-        row |= {"basis": basis, "metric": task.metric, "holdout": scores[index]}
+        row: dict[str, Any] = {"slot": one.slot, "candidate": one.candidate, "model": one.model}
+        row |= {"is_published": one.is_published, "basis": basis, "metric": task.metric}
+        row |= {"holdout": scores[index]}
         if (own := outcomes(task, sample, one.predictions)) and reference:
             row |= {"figures": own.figures(), "deciles": own.deciles}
             row |= {"double_lift": [] if one.is_published else own.double_lift(reference)}
@@ -99,7 +103,7 @@ def judge(task: Task, basis: str, sample: Sample, entrants: list[Entrant]) -> li
     return side_by_side(describe, range(len(entrants)))
 
 
-def outcomes(task: Task, rows: Sample, predictions: Floats) -> Outcomes | None:
+def outcomes(task: Task[Any], rows: Sample, predictions: Floats) -> Outcomes | None:
     """None for a model that does not predict a mean."""
     if task is mean_severity.TASK:
         claims = rows["weight"].astype(float)
@@ -110,8 +114,10 @@ def outcomes(task: Task, rows: Sample, predictions: Floats) -> Outcomes | None:
     return None
 
 
-def _entrants(task: Task, models: StoredModels, basis: str, sample: Sample) -> list[Entrant]:
-    if (stored := models.of(task.slot).get(basis)) is None:
+def _entrants(
+    task: Task[AnyModel], models: StoredModels, basis: str, sample: Sample
+) -> list[Entrant[AnyModel]]:
+    if (stored := models.of(task.slot, task.contract).get(basis)) is None:
         return []
     predictions = side_by_side(lambda one: task.predict(one, sample), stored.estimators)
     return [
@@ -120,15 +126,19 @@ def _entrants(task: Task, models: StoredModels, basis: str, sample: Sample) -> l
     ]
 
 
-def _as_cut(models: StoredModels, count: Entrant, rows: Sample, most: int | None) -> Entrant:
+def _as_cut(
+    models: StoredModels, count: Entrant[FrequencyModel], rows: Sample, most: int | None
+) -> Entrant[FrequencyModel]:
     """The holdout's counts are cut, so they are scored against the cut counts that are expected."""
     if most is None:
         return count
-    counts = count_law(models.distribution.frequency).counts(count.predictions, rows["exposure"])
+    counts = models.distribution.law.counts(count.predictions, rows["exposure"])
     return replace(count, predictions=counts.limited_mean(most) / rows["exposure"])
 
 
-def _pairings(models: StoredModels, counts: list[Entrant], sample: Sample) -> Iterator[Entrant]:
+def _pairings(
+    models: StoredModels, counts: list[Entrant[FrequencyModel]], sample: Sample
+) -> Iterator[Entrant[MeanModel]]:
     # Where totals are derived, a logit too is paired as the Poisson rate that it is scored as.
     is_derived = models.distribution.compounder is not None
     bases = ["per_claim" if is_derived else count.estimator.severity_basis for count in counts]
@@ -143,10 +153,11 @@ def _pairings(models: StoredModels, counts: list[Entrant], sample: Sample) -> It
                 count.is_published,
             )
             is_published &= mean.is_published
-            yield Entrant(PAIRING, number, name, is_published, None, rate * mean.predictions)
+            losses = rate * mean.predictions
+            yield Entrant(PAIRING, number, name, is_published, mean.estimator, losses)
 
 
-def _label(entrant: Entrant, slot: list[Entrant]) -> str:
+def _label(entrant: Entrant[AnyModel], slot: list[Entrant[AnyModel]]) -> str:
     """With its candidate number, where the slot has two models of that name."""
     is_repeated = sum(other.model == entrant.model for other in slot) > 1
     return f"{entrant.model} ({entrant.candidate})" if is_repeated else entrant.model

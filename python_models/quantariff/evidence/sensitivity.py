@@ -10,6 +10,7 @@ from duckdb import DuckDBPyConnection, DuckDBPyRelation
 from quantariff import registry
 from quantariff.book import Book
 from quantariff.errors import InputError
+from quantariff.estimators.shared.contracts import AnyModel
 from quantariff.evidence import scores
 from quantariff.features.cleaning import capped
 from quantariff.features.engine import Engine
@@ -35,8 +36,8 @@ def cap_sensitivity(
 
     for most in [] if book.is_claims_only else asked.max_claim_count:
         training, holdout = (risks.policies(engine.relation(_counted(one, most))) for one in parts)
-        choice = frequency.choose_frequency(book, risks, training)
-        rows += _judge("max_claim_count", most, choice, holdout)
+        counts = frequency.choose_frequency(book, risks, training)
+        rows += _judge("max_claim_count", most, counts, holdout)
 
     # The curve's mean would need a whole severity fit for each cap.
     refitted = [entry for entry in book.models.mean_severity if entry != registry.CURVE_MEAN]
@@ -58,7 +59,7 @@ def _counted(policies: ir.Table, most: int | None) -> ir.Table:
 
 
 def _judge(
-    setting: str, cap: float | None, choice: Choice, holdout: Sample
+    setting: str, cap: float | None, choice: Choice[AnyModel], holdout: Sample
 ) -> Iterator[dict[str, Any]]:
     if not holdout:
         raise InputError("sensitivity needs claims in the holdout. Hold more out, or remove it.")

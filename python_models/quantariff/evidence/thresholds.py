@@ -8,7 +8,7 @@ import pyarrow.compute as pc
 from duckdb import DuckDBPyRelation
 
 from quantariff.estimators import FitError, GeneralizedParetoTail
-from quantariff.estimators.gpd import is_above
+from quantariff.estimators.tails.gpd import is_above
 from quantariff.fits.store import NUMBER, TEXT
 
 SHAPES_SCHEMA = pa.schema(

@@ -3,7 +3,7 @@
 import pyarrow as pa
 from duckdb import DuckDBPyRelation
 
-from quantariff.estimators.base import single_threaded
+from quantariff.estimators.shared.base import single_threaded
 from quantariff.fits.inputs import Risks
 from quantariff.fits.predictions import SEVERITY, curve_table
 from quantariff.fits.store import NUMBER, StoredModels

@@ -1,23 +1,31 @@
 """`auto`: a fitted blend beside its members, which are stored as candidates of their own."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
-from typing import Any, ClassVar, Self
+from typing import ClassVar, Self
 
 import numpy as np
 from scipy.optimize import brentq
 from sklearn.base import clone
 
-from quantariff.estimators.base import Features, Floats
-from quantariff.estimators.blend import QuantileBlend
-from quantariff.estimators.count_law import CountLaw
-from quantariff.estimators.mean_blend import FrequencyBlend, MeanBlend
-from quantariff.estimators.means import CountModel
-from quantariff.estimators.quantiles import QuantileModel
+from quantariff.estimators.means.blend import FrequencyBlend, MeanBlend
+from quantariff.estimators.means.contracts import CountModel, MeanModel
+from quantariff.estimators.means.count_law import CountLaw
+from quantariff.estimators.quantiles.blend import QuantileBlend
+from quantariff.estimators.quantiles.contracts import QuantileModel
+from quantariff.estimators.shared.base import Features, Floats
+from quantariff.estimators.shared.contracts import Model
 from quantariff.fits.inputs import Sample
 
 
+class Blended(Model):
+    """Only `blend` is stored, since the members are candidates too."""
+
+    blend: QuantileBlend | MeanBlend
+
+
 @dataclass
-class BlendedQuantiles(QuantileModel):
+class BlendedQuantiles(Blended, QuantileModel):
     blend: QuantileBlend
     members: list[QuantileModel] = field(repr=False)
 
@@ -38,17 +46,17 @@ class BlendedQuantiles(QuantileModel):
 
 
 @dataclass
-class BlendedMean:
+class BlendedMean(Blended, MeanModel):
     blend_class: ClassVar[type[MeanBlend]] = MeanBlend
     blend: MeanBlend
-    members: list[Any] = field(repr=False)
+    members: Sequence[MeanModel] = field(repr=False)
     out_of_fold_: Floats = field(init=False, repr=False)
     parameters_: dict[str, float] = field(default_factory=dict)
 
     @classmethod
     def of(
         cls,
-        members: list[Any],
+        members: Sequence[MeanModel],
         out_of_fold: Floats,
         sample: Sample,
         y: Floats,
@@ -96,7 +104,9 @@ class BlendedFrequency(BlendedMean, CountModel):
         self.blend.law_ = law
 
 
-def _cross_validated(blend: Any, members: Floats, sample: Sample, *outcome: Floats) -> Floats:
+def _cross_validated(
+    blend: QuantileBlend | MeanBlend, members: Floats, sample: Sample, *outcome: Floats
+) -> Floats:
     """The weights are fitted too, so they are cross-validated in their turn."""
     return sample.by_fold(
         lambda held: (

@@ -9,7 +9,7 @@ import pyarrow.compute as pc
 from duckdb import DuckDBPyRelation
 
 from quantariff.book import Book
-from quantariff.estimators.base import Floats
+from quantariff.estimators.shared.base import Floats
 from quantariff.fits.inputs import Risks
 
 # A class's model inputs under "inputs", by which a quote finds it, and its tau_i under "levels".

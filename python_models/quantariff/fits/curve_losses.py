@@ -5,7 +5,7 @@ import pyarrow as pa
 from duckdb import DuckDBPyRelation
 
 from quantariff.book import Book
-from quantariff.estimators.single_claims import as_single_claims
+from quantariff.estimators.means.single_claims import as_single_claims
 from quantariff.fits.inputs import Risks, Sample
 from quantariff.fits.task import naming_the_model
 

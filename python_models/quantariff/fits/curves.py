@@ -5,19 +5,20 @@ from typing import Any
 
 import numpy as np
 import pyarrow as pa
-from sklearn.base import BaseEstimator
 
-from quantariff.estimators.base import Floats
+from quantariff.estimators.means.contracts import MeanModel
+from quantariff.estimators.quantiles.contracts import QuantileModel
+from quantariff.estimators.shared.base import Floats
+from quantariff.estimators.shared.contracts import BaseEstimator
+from quantariff.estimators.tails.contracts import TailEstimator
 from quantariff.fits.class_levels import sort_around_class_levels
 from quantariff.fits.grids import Grid
-from quantariff.fits.task import Estimator
 from quantariff.losses.curves import Curves, significant
-from quantariff.registry import call_with
 
 
-def predict_tail(model: Estimator, X: pa.Table, lower: Floats, threshold: Floats) -> Floats:
+def predict_tail(model: TailEstimator, X: pa.Table, lower: Floats, threshold: Floats) -> Floats:
     """Two columns: scale and shape."""
-    return np.column_stack(call_with(model.predict, X, threshold, lower_threshold=lower))
+    return np.column_stack(model.predict(X, threshold, lower))
 
 
 def as_curves(grid: Grid, quantiles: Floats, tail: Floats) -> Curves:
@@ -30,8 +31,8 @@ def as_curves(grid: Grid, quantiles: Floats, tail: Floats) -> Curves:
 @dataclass(frozen=True)
 class CurveModel:
     grid: Grid
-    body: Estimator
-    tail: Estimator
+    body: QuantileModel
+    tail: TailEstimator
 
     def predict(self, X: pa.Table) -> tuple[Curves, Any]:
         """The curves, and whether each one's quantiles had crossed."""
@@ -56,7 +57,7 @@ class LimitedMean(BaseEstimator):
 
 
 @dataclass(frozen=True)
-class CurveMean:
+class CurveMean(MeanModel):
     """`mean_severity: curve`. With `limited`, it is the member of `auto`."""
 
     curve: CurveModel

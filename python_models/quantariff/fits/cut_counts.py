@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from quantariff.estimators.gam import PoissonGAM
-from quantariff.estimators.large_claims import FREAKS, uplift
+from quantariff.estimators.means.gam import PoissonGAM
+from quantariff.estimators.means.large_claims import FREAKS, uplift
 from quantariff.fits.inputs import Sample
 from quantariff.fits.task import naming_the_model
 

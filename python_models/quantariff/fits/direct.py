@@ -1,36 +1,49 @@
 """Models of a policy's total loss. They are compared with frequency times severity, not priced."""
 
+from typing import Unpack
+
 import pyarrow as pa
 from duckdb import DuckDBPyRelation
 
+from quantariff import registry
 from quantariff.book import Book
-from quantariff.estimators.base import Floats
-from quantariff.estimators.deviance import deviances
+from quantariff.estimators.means.contracts import MeanModel
+from quantariff.estimators.means.deviance import deviances
+from quantariff.estimators.shared.base import Floats
 from quantariff.fits.frequency import BASIS
 from quantariff.fits.inputs import Risks, Sample
 from quantariff.fits.selection import choose
 from quantariff.fits.store import fitted_table
-from quantariff.fits.task import Estimator, Task
-from quantariff.registry import call_with
+from quantariff.fits.task import Task
 
 # One power for every score, since deviances at different powers cannot be compared.
 SCORING_POWER = 1.5
 
 
-def _deviances(model: Estimator, rows: Sample, yearly: Floats) -> Floats:
+def _fit(model: MeanModel, rows: Sample, **earlier: Unpack[registry.EarlierFits]) -> MeanModel:
+    return registry.fit(
+        model,
+        rows.X,
+        rows["claim_amount"],
+        exposure=rows["exposure"],
+        folds=rows["fold"],
+        **earlier,
+    )
+
+
+def _deviances(model: MeanModel, rows: Sample, yearly: Floats) -> Floats:
     years = rows["exposure"]
     return years * deviances(rows["claim_amount"] / years, yearly, SCORING_POWER)
 
 
-TASK = Task(
+TASK = Task[MeanModel](
     slot="direct",
     metric="tweedie_deviance",
-    fit=lambda model, rows: call_with(
-        model.fit, rows.X, rows["claim_amount"], exposure=rows["exposure"], folds=rows["fold"]
-    ),
+    fit=_fit,
     predict=lambda model, rows: model.predict(rows.X),
     losses=_deviances,
     is_published=False,
+    contract=MeanModel,
 )
 
 

@@ -7,28 +7,17 @@ import pyarrow as pa
 from numpy.typing import ArrayLike, NDArray
 
 from quantariff.errors import InputError
-from quantariff.estimators.base import Floats
-from quantariff.estimators.count_law import CountLaw, Counts
-from quantariff.estimators.means import CountModel
+from quantariff.estimators.means.contracts import CountModel, FrequencyModel, MeanModel
+from quantariff.estimators.means.count_law import CountLaw, Counts
+from quantariff.estimators.quantiles.contracts import QuantileModel
+from quantariff.estimators.shared.base import Floats
 from quantariff.fits.blending import BlendedMean
 from quantariff.fits.curves import CurveMean, CurveModel
 from quantariff.fits.inputs import Sample
-from quantariff.fits.task import Estimator
 from quantariff.losses.compounding import Compounder
 from quantariff.losses.curves import Curves
 from quantariff.losses.reconciling import Reconciler
 from quantariff.losses.yearly import CurveGroup, sum_curves
-
-
-def count_law(model: Estimator) -> CountLaw:
-    return model.law_ if isinstance(model, CountModel) else CountLaw()
-
-
-def claim_rates(model: Estimator, frequency: Floats) -> Floats:
-    """From the model's predictions. A logit's is the Poisson rate with its chance of a claim."""
-    if isinstance(model, CountModel):
-        return frequency
-    return -np.log1p(-np.minimum(frequency, 1 - 1e-15))
 
 
 @dataclass(frozen=True)
@@ -59,11 +48,15 @@ class LossDistribution:
     Without a compounder, the totals were fitted too. A basis with no reconciler keeps its own mean.
     """
 
-    frequency: Estimator | None
-    means: dict[str, Estimator]
+    frequency: FrequencyModel | None
+    means: dict[str, MeanModel]
     curves: dict[str, CurveModel]
     reconcilers: dict[str, Reconciler]
     compounder: Compounder | None = None
+
+    @property
+    def law(self) -> CountLaw:
+        return self.frequency.count_law() if self.frequency else CountLaw()
 
     def counts(
         self, X: pa.Table, exposure: ArrayLike = 1.0, frequency: Floats | None = None
@@ -71,7 +64,7 @@ class LossDistribution:
         """`frequency` saves a prediction, where it was already made."""
         assert self.frequency is not None
         predicted = self.frequency.predict(X) if frequency is None else frequency
-        return count_law(self.frequency).counts(claim_rates(self.frequency, predicted), exposure)
+        return self.law.counts(self.frequency.claim_rates(predicted), exposure)
 
     def claims(self, X: pa.Table) -> Severities:
         return self._fitted("per_claim", X)
@@ -105,7 +98,7 @@ class LossDistribution:
 
 
 @dataclass(frozen=True)
-class CompoundMean:
+class CompoundMean(MeanModel):
     """The mean total of a row that claims, in the place of a model of it."""
 
     distribution: LossDistribution
@@ -115,28 +108,30 @@ class CompoundMean:
         return mean * self.distribution.counts(X, exposure).mean_given_any
 
 
-@dataclass(frozen=True)
-class CompoundQuantiles:
+@dataclass
+class CompoundQuantiles(QuantileModel):
     """Its quantiles, at the levels of the claim's own model."""
 
     distribution: LossDistribution
 
-    @property
-    def levels(self) -> list[float]:
-        return self.distribution.curves["per_claim"].grid.fitted_levels
+    def __post_init__(self) -> None:
+        self.levels = self.distribution.curves["per_claim"].grid.fitted_levels
+
+    def predict_unsorted(self, X: pa.Table) -> Floats:
+        return self.predict(X)
 
     def predict(self, X: pa.Table, exposure: ArrayLike = 1.0) -> Floats:
         return self.distribution.row_totals(X, exposure).quantiles(self.levels)
 
 
-def predict_rows(model: Estimator, rows: Sample) -> Floats:
+def predict_rows(model: MeanModel | QuantileModel, rows: Sample) -> Floats:
     """A derived total is for each row's own exposure. A fitted model knows of none."""
     if isinstance(model, CompoundMean | CompoundQuantiles):
         return model.predict(rows.X, rows["exposure"])
     return model.predict(rows.X)
 
 
-def _mean_given(model: Estimator, X: pa.Table, curves: Curves) -> Floats:
+def _mean_given(model: MeanModel, X: pa.Table, curves: Curves) -> Floats:
     """As `model.predict`, without predicting the curves a second time."""
     if isinstance(model, CurveMean):
         return model.of(curves)

@@ -5,20 +5,21 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 
-from quantariff.estimators.design import Design
-from quantariff.estimators.scales import Scale
+from quantariff.estimators.means.contracts import RatedModel
+from quantariff.estimators.shared.contracts import Model
+from quantariff.estimators.shared.design import Design
+from quantariff.estimators.shared.scales import Scale
 from quantariff.features.rules import MISSING_LEVEL, CategoricalRule, NumericRule, Rule
 from quantariff.fits.inputs import NO_FACTOR
-from quantariff.fits.task import Estimator
 
 BASE_RATE = "(base)"
 MOST_CURVE_POINTS = 200
 Record = dict[str, Any]
 
 
-def effects(model: Estimator, rules: list[Rule]) -> list[Record]:
+def effects(model: Model, rules: list[Rule]) -> list[Record]:
     """Empty for a model that is not a product of one effect for each factor."""
-    if not hasattr(model, "contrasts"):
+    if not isinstance(model, RatedModel):
         return []
     base = {name: value for rule in rules for name, value in _base_inputs(rule).items()}
     base_row = pa.Table.from_pylist([base or {NO_FACTOR: 0.0}])
@@ -37,7 +38,7 @@ def effects(model: Estimator, rules: list[Rule]) -> list[Record]:
         records, changes = zip(*_probes(rule), strict=True)
         rows = pa.Table.from_pylist([base | change for change in changes])
         own = describe([{"factor": rule.name} | one for one in records], rows, base_row)
-        if isinstance(rule, NumericRule) and (slope := _slope(model, rule)):
+        if isinstance(rule, NumericRule) and (slope := _slope(_design(model), rule)):
             record, ends, steps = slope
             low, high = (pa.Table.from_pylist([base | {rule.name: end}]) for end in ends)
             [whole] = describe([record], high, low)
@@ -49,22 +50,28 @@ def effects(model: Estimator, rules: list[Rule]) -> list[Record]:
     return described
 
 
-def logged_factors(model: Estimator, rules: list[Rule]) -> set[str]:
+def logged_factors(model: Model, rules: list[Rule]) -> set[str]:
     """Those whose coefficients are per unit of a logarithm."""
-    numeric = (rule for rule in rules if isinstance(rule, NumericRule))
-    return {one.name for one in numeric if one.is_logged or _scale(model, one).shift is not None}
+    numeric, design = (rule for rule in rules if isinstance(rule, NumericRule)), _design(model)
+    return {one.name for one in numeric if one.is_logged or _scale(design, one).shift is not None}
 
 
-def _scale(model: Estimator, rule: NumericRule) -> Scale:
-    columns = model.design_.columns if hasattr(model, "design_") else []
+def _design(model: Model) -> Design | None:
+    """That of a model which reports coefficients."""
+    return model.inference_[0].design if model.inference_ else None
+
+
+def _scale(design: Design | None, rule: NumericRule) -> Scale:
+    columns = design.columns if design else []
     own = (column.scale for column in columns if column.name == rule.name and column.scale)
     return next(own, Scale(rule.input_of(rule.low), rule.input_of(rule.high)))
 
 
-def _slope(model: Estimator, rule: NumericRule) -> tuple[Record, tuple[float, float], float] | None:
+def _slope(
+    design: Design | None, rule: NumericRule
+) -> tuple[Record, tuple[float, float], float] | None:
     """A straight effect's labels, the inputs at its ends, and the units or doublings between."""
-    design: Design | None = getattr(model, "design_", None)
-    scale = _scale(model, rule)
+    scale = _scale(design, rule)
     if design is None or rule.name in design.knots or (rule.is_logged and scale.shift is not None):
         return None
     ends = (scale.low, scale.high)

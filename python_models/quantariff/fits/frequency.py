@@ -1,57 +1,61 @@
 """Claim frequency."""
 
-from typing import Any
+from typing import Unpack
 
 import numpy as np
 import pyarrow as pa
 from duckdb import DuckDBPyRelation
 
+from quantariff import registry
 from quantariff.book import Book
-from quantariff.estimators.base import Floats, single_threaded
-from quantariff.estimators.count_law import CountLaw
-from quantariff.estimators.deviance import deviances
-from quantariff.estimators.means import CountModel
-from quantariff.estimators.negative_binomial import NegativeBinomialGLM
+from quantariff.estimators.means.contracts import CountModel, FrequencyModel
+from quantariff.estimators.means.count_law import CountLaw
+from quantariff.estimators.means.deviance import deviances
+from quantariff.estimators.means.negative_binomial import NegativeBinomialGLM
+from quantariff.estimators.shared.base import Floats, single_threaded
 from quantariff.fits.blending import BlendedFrequency
 from quantariff.fits.cut_counts import allowing_for_cuts
 from quantariff.fits.inputs import Risks, Sample
 from quantariff.fits.selection import Choice, choose
 from quantariff.fits.store import fitted_table
-from quantariff.fits.task import Estimator, Task
-from quantariff.registry import call_with
+from quantariff.fits.task import Task
 
 BASIS = "annual"
 
 
-def _fit(model: Estimator, rows: Sample, **offered: Any) -> Estimator:
+def _fit(
+    model: FrequencyModel, rows: Sample, **earlier: Unpack[registry.EarlierFits]
+) -> FrequencyModel:
     exposure = rows["exposure" if isinstance(model, CountModel) else "years"]
-    given = {"exposure": exposure, "folds": rows["fold"]}
-    return call_with(model.fit, rows.X, rows["claim_count"], **given, **offered)
+    return registry.fit(
+        model, rows.X, rows["claim_count"], exposure=exposure, folds=rows["fold"], **earlier
+    )
 
 
-def _claim_rates(model: Estimator, rows: Sample) -> Floats:
+def _claim_rates(model: FrequencyModel, rows: Sample) -> Floats:
     """A logit counts nothing, so it is scored as the Poisson rate with its chance of no claim."""
     if isinstance(model, CountModel):
         return model.predict(rows.X)
     return -np.log(model.no_claim_probability(rows.X, rows["years"])) / rows["years"]
 
 
-def _blend(members: list[Estimator], out_of_fold: Floats, rows: Sample) -> BlendedFrequency:
+def _blend(members: list[FrequencyModel], out_of_fold: Floats, rows: Sample) -> BlendedFrequency:
     counts, years = rows["claim_count"], rows["exposure"]
     return BlendedFrequency.of(members, out_of_fold, rows, counts / years, years, power=1)
 
 
-TASK = Task(
+TASK = Task[FrequencyModel](
     slot="frequency",
     metric="poisson_deviance",
     fit=_fit,
     predict=_claim_rates,
     losses=lambda _, rows, rate: deviances(rows["claim_count"], rate * rows["exposure"], 1),
     blend=_blend,
+    contract=FrequencyModel,
 )
 
 
-def choose_frequency(book: Book, risks: Risks, policies: Sample) -> Choice:
+def choose_frequency(book: Book, risks: Risks, policies: Sample) -> Choice[FrequencyModel]:
     return choose(TASK, book, policies, BASIS, {"base_levels": risks.base_levels})
 
 
@@ -61,17 +65,22 @@ def fit(book: Book, risks: Risks, policies: DuckDBPyRelation) -> pa.Table:
         return fitted_table([], risks)
     rows = allowing_for_cuts(risks.policies(policies))
     choice = choose_frequency(book, risks, rows)
-    _learn_law(choice.published.estimator, rows)
+    if isinstance(published := choice.published.estimator, CountModel):
+        _learn_law(published, rows)
     return fitted_table([choice], risks)
 
 
-def _learn_law(model: Estimator, rows: Sample) -> None:
+def _learn_law(model: CountModel, rows: Sample) -> None:
     is_cut = rows["claim_count"] < rows["paid_claim_count"]
     # A negative binomial GLM took cut counts as exact, and so found too little spread.
     is_misled = is_cut.any() and isinstance(model, NegativeBinomialGLM)
-    if getattr(model, "learns_law", False) or is_misled:
+    if model.learns_law or is_misled:
         # Out of fold, since a fit's own rows lie closer to it than new ones will.
-        rates = getattr(model, "out_of_fold_", None)
+        rates = model.out_of_fold_
         means = rows["years"] * (model.predict(rows.X) if rates is None else rates)
         model.law_ = law = CountLaw.learn(rows["claim_count"], means, rows["years"], is_cut)
-        model.parameters_ |= {"dispersion": law.dispersion, "fading": law.fading}
+        model.parameters_ = {
+            **model.parameters_,
+            "dispersion": law.dispersion,
+            "fading": law.fading,
+        }

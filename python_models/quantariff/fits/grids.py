@@ -8,8 +8,8 @@ import pyarrow as pa
 from duckdb import DuckDBPyRelation
 
 from quantariff.book import Book
-from quantariff.estimators.base import Floats
-from quantariff.estimators.gpd import FEWEST_EXCESSES_FOR_A_SHAPE
+from quantariff.estimators.shared.base import Floats
+from quantariff.estimators.tails.gpd import FEWEST_EXCESSES_FOR_A_SHAPE
 from quantariff.fits.class_levels import RiskClass
 from quantariff.fits.inputs import Rows, as_arrow
 from quantariff.losses.yearly import extended_levels

@@ -8,11 +8,13 @@ from duckdb import DuckDBPyRelation
 
 from quantariff import registry
 from quantariff.book import Book
-from quantariff.estimators import storage
-from quantariff.estimators.base import Floats
-from quantariff.estimators.conformal import conformal_margin, widen
+from quantariff.estimators.quantiles.conformal import conformal_margin, widen
+from quantariff.estimators.quantiles.contracts import QuantileModel
+from quantariff.estimators.shared import storage
+from quantariff.estimators.shared.base import Floats
+from quantariff.estimators.shared.contracts import as_contract
 from quantariff.fits.inputs import Risks
-from quantariff.fits.severity import fit_quantiles, single_losses
+from quantariff.fits.severity import BODY, fit_quantiles, single_losses
 from quantariff.fits.store import NUMBER, TEXT, StoredModels
 from quantariff.fits.task import naming_the_model
 
@@ -47,7 +49,7 @@ def fit(
                 totals = published.distribution.row_totals(calibration.X, calibration["exposure"])
                 pairs = totals.quantiles(levels)
             else:
-                model = registry.create("severity", entry, shared)
+                model = BODY.create(entry, shared)
                 pairs = fit_quantiles(model, sample.where(~is_calibration)).predict(calibration.X)
                 row = {"model": entry["name"], "state": storage.to_json(model)}
             margin = conformal_margin(pairs, calibration["amount"], coverage)
@@ -76,4 +78,4 @@ def _predictor(row: dict[str, Any], published: StoredModels | None) -> Callable[
     if published and row["model"] == registry.COMPOUND:
         return lambda X: published.distribution.row_totals(X).quantiles(_levels(row["coverage"]))
     estimator_class = registry.estimator_class("severity", row["model"])
-    return storage.from_json(estimator_class, row["state"]).predict
+    return as_contract(storage.from_json(estimator_class, row["state"]), QuantileModel).predict

@@ -9,10 +9,9 @@ from duckdb import DuckDBPyRelation
 
 from quantariff import registry
 from quantariff.book import Book
-from quantariff.estimators import storage
-from quantariff.estimators.base import single_threaded
+from quantariff.estimators.shared import storage
+from quantariff.estimators.shared.base import single_threaded
 from quantariff.fits import mean_severity, severity
-from quantariff.fits.distribution import count_law
 from quantariff.fits.inputs import Risks
 from quantariff.fits.store import RECONCILIATION, SCHEMA, StoredModels
 from quantariff.losses.compounding import Compounder
@@ -46,7 +45,7 @@ def fit(
         ids = drawn.to_arrow_table()["risk_id"].to_numpy()
         X = risks.X.take(ids[np.sort(np.unique(ids, return_index=True)[1])])
         claims = replace(distribution, reconcilers=reconcilers).claims(X).curves
-        dispersion = count_law(distribution.frequency).dispersion
+        dispersion = distribution.law.dispersion
         compounder = Compounder(levels_to_compound(claims), dispersion)
         compounder.fit(claims, distribution.counts(X))
         name, size = registry.COMPOUND, {"prototypes": float(len(compounder.prototypes_))}

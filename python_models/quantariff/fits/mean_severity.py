@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from functools import partial
-from typing import Any
+from typing import Any, Unpack
 
 import numpy as np
 import pyarrow as pa
@@ -10,26 +10,28 @@ from duckdb import DuckDBPyRelation
 
 from quantariff import registry
 from quantariff.book import Book
-from quantariff.estimators.base import Floats, side_by_side, single_threaded
-from quantariff.estimators.deviance import deviances
-from quantariff.estimators.large_claims import limited_and_median, uplift
-from quantariff.fits import frequency, severity
+from quantariff.estimators.means.contracts import MeanModel
+from quantariff.estimators.means.deviance import deviances
+from quantariff.estimators.means.large_claims import limited_and_median, uplift
+from quantariff.estimators.shared.base import Floats, side_by_side, single_threaded
+from quantariff.fits import severity
 from quantariff.fits.blending import BlendedMean
 from quantariff.fits.curves import CurveMean, CurveModel, LimitedMean
-from quantariff.fits.distribution import claim_rates, predict_rows
+from quantariff.fits.distribution import predict_rows
 from quantariff.fits.inputs import Risks, Sample
 from quantariff.fits.predictions import by_risk
 from quantariff.fits.selection import Candidate, Choice, choose
 from quantariff.fits.store import StoredModels, fitted_table
-from quantariff.fits.task import Estimator, Task, naming_the_model
+from quantariff.fits.task import Task, naming_the_model
 
 
-def _fit(model: Estimator, rows: Sample, **offered: Any) -> Estimator:
-    given = {"sample_weight": rows["weight"], "folds": rows["fold"]}
-    return registry.call_with(model.fit, rows.X, rows["amount"], **given, **offered)
+def _fit(model: MeanModel, rows: Sample, **earlier: Unpack[registry.EarlierFits]) -> MeanModel:
+    return registry.fit(
+        model, rows.X, rows["amount"], sample_weight=rows["weight"], folds=rows["fold"], **earlier
+    )
 
 
-def _deviances(model: Estimator, rows: Sample, mean: Floats) -> Floats:
+def _deviances(model: MeanModel, rows: Sample, mean: Floats) -> Floats:
     return deviances(rows["amount"], mean, 2) * rows["weight"] / rows["weight"].mean()
 
 
@@ -44,14 +46,14 @@ def _with_large_claims_spread(rows: Sample) -> Sample:
     return rows.with_columns(amount=limited * factor, loading=loading, is_cut=limited < amounts)
 
 
-def _blend(members: list[Estimator], out_of_fold: Floats, rows: Sample) -> BlendedMean:
+def _blend(members: list[MeanModel], out_of_fold: Floats, rows: Sample) -> BlendedMean:
     blended = BlendedMean.of(members, out_of_fold, rows, rows["amount"], rows["weight"], power=2)
     blended.parameters_["large_claims_limited"] = float(rows["is_cut"].sum())
     blended.parameters_["large_claim_loading"] = float(rows["loading"][0])
     return blended
 
 
-TASK = Task(
+TASK = Task[MeanModel](
     slot="mean_severity",
     metric="gamma_deviance",
     fit=_fit,
@@ -59,6 +61,7 @@ TASK = Task(
     losses=_deviances,
     blend=_blend,
     rows_for_blend=_with_large_claims_spread,
+    contract=MeanModel,
 )
 
 
@@ -78,14 +81,14 @@ def fit(
     `curve_losses` are what the curves were fitted on, and `curve_fits` their fitted table.
     """
     counts, samples = (
-        earlier.of(frequency.TASK.slot).get(frequency.BASIS),
+        earlier.frequency,
         risks.samples_by_basis(losses),
     )
 
     singles = severity.single_losses(risks, losses if curve_losses is None else curve_losses)
     limited_means = {} if curve_fits is None else _limited_means(curve_fits)
 
-    def fitted(basis: str) -> Choice:
+    def fitted(basis: str) -> Choice[MeanModel]:
         sample, curve = samples[basis], earlier.curve(basis)
         curve_mean = partial(_curve_mean, book, risks, sample, singles[basis], curve)
         is_blended = registry.BLEND in book.models.mean_severity and basis in limited_means
@@ -98,9 +101,9 @@ def fit(
         # A curve cannot meet a mean above its cap, so such a mean is published as the cap.
         cap = earlier.grid(choice.basis).max_amount if book.is_reconciled else np.inf
         X, volume = rows.X, rows["weight"]
-        if counts and (book.is_compound or counts.published.severity_basis == choice.basis):
+        if counts and (book.is_compound or counts.severity_basis == choice.basis):
             rates = by_risk(frequencies, "frequency")
-            rates = claim_rates(counts.published, rates) if book.is_compound else rates
+            rates = counts.claim_rates(rates) if book.is_compound else rates
             X, volume = _expected_claims(risks, risks.policies(policies), rates)
         for blended in _blends(choice):
             blended.balance(X, volume, float((rows["amount"] * rows["weight"]).sum()), cap)
@@ -112,9 +115,9 @@ def choose_mean(
     risks: Risks,
     sample: Sample,
     basis: str,
-    curve_mean: Callable[[bool], Candidate] | None = None,
-    further_members: Sequence[Candidate] = (),
-) -> Choice:
+    curve_mean: Callable[[bool], Candidate[MeanModel]] | None = None,
+    further_members: Sequence[Candidate[MeanModel]] = (),
+) -> Choice[MeanModel]:
     shared = {"base_levels": risks.base_levels}
     choice = choose(TASK, book, sample, basis, shared, curve_mean, further_members)
     for blended in _blends(choice):
@@ -123,8 +126,8 @@ def choose_mean(
     return choice
 
 
-def _blends(choice: Choice) -> list[BlendedMean]:
-    return [one.estimator for one in choice.candidates if one.entry == registry.BLEND]
+def _blends(choice: Choice[MeanModel]) -> list[BlendedMean]:
+    return [one.estimator for one in choice.candidates if isinstance(one.estimator, BlendedMean)]
 
 
 def _expected_claims(risks: Risks, policies: Sample, rates: Floats) -> tuple[pa.Table, Floats]:
@@ -139,7 +142,9 @@ def _limited_means(curve_fits: DuckDBPyRelation) -> dict[str, dict[float, float]
     return {basis: {row["draw"]: row["mean"] for row in rows} for basis, rows in stored}
 
 
-def _curve_member(curve: CurveModel, sample: Sample, out_of_fold: dict[float, float]) -> Candidate:
+def _curve_member(
+    curve: CurveModel, sample: Sample, out_of_fold: dict[float, float]
+) -> Candidate[MeanModel]:
     """The curves know things about the mean that the other members may miss."""
     limited = LimitedMean()
     means = limited.unscaled(curve.predict(sample.X)[0])
@@ -155,7 +160,7 @@ def _curve_member(curve: CurveModel, sample: Sample, out_of_fold: dict[float, fl
 
 def _curve_mean(
     book: Book, risks: Risks, sample: Sample, singles: Sample, curve: CurveModel, is_compared: bool
-) -> Candidate:
+) -> Candidate[MeanModel]:
     def without(held: Any) -> Floats:
         others = singles.where(singles["fold"] != sample["fold"][held][0])
         body, tail = severity.choose_curve(book, risks, others, curve.grid)

@@ -6,9 +6,9 @@ from itertools import chain, islice
 import numpy as np
 import pyarrow as pa
 
-from quantariff.estimators.base import Floats, side_by_side
-from quantariff.estimators.means import CountModel
-from quantariff.fits.distribution import Severities, count_law
+from quantariff.estimators.means.contracts import CountModel
+from quantariff.estimators.shared.base import Floats, side_by_side
+from quantariff.fits.distribution import Severities
 from quantariff.fits.inputs import Risks, Rows, as_arrow
 from quantariff.fits.store import NUMBER, TEXT, StoredModels
 
@@ -35,13 +35,16 @@ SEVERITY = pa.schema(
 
 
 def frequencies(models: StoredModels, risks: Risks) -> pa.Table:
-    fitted = models.of("frequency").values()
+    model = models.frequency
 
     def predict(risk_id: pa.Array, X: pa.Table) -> Iterator[pa.Table]:
-        for model in (stored.published for stored in fitted):
-            rate, law = model.predict(X), count_law(model)
-            is_count = isinstance(model, CountModel)
-            none = model.zero_mass(rate) if is_count else model.no_claim_probability(X)
+        if model is not None:
+            rate, law = model.predict(X), model.count_law()
+            none = (
+                model.zero_mass(rate)
+                if isinstance(model, CountModel)
+                else model.no_claim_probability(X)
+            )
             spread = (np.full(rate.size, part) for part in (law.dispersion, law.fading))
             yield pa.table([risk_id, rate, none, *spread], schema=FREQUENCY)
 

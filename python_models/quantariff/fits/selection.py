@@ -2,21 +2,24 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, Generic, Unpack
 
 import numpy as np
 
 from quantariff import registry
 from quantariff.book import Book
-from quantariff.estimators.base import Floats, side_by_side, single_threaded
+from quantariff.estimators.means.gam import GAM
+from quantariff.estimators.shared.base import Floats, side_by_side, single_threaded
+from quantariff.estimators.shared.contracts import AnyModel, as_contract
+from quantariff.fits.blending import Blended
 from quantariff.fits.inputs import Sample
-from quantariff.fits.task import Estimator, Task, compare, naming_the_model
+from quantariff.fits.task import Task, compare, naming_the_model
 
 
 @dataclass
-class Candidate:
+class Candidate(Generic[AnyModel]):
     entry: dict[str, Any]
-    estimator: Estimator
+    estimator: AnyModel
     out_of_fold: Floats | None = None
     blend_weight: float | None = None
     # Of a quantile model: its curves' limited means out of fold, by each policy's draw.
@@ -28,45 +31,47 @@ class Candidate:
 
 
 @dataclass(frozen=True)
-class Choice:
-    task: Task
+class Choice(Generic[AnyModel]):
+    task: Task[AnyModel]
     basis: str
     training_rows: int
-    candidates: list[Candidate]
+    candidates: list[Candidate[AnyModel]]
     scores: list[dict[str, float | None]]
     index: int
 
     @property
-    def published(self) -> Candidate:
+    def published(self) -> Candidate[AnyModel]:
         return self.candidates[self.index]
 
 
 @single_threaded
 def choose(
-    task: Task,
+    task: Task[AnyModel],
     book: Book,
     sample: Sample,
     basis: str,
     shared: dict[str, Any],
-    curve_mean: Callable[[bool], Candidate] | None = None,
-    further_members: Sequence[Candidate] = (),
-) -> Choice:
+    curve_mean: Callable[[bool], Candidate[AnyModel]] | None = None,
+    further_members: Sequence[Candidate[AnyModel]] = (),
+) -> Choice[AnyModel]:
     """Publish the listed model with the least cross-validated loss. One alone is just fitted.
 
     `further_members` were fitted elsewhere, and join the blend's own.
     """
-    listed, shared = getattr(book.models, task.slot), shared | {"random_state": book.seed}
+    listed, shared = dict(book.models)[task.slot], shared | {"random_state": book.seed}
     is_compared = len(listed) > 1 or registry.BLEND in listed
 
-    def fitted(entry: dict[str, Any], rows: Sample, **offered: Any) -> Candidate:
+    def fitted(
+        entry: dict[str, Any], rows: Sample, **earlier: Unpack[registry.EarlierFits]
+    ) -> Candidate[AnyModel]:
         with naming_the_model(f"models.{task.slot}: {entry['name']}"):
             if entry == registry.CURVE_MEAN and curve_mean:
                 return curve_mean(is_compared)
-            estimator = task.fit(registry.create(task.slot, entry, shared), rows, **offered)
+            estimator = task.fit(task.create(entry, shared), rows, **earlier)
             out_of_fold = task.out_of_fold(estimator, rows) if is_compared else None
         return Candidate(entry, estimator, out_of_fold)
 
-    members: list[Candidate] = []
+    members: list[Candidate[AnyModel]] = []
     member_rows = sample
     if registry.BLEND in listed:
         member_rows = task.rows_for_blend(sample)
@@ -76,7 +81,7 @@ def choose(
             plain = [{"name": entry["name"]} for entry in starters]
             starters = [a if a in listed else b for a, b in zip(plain, starters, strict=True)]
         members = side_by_side(lambda entry: fitted(entry, member_rows), starters)
-        gam = next((one.estimator for one in members if one.name == "gam"), None)
+        gam = next((one.estimator for one in members if isinstance(one.estimator, GAM)), None)
         members.append(fitted(last | _tree_limit(task, sample), member_rows, gam=gam))
         members += further_members
 
@@ -102,16 +107,19 @@ def choose(
     return Choice(task, basis, len(sample), candidates, compare(losses, best), best)
 
 
-def _tree_limit(task: Task, rows: Sample) -> dict[str, int]:
+def _tree_limit(task: Task[AnyModel], rows: Sample) -> dict[str, int]:
     claims = np.count_nonzero(rows["claim_count"]) if task.slot == "frequency" else len(rows)
     trees = max(registry.TREE_BUDGETS[task.slot] // int(claims), registry.FEWEST_TREES)
     return {"iterations": trees} if trees < registry.MOST_TREES else {}
 
 
-def _blend(task: Task, members: list[Candidate], rows: Sample) -> Candidate:
+def _blend(
+    task: Task[AnyModel], members: list[Candidate[AnyModel]], rows: Sample
+) -> Candidate[AnyModel]:
     assert task.blend is not None
     out_of_fold = np.array([member.out_of_fold for member in members])
     blended = task.blend([member.estimator for member in members], out_of_fold, rows)
-    for member, weight in zip(members, blended.blend.weights_.tolist(), strict=True):
+    weights = as_contract(blended, Blended).blend.weights_.tolist()
+    for member, weight in zip(members, weights, strict=True):
         member.blend_weight = weight
     return Candidate(registry.BLEND, blended, blended.out_of_fold_)

@@ -1,14 +1,20 @@
 """Fits the two parts of a severity curve: a quantile model, and a tail above its last level."""
 
+from typing import Unpack
+
 import numpy as np
 import pyarrow as pa
 from duckdb import DuckDBPyRelation
 from sklearn.base import clone
 
+from quantariff import registry
 from quantariff.book import Book
-from quantariff.estimators.base import Floats, side_by_side, single_threaded
-from quantariff.estimators.gpd import excess_log_losses
-from quantariff.estimators.quantiles import pinball_losses
+from quantariff.estimators.quantiles.contracts import QuantileModel
+from quantariff.estimators.quantiles.pinball import pinball_losses
+from quantariff.estimators.shared.base import Floats, side_by_side, single_threaded
+from quantariff.estimators.shared.contracts import AnyModel
+from quantariff.estimators.tails.contracts import TailEstimator
+from quantariff.estimators.tails.gpd import excess_log_losses
 from quantariff.fits.blending import BlendedQuantiles
 from quantariff.fits.curves import LimitedMean, as_curves, predict_tail
 from quantariff.fits.distribution import predict_rows
@@ -16,40 +22,52 @@ from quantariff.fits.grids import Grid, read_grids
 from quantariff.fits.inputs import Risks, Sample
 from quantariff.fits.selection import Candidate, Choice, choose
 from quantariff.fits.store import fitted_table
-from quantariff.fits.task import Estimator, Task, naming_the_model
-from quantariff.registry import call_with
+from quantariff.fits.task import Task, naming_the_model
 
 
-def fit_quantiles(model: Estimator, rows: Sample, **unused: object) -> Estimator:
-    return call_with(model.fit, rows.X, rows["amount"], folds=rows["fold"], years=rows["year"])
+def fit_quantiles(
+    model: QuantileModel, rows: Sample, **earlier: Unpack[registry.EarlierFits]
+) -> QuantileModel:
+    return registry.fit(
+        model, rows.X, rows["amount"], folds=rows["fold"], years=rows["year"], **earlier
+    )
 
 
-BODY = Task(
+def _fit_tail(
+    model: TailEstimator, rows: Sample, **earlier: Unpack[registry.EarlierFits]
+) -> TailEstimator:
+    return registry.fit(
+        model,
+        rows.X,
+        rows["amount"],
+        threshold=rows["threshold"],
+        censored=rows["is_capped"],
+        lower_threshold=rows["lower_threshold"],
+        folds=rows["fold"],
+        **earlier,
+    )
+
+
+BODY = Task[QuantileModel](
     slot="severity",
     metric="pinball",
     fit=fit_quantiles,
     predict=predict_rows,
     losses=lambda model, rows, knots: pinball_losses(rows["amount"], knots, model.levels),
     blend=BlendedQuantiles.of,
+    contract=QuantileModel,
 )
-TAIL = Task(
+TAIL = Task[TailEstimator](
     slot="tail",
     metric="excess_log_loss",
-    fit=lambda model, rows: call_with(
-        model.fit,
-        rows.X,
-        rows["amount"],
-        rows["threshold"],
-        censored=rows["is_capped"],
-        lower_threshold=rows["lower_threshold"],
-        folds=rows["fold"],
-    ),
+    fit=_fit_tail,
     predict=lambda model, rows: predict_tail(
         model, rows.X, rows["lower_threshold"], rows["threshold"]
     ),
     losses=lambda _, rows, tail: excess_log_losses(
         rows["amount"], rows["threshold"], tail[:, 0], tail[:, 1], rows["is_capped"]
     ),
+    contract=TailEstimator,
 )
 
 
@@ -66,7 +84,9 @@ def fit(book: Book, risks: Risks, losses: DuckDBPyRelation, grids: DuckDBPyRelat
     return fitted_table([choice for pair in pairs for choice in pair], risks)
 
 
-def choose_curve(book: Book, risks: Risks, sample: Sample, grid: Grid) -> tuple[Choice, Choice]:
+def choose_curve(
+    book: Book, risks: Risks, sample: Sample, grid: Grid
+) -> tuple[Choice[QuantileModel], Choice[TailEstimator]]:
     shared = {"levels": grid.fitted_levels, "base_levels": risks.base_levels}
     body = choose(BODY, book, sample, grid.basis, shared)
     excesses = with_thresholds(sample, grid, _thresholds(body.published, sample, grid))
@@ -80,8 +100,9 @@ def choose_curve(book: Book, risks: Risks, sample: Sample, grid: Grid) -> tuple[
     return body, tail
 
 
-def _out_of_fold(candidate: Candidate) -> Floats | None:
-    return getattr(candidate.estimator, "out_of_fold_", candidate.out_of_fold)
+def _out_of_fold(candidate: Candidate[AnyModel]) -> Floats | None:
+    own = candidate.estimator.out_of_fold_
+    return candidate.out_of_fold if own is None else own
 
 
 def with_thresholds(sample: Sample, grid: Grid, thresholds: Floats) -> Sample:
@@ -92,7 +113,7 @@ def with_thresholds(sample: Sample, grid: Grid, thresholds: Floats) -> Sample:
     )
 
 
-def _thresholds(body: Candidate, sample: Sample, grid: Grid) -> Floats:
+def _thresholds(body: Candidate[QuantileModel], sample: Sample, grid: Grid) -> Floats:
     """Out of fold: in-sample ones hug their own claims, which would make the tail look light."""
     if (out_of_fold := _out_of_fold(body)) is not None:
         return out_of_fold[:, grid.threshold_columns]

@@ -1,38 +1,52 @@
 """How one slot's estimators are fitted, asked for predictions and scored."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, Generic, Protocol, Unpack
 
 import numpy as np
 from sklearn.base import clone
 
+from quantariff import registry
 from quantariff.errors import InputError
-from quantariff.estimators.base import FitError, Floats
+from quantariff.estimators.shared.base import FitError, Floats
+from quantariff.estimators.shared.contracts import AnyModel, Estimator, Model, as_contract
 from quantariff.fits.inputs import Sample
 
-Estimator = Any  # One of the registry's; each slot has its own methods.
+__all__ = ["Estimator", "Task", "compare", "naming_the_model"]
+
+
+class Fit(Protocol[AnyModel]):
+    """Fits the model on the columns of the sample that its slot needs."""
+
+    def __call__(
+        self, model: AnyModel, rows: Sample, /, **earlier: Unpack[registry.EarlierFits]
+    ) -> AnyModel: ...
 
 
 @dataclass(frozen=True)
-class Task:
+class Task(Generic[AnyModel]):
     slot: str
     metric: str
-    # From the estimator and the sample, and keywords that it may offer the estimator.
-    fit: Callable[..., Estimator]
-    predict: Callable[[Estimator, Sample], Floats]
+    fit: Fit[AnyModel]
+    predict: Callable[[AnyModel, Sample], Floats]
     # One for each row that is scored, from the predictions. Lower is better.
-    losses: Callable[[Estimator, Sample, Floats], Floats]
+    losses: Callable[[AnyModel, Sample, Floats], Floats]
     # From the members, their out-of-fold predictions and the rows that they were fitted on.
-    blend: Callable[[list[Estimator], Floats, Sample], Estimator] | None = None
+    blend: Callable[[list[AnyModel], Floats, Sample], AnyModel] | None = None
     rows_for_blend: Callable[[Sample], Sample] = lambda rows: rows
     is_published: bool = True
+    # What each of the slot's models is, whether it was fitted, blended or derived.
+    contract: type[AnyModel] = Model  # type: ignore[assignment]
 
-    def out_of_fold(self, fitted: Estimator, sample: Sample) -> Floats:
+    def create(self, entry: Mapping[str, Any], shared: Mapping[str, Any]) -> AnyModel:
+        return as_contract(registry.create(self.slot, entry, shared), self.contract)
+
+    def out_of_fold(self, fitted: AnyModel, sample: Sample) -> Floats:
         """Each row's prediction by a fit that left its fold out."""
         # An ensemble over the folds has them already.
-        if hasattr(fitted, "out_of_fold_"):
+        if fitted.out_of_fold_ is not None:
             return fitted.out_of_fold_
         return sample.by_fold(
             lambda held: self.predict(

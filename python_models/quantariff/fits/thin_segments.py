@@ -7,8 +7,9 @@ import pyarrow as pa
 from duckdb import DuckDBPyRelation
 
 from quantariff.book import Book
-from quantariff.estimators import WassersteinQuantiles, storage
-from quantariff.estimators.base import side_by_side, single_threaded
+from quantariff.estimators import WassersteinQuantiles
+from quantariff.estimators.shared import storage
+from quantariff.estimators.shared.base import side_by_side, single_threaded
 from quantariff.fits.inputs import Risks
 from quantariff.fits.severity import fit_quantiles
 from quantariff.fits.task import naming_the_model
@@ -38,7 +39,7 @@ def fit(book: Book, risks: Risks, losses: DuckDBPyRelation, segments: DuckDBPyRe
             settings.alphas,
             base_levels=risks.base_levels,
             random_state=book.seed,
-            transform="auto",
+            scaling="auto",
             **settings.options,
         )
         with naming_the_model(f"thin_segments: {segment['segment']} {segment['level']!r}"):

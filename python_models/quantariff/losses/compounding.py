@@ -4,10 +4,10 @@ from typing import Self
 
 import numpy as np
 from numpy.typing import NDArray
-from sklearn.base import BaseEstimator
 
-from quantariff.estimators.base import Floats
-from quantariff.estimators.count_law import Counts
+from quantariff.estimators.means.count_law import Counts
+from quantariff.estimators.shared.base import Floats
+from quantariff.estimators.shared.contracts import BaseEstimator
 from quantariff.losses.curves import Curves
 from quantariff.losses.sums import rough_quantiles, sum_quantiles
 

@@ -6,7 +6,7 @@ from typing import Any, Self
 
 import numpy as np
 
-from quantariff.estimators.base import Floats
+from quantariff.estimators.shared.base import Floats
 
 # Brings exp(log(1128.12)) back onto its point mass, and halves the size of the file.
 SIGNIFICANT_DIGITS = 8

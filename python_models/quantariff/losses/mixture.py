@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike
 
-from quantariff.estimators.base import Floats
+from quantariff.estimators.shared.base import Floats
 from quantariff.losses.curves import Curves
 
 # Each amount over the last: among the knots, in the tails, and where only the mean is felt.

@@ -6,10 +6,10 @@ from typing import Self
 
 import numpy as np
 from scipy.optimize import brentq
-from sklearn.base import BaseEstimator
 
-from quantariff.estimators.base import Floats
-from quantariff.estimators.gpd import MIN_SHAPE
+from quantariff.estimators.shared.base import Floats
+from quantariff.estimators.shared.contracts import BaseEstimator
+from quantariff.estimators.tails.gpd import MIN_SHAPE
 from quantariff.losses.curves import Curves, factor_for_mean
 
 # So much of a gap over the whole book is chance, and is left to each risk's own move.

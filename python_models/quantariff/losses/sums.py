@@ -4,8 +4,8 @@ import numpy as np
 from scipy import fft
 from scipy.special import ndtri
 
-from quantariff.estimators.base import FitError, Floats
-from quantariff.estimators.count_law import Counts
+from quantariff.estimators.means.count_law import Counts
+from quantariff.estimators.shared.base import FitError, Floats
 from quantariff.losses.curves import Curves
 from quantariff.losses.total import TILT
 

@@ -7,7 +7,7 @@ import numpy as np
 from scipy import fft
 from scipy.special import gammaincinv
 
-from quantariff.estimators.base import Floats
+from quantariff.estimators.shared.base import Floats
 from quantariff.losses.mixture import ClaimMixture
 
 FEWEST_POINTS, MOST_POINTS = 2**12, 2**22

@@ -6,8 +6,8 @@ import numpy as np
 from scipy.special import boxcox, ndtri
 from scipy.stats import qmc
 
-from quantariff.estimators.base import Floats
-from quantariff.estimators.gpd import MIN_SHAPE
+from quantariff.estimators.shared.base import Floats
+from quantariff.estimators.tails.gpd import MIN_SHAPE
 from quantariff.losses.curves import Curves
 from quantariff.losses.mixture import ClaimMixture, amounts_for
 from quantariff.losses.total import TotalLoss

@@ -11,8 +11,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from quantariff.estimators.base import Floats
-from quantariff.estimators.count_law import Counts
+from quantariff.estimators.means.count_law import Counts
+from quantariff.estimators.shared.base import Floats
 from quantariff.losses.compounding import Compounder
 from quantariff.losses.curves import Curves, factor_for_mean
 

@@ -7,10 +7,10 @@ from pathlib import Path
 import pyarrow as pa
 from duckdb import DuckDBPyConnection
 
+from quantariff.common.text import quote_name
 from quantariff.errors import InputError, suggest
 from quantariff.outputs.files import replacing, write_csv
 from quantariff.outputs.workbook import SHEET_ROWS, Workbook
-from quantariff.sql_text import quote_name
 from quantariff.warehouse.reading import mart_names, open_warehouse
 
 BATCH_ROWS = 50_000

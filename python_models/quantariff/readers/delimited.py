@@ -12,8 +12,8 @@ from pathlib import Path
 from typing import IO, Any
 
 from quantariff.book.files import DataFile
+from quantariff.common.limits import LONGEST_LINE
 from quantariff.errors import InputError
-from quantariff.limits import LONGEST_LINE
 from quantariff.readers.columns import matching_positions
 from quantariff.readers.grid import SAMPLE_ROWS, Grid, Row, filled_width, header_among
 

@@ -11,8 +11,8 @@ import numpy as np
 import pyarrow as pa
 
 from quantariff.book.files import DataFile
+from quantariff.common.limits import MOST_COLUMNS
 from quantariff.errors import InputError
-from quantariff.limits import MOST_COLUMNS
 from quantariff.readers.columns import NUMERIC, Cells, Kind, matching_positions
 
 Row = tuple[int, list[str]]

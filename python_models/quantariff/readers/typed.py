@@ -12,9 +12,9 @@ import pyarrow.compute as pc
 import pyarrow.parquet as parquet
 
 from quantariff.book.files import DataFile
+from quantariff.common.text import quote_name
 from quantariff.errors import InputError, suggest
 from quantariff.readers.columns import BATCH_ROWS, NUMERIC, Cells, Kind
-from quantariff.sql_text import quote_name
 
 
 class Typed(ABC):

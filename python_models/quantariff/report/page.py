@@ -10,7 +10,7 @@ from typing import Any
 import jinja2
 from duckdb import DuckDBPyConnection
 
-from quantariff.cautions import cautions
+from quantariff.report.cautions import cautions
 from quantariff.report.queries import MOST_LEVELS_SHOWN, QUERIES
 from quantariff.warehouse.reading import fetch_rows
 

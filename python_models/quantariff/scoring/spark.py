@@ -20,7 +20,7 @@ from quantariff.readers.columns import BATCH_ROWS, locate
 from quantariff.readers.typed import ArrowTable, ParquetFile
 from quantariff.scoring.quotes import Scored, open_quotes
 from quantariff.scoring.tariff import Tariff
-from quantariff.sources import joined_id
+from quantariff.staging.sources import joined_id
 
 DataFrame = Any  # pyspark's, which is an optional extra.
 ROW_NUMBER = "(row number)"

@@ -16,7 +16,7 @@ from quantariff.book import Book
 from quantariff.book.factors import factor_columns
 from quantariff.book.files import DataFile
 from quantariff.errors import InputError
-from quantariff.estimators.base import Features, as_table
+from quantariff.estimators.shared.base import Features, as_table
 from quantariff.features.cleaning import risk_id
 from quantariff.features.engine import Engine
 from quantariff.features.rules import FLAGS, CategoricalRule, risk_features, rules_from_table
@@ -27,8 +27,8 @@ from quantariff.readers import Column, TableReader
 from quantariff.readers.columns import matching_positions
 from quantariff.readers.table import Batch
 from quantariff.readers.typed import ArrowTable
-from quantariff.settings import read_book
-from quantariff.sources import joined_id
+from quantariff.staging.settings import read_book
+from quantariff.staging.sources import joined_id
 from quantariff.warehouse.reading import fetch_rows, open_warehouse
 
 # The warehouse's own views, in the order in which they build on each other, and the tables that

@@ -19,7 +19,7 @@ DEMO_QUERIES = (
 
 
 def demo(options: Namespace) -> None:
-    from quantariff.demo import DEMO_NAME, write_demo_book
+    from quantariff.builds.demo import DEMO_NAME, write_demo_book
     from quantariff.warehouse.reading import published_book_name
     from quantariff.warehouse.workspace import workspace
 
@@ -58,10 +58,10 @@ def init(options: Namespace) -> None:
 
 def build(options: Namespace) -> None:
     started = time.monotonic()
+    from quantariff.builds import building
+    from quantariff.common.layout import REPORT_NAME
     from quantariff.terminal.progress import show_progress
     from quantariff.terminal.summary import describe_reuse, summarise
-    from quantariff.warehouse import building
-    from quantariff.warehouse.layout import REPORT_NAME
     from quantariff.warehouse.reading import open_warehouse
 
     with show_progress() as on_step:
@@ -109,9 +109,9 @@ def export(options: Namespace) -> None:
 
 
 def verify(options: Namespace) -> None:
+    from quantariff.builds import verifying
+    from quantariff.common.text import printable
     from quantariff.terminal.progress import show_progress
-    from quantariff.terminal.tables import printable
-    from quantariff.warehouse import verifying
 
     with show_progress() as on_step:
         found = verifying.verify(
@@ -143,7 +143,7 @@ def rollback(options: Namespace) -> None:
 
 
 def docs(options: Namespace) -> None:
-    from quantariff.warehouse.catalogue import write_catalogue
+    from quantariff.builds.catalogue import write_catalogue
 
     print(f"Wrote {write_catalogue(options.warehouse, options.to)}. Open it in a browser.")
 

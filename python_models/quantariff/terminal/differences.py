@@ -2,7 +2,8 @@
 
 import textwrap
 
-from quantariff.terminal.tables import format_table, printable
+from quantariff.common.text import printable
+from quantariff.terminal.tables import format_table
 from quantariff.warehouse.history import Difference
 
 MOST_MOVES_SHOWN = 40

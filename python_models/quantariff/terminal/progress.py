@@ -8,7 +8,7 @@ from contextlib import contextmanager
 from rich.console import Console
 from rich.progress import BarColumn, Progress, SpinnerColumn, TextColumn, TimeElapsedColumn
 
-from quantariff.warehouse.dbt_process import Step
+from quantariff.builds.dbt_process import Step
 
 # By dbt node where that node is slow, and otherwise by its layer.
 STAGES = {

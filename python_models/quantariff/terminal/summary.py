@@ -6,8 +6,9 @@ from typing import TYPE_CHECKING
 
 from duckdb import DuckDBPyConnection
 
-from quantariff.cautions import cautions
-from quantariff.terminal.tables import format_table, printable
+from quantariff.common.text import printable
+from quantariff.report.cautions import cautions
+from quantariff.terminal.tables import format_table
 from quantariff.warehouse.reading import fetch_rows, mart_names
 from quantariff.warehouse.releases import current_release
 

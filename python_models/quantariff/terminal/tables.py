@@ -4,10 +4,7 @@ from collections.abc import Sequence
 
 from rich.cells import cell_len
 
-
-def printable(text: str) -> str:
-    """With control characters spelled out, so that a user's text cannot drive the terminal."""
-    return "".join(char if char.isprintable() else ascii(char)[1:-1] for char in text)
+from quantariff.common.text import printable
 
 
 def format_table(

@@ -7,8 +7,8 @@ from typing import Any
 from duckdb import DuckDBPyConnection
 
 from quantariff.book import Book
-from quantariff.identity import stored_settings
-from quantariff.sql_text import quote_name
+from quantariff.common.text import quote_name
+from quantariff.staging.identity import stored_settings
 from quantariff.warehouse.reading import fetch_rows, mart_names
 
 INPUTS = {"policies_hash": "policies", "claims_hash": "claims"}

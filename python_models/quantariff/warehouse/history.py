@@ -6,10 +6,10 @@ from typing import Any
 
 from duckdb import DuckDBPyConnection
 
+from quantariff.common.layout import DATABASE_NAME
 from quantariff.errors import InputError
 from quantariff.warehouse import releases
 from quantariff.warehouse.comparing import differing_marts, identity_changes, stored_identity
-from quantariff.warehouse.layout import DATABASE_NAME
 from quantariff.warehouse.reading import open_warehouse
 from quantariff.warehouse.workspace import workspace
 

@@ -7,8 +7,8 @@ from typing import Any
 
 import duckdb
 
+from quantariff.common.layout import DATABASE_NAME, require_known_format
 from quantariff.errors import InputError
-from quantariff.warehouse.layout import DATABASE_NAME, require_known_format
 
 
 @contextmanager

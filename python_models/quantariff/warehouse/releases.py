@@ -16,9 +16,9 @@ from datetime import UTC, datetime
 from pathlib import Path
 from typing import Any, Self
 
+from quantariff.common.layout import DATABASE_NAME, FEEDS_NAME, REPORT_NAME, require_known_format
 from quantariff.errors import InputError
-from quantariff.identity import hash_file
-from quantariff.warehouse.layout import DATABASE_NAME, FEEDS_NAME, REPORT_NAME, require_known_format
+from quantariff.staging.identity import hash_file
 
 RECORD_NAME = "release.json"
 PUBLISHED_NAMES = (FEEDS_NAME, REPORT_NAME, DATABASE_NAME, RECORD_NAME)

@@ -1,0 +1,1 @@
+"""Runs dbt on a book, and publishes the result with its feeds and report."""

@@ -1,0 +1,136 @@
+"""Runs dbt as a child process, and turns its log into progress or a single error.
+
+A child, because dbt's in-process runner keeps the database locked after it returns.
+"""
+
+import json
+import os
+import re
+import subprocess
+import sys
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from filelock import FileLock
+
+from quantariff.builds.parse_cache import cached_parse
+from quantariff.common.layout import (
+    BOOK_VARIABLE,
+    DATABASE_NAME,
+    DATABASE_VARIABLE,
+    PARENT_LOCK_VARIABLE,
+)
+from quantariff.errors import BuildError, InputError
+
+LOG_NAME = "dbt.log"
+PARENT_LOCK_NAME = "parent.lock"
+# Python models raise it by that name, and SQL through the input_error macro.
+INPUT_ERROR = re.compile(r"(?:quantariff\.errors\.|Invalid Input Error: )InputError: (.*)")
+
+
+@dataclass(frozen=True)
+class Step:
+    """A dbt node that has just started. `layer` is its folder in models/, or "tests"."""
+
+    name: str
+    layer: str
+    index: int
+    total: int
+
+
+def run_dbt(
+    arguments: list[str],
+    project: Path,
+    book: Path | None,
+    scratch: Path,
+    on_step: Callable[[Step], None] = lambda step: None,
+) -> None:
+    """The database is in `scratch`, which also takes all else that dbt writes."""
+    command = [sys.executable, "-P", "-m", "quantariff.builds.dbt_child", *arguments]
+    command += ["--project-dir", str(project), "--profiles-dir", str(project / "profiles")]
+    command += ["--target-path", str(scratch / "target"), "--log-path", str(scratch)]
+    command += ["--log-format", "json", "--log-format-file", "text", "--log-level-file", "info"]
+    command += ["--no-use-colors", "--no-use-colors-file"]
+    # The user's own dbt settings could select, skip or redirect parts of this build.
+    environment = {key: value for key, value in os.environ.items() if not key.startswith("DBT_")}
+    environment |= {
+        BOOK_VARIABLE: str(book or ""),
+        # Relative, because dbt-duckdb reads the path as a URL and cuts it at a #.
+        DATABASE_VARIABLE: DATABASE_NAME,
+        PARENT_LOCK_VARIABLE: str((scratch / PARENT_LOCK_NAME).absolute()),
+        "DO_NOT_TRACK": "1",
+        "PYTHONUTF8": "1",
+        # Fits limit these pools themselves, but one that ends would lift the limit for another.
+        **dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1"),
+    }
+    failures, other_output = [], []
+    with (
+        cached_parse(project, scratch / "target"),
+        FileLock(scratch / PARENT_LOCK_NAME),
+        subprocess.Popen(
+            command,
+            cwd=scratch,
+            env=environment,
+            stdin=subprocess.DEVNULL,
+            stdout=subprocess.PIPE,
+            stderr=subprocess.STDOUT,
+            encoding="utf-8",
+            errors="replace",
+        ) as process,
+    ):
+        try:
+            for line in process.stdout or ():
+                event = _parse_event(line)
+                if event is None:
+                    other_output.append(line.strip())
+                elif event["info"]["name"] == "LogStartLine":
+                    on_step(_step(event["data"]))
+                elif event["info"]["level"] == "error":
+                    failures.append(event)
+            process.wait()
+        except BaseException:
+            process.kill()
+            raise
+    if process.returncode != 0:
+        raise _explain(failures, other_output, process.returncode)
+
+
+def _parse_event(line: str) -> dict[str, Any] | None:
+    try:
+        event = json.loads(line)
+    except ValueError:
+        return None
+    return event if isinstance(event, dict) and "info" in event else None
+
+
+def _step(data: dict[str, Any]) -> Step:
+    node = data["node_info"]
+    # A seed has no folder, and a mart has a second.
+    folders = Path(node["node_path"]).parent.parts
+    layer = "tests" if node["resource_type"] == "test" else next(iter(folders), "")
+    return Step(node["node_name"], layer, data["index"], data["total"])
+
+
+def _explain(failures: list[dict[str, Any]], other_output: list[str], status: int) -> Exception:
+    for event in failures:
+        if found := INPUT_ERROR.findall(event["info"]["msg"]):
+            return InputError(found[-1])
+    for event in failures:
+        if event["info"]["name"] == "LogTestResult" and event["data"].get("num_failures"):
+            data = event["data"]
+            return BuildError(f"The test {data['name']} failed on {data['num_failures']} rows.")
+    for event in failures:
+        if event["info"]["name"] in ("RunResultError", "MainEncounteredError"):
+            return BuildError(_cause(event["info"]["msg"]))
+    last_words = f" {other_output[-1]}" if other_output else ""
+    hint = " It was killed, perhaps for lack of memory." if status == -9 else ""
+    return BuildError(f"dbt stopped with status {status}.{hint}{last_words}")
+
+
+def _cause(message: str) -> str:
+    """Where it failed and why, without the traceback or the SQL in between."""
+    where, *details = [line.strip() for line in message.splitlines() if line.strip()]
+    causes = [line for line in details if re.match(r"[\w. ]*(Error|Exception)\b.*: ", line)]
+    return f"{where.rstrip(':')}: {(causes or details or [''])[-1]}"

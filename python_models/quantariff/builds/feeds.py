@@ -1,0 +1,44 @@
+"""Every mart as a Parquet file."""
+
+import os
+from collections.abc import Collection
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
+from pathlib import Path
+
+from duckdb import DuckDBPyConnection
+
+from quantariff.builds.reuse import is_intact
+from quantariff.common.layout import FEEDS_NAME
+from quantariff.common.text import quote_name, quote_text
+from quantariff.staging.identity import hash_file
+from quantariff.warehouse.reading import mart_names
+from quantariff.warehouse.releases import Release
+
+
+def write_feeds(
+    connection: DuckDBPyConnection, staged: Path, earlier: Release | None, rebuilt: Collection[str]
+) -> dict[str, str]:
+    """Returns each file's hash. A mart that was not rebuilt shares its file with `earlier`."""
+    (staged / FEEDS_NAME).mkdir()
+
+    def write(mart: str) -> tuple[str, str]:
+        name = f"{FEEDS_NAME}/{mart}.parquet"
+        if earlier and mart not in rebuilt and is_intact(earlier, name):
+            with suppress(OSError):
+                os.link(earlier.folder / name, staged / name)
+                return name, earlier.record["files"][name]
+        # A small dictionary holds the labels, and no time is lost in trying one on the amounts.
+        target = f"{quote_text(staged / name)} (dictionary_size_limit 500)"
+        with connection.cursor() as cursor:
+            cursor.execute(f"copy marts.{quote_name(mart)} to {target}")
+        return name, hash_file(staged / name)
+
+    marts, hashes = mart_names(connection), dict[str, str]()
+    # Two at a time, so that one is hashed while the next is written.
+    with ThreadPoolExecutor(2) as pool:
+        for are_views in (True, False):
+            # A view has no order to keep, and is written in less memory without one.
+            connection.execute(f"set global preserve_insertion_order = {not are_views}")
+            hashes.update(pool.map(write, [mart for mart in marts if marts[mart] == are_views]))
+    return hashes

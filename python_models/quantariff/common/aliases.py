@@ -1,0 +1,117 @@
+"""Keeps every released import path working. An old path gives the module itself, not a copy."""
+
+import sys
+from collections.abc import Sequence
+from importlib import import_module
+from importlib.abc import Loader, MetaPathFinder
+from importlib.machinery import ModuleSpec
+from types import ModuleType
+from typing import Any
+
+PREFIX = "quantariff."
+# Each released module, and where it is now.
+MODULES = {
+    "cautions": "report.cautions",
+    "cli": "terminal.cli",
+    "demo": "builds.demo",
+    "estimators.additive": "estimators.means.additive",
+    "estimators.base": "estimators.shared.base",
+    "estimators.blend": "estimators.quantiles.blend",
+    "estimators.boosted_means": "estimators.means.boosted",
+    "estimators.boosted_quantiles": "estimators.quantiles.boosted",
+    "estimators.boosting": "estimators.shared.boosting",
+    "estimators.catboost_means": "estimators.means.catboost",
+    "estimators.catboost_quantiles": "estimators.quantiles.catboost",
+    "estimators.check_loss": "estimators.quantiles.check_loss",
+    "estimators.conformal": "estimators.quantiles.conformal",
+    "estimators.design": "estimators.shared.design",
+    "estimators.deviance": "estimators.means.deviance",
+    "estimators.empirical": "estimators.quantiles.empirical",
+    "estimators.encoding": "estimators.shared.encoding",
+    "estimators.eqrn": "estimators.tails.eqrn",
+    "estimators.fold_refits": "estimators.means.fold_refits",
+    "estimators.folds": "estimators.shared.folds",
+    "estimators.forest_quantiles": "estimators.quantiles.forest",
+    "estimators.gam": "estimators.means.gam",
+    "estimators.glm": "estimators.means.glm",
+    "estimators.gpd": "estimators.tails.gpd",
+    "estimators.inference": "estimators.shared.inference",
+    "estimators.integrated_loss": "estimators.quantiles.integrated_loss",
+    "estimators.linear": "estimators.means.linear",
+    "estimators.linear_quantiles": "estimators.quantiles.linear",
+    "estimators.logit": "estimators.means.logit",
+    "estimators.lognormal": "estimators.quantiles.lognormal",
+    "estimators.mean_blend": "estimators.means.blend",
+    "estimators.minimax": "estimators.robust.minimax",
+    "estimators.negative_binomial": "estimators.means.negative_binomial",
+    "estimators.networks": "estimators.shared.networks",
+    "estimators.neural_quantiles": "estimators.quantiles.neural",
+    "estimators.parametric_quantiles": "estimators.quantiles.parametric",
+    "estimators.quantile_basis": "estimators.quantiles.basis",
+    "estimators.radius": "estimators.robust.radius",
+    "estimators.relativities": "estimators.means.relativities",
+    "estimators.robust_sample": "estimators.robust.sample",
+    "estimators.splines": "estimators.shared.splines",
+    "estimators.storage": "estimators.shared.storage",
+    "estimators.tweedie": "estimators.means.tweedie",
+    "estimators.wasserstein": "estimators.robust.wasserstein",
+    "estimators.xgboost_means": "estimators.means.xgboost",
+    "estimators.xgboost_quantiles": "estimators.quantiles.xgboost",
+    "identity": "staging.identity",
+    "libraries": "builds.libraries",
+    "limits": "common.limits",
+    "settings": "staging.settings",
+    "sources": "staging.sources",
+    "sql_text": "common.text",
+    "warehouse.building": "builds.building",
+    "warehouse.catalogue": "builds.catalogue",
+    "warehouse.dbt_child": "builds.dbt_child",
+    "warehouse.dbt_process": "builds.dbt_process",
+    "warehouse.feeds": "builds.feeds",
+    "warehouse.layout": "common.layout",
+    "warehouse.parse_cache": "builds.parse_cache",
+    "warehouse.reuse": "builds.reuse",
+    "warehouse.verifying": "builds.verifying",
+}
+# By module as it is now, the released names that have left it, under the module that has them.
+NAMES = {
+    "builds.libraries": {"common.retired": ["BOOSTERS", "NETWORKS", "load_for_predicting"]},
+    "registry": {"common.retired": ["call_with"]},
+    "staging.settings": {
+        "builds.chosen_book": ["book_to_build"],
+        "common.retired": ["NUMBER", "SCENARIO", "TEXT", "THIN_SEGMENTS"],
+    },
+}
+
+
+class OldPaths(MetaPathFinder, Loader):
+    def find_spec(
+        self, name: str, path: Sequence[str] | None, target: ModuleType | None = None
+    ) -> ModuleSpec | None:
+        is_old = name.startswith(PREFIX) and name.removeprefix(PREFIX) in MODULES
+        return ModuleSpec(name, self) if is_old else None
+
+    def exec_module(self, module: ModuleType) -> None:
+        # Python hands the importer whatever it then finds under the name.
+        name = module.__name__
+        sys.modules[name] = import_module(PREFIX + MODULES[name.removeprefix(PREFIX)])
+
+
+def keep_released_paths() -> None:
+    # Ahead of the files, so that a stale one from an earlier release is never loaded.
+    sys.meta_path.insert(0, OldPaths())
+
+
+def keep_released_names(module: str) -> None:
+    """Lets the module answer for the names and the submodules that have left it."""
+
+    def find(name: str) -> Any:
+        if f"{module}.{name}".removeprefix(PREFIX) in MODULES:
+            return import_module(f"{module}.{name}")
+        for home, names in NAMES.get(module.removeprefix(PREFIX), {}).items():
+            if name in names:
+                return getattr(import_module(PREFIX + home), name)
+        raise AttributeError(f"module {module!r} has no attribute {name!r}")
+
+    # Set from outside, since a type checker lets anything be asked of a module that defines it.
+    vars(sys.modules[module])["__getattr__"] = find

@@ -1,0 +1,140 @@
+"""An additive model's terms: one for each column, with its coefficients in penalised groups."""
+
+from dataclasses import dataclass, replace
+from itertools import combinations
+from typing import Any, Self
+
+import numpy as np
+import pyarrow as pa
+from numpy.typing import NDArray
+from scipy import sparse
+
+from quantariff.estimators.shared.base import Floats
+from quantariff.estimators.shared.encoding import Column
+from quantariff.estimators.shared.splines import natural_spline, spline_knots
+
+MOST_STEPPED_VALUES = 256
+ROWS_FOR_EACH_STEP = 20
+MOST_CODES = 1024
+
+
+@dataclass(frozen=True)
+class AdditiveTerm:
+    """Its groups are a slope, a spline's bends, and a step for each level or repeated value."""
+
+    column: Column
+    knots: list[float]
+    stepped_values: list[float]
+
+    @classmethod
+    def learn(cls, column: Column, table: pa.Table, knot_count: int, has_steps: bool) -> Self:
+        if column.levels is not None:
+            return cls(column, [], [])
+        values = column.encode(table)
+        knots, distinct = spline_knots(values, knot_count), np.unique(values)
+        most_steps = min(MOST_STEPPED_VALUES, values.size / ROWS_FOR_EACH_STEP)
+        is_stepped = has_steps and len(knots) < distinct.size <= most_steps
+        return cls(column, knots if len(knots) > 1 else [], distinct.tolist() if is_stepped else [])
+
+    @property
+    def group_sizes(self) -> list[int]:
+        steps = len(self.column.levels or self.stepped_values)
+        return [size for size in (min(len(self.knots), 1), len(self.knots) - 2, steps) if size > 0]
+
+    def basis(self, values: NDArray[Any]) -> sparse.csr_matrix:
+        """One row for each value, as `column.encode` gives them. A new value takes no step."""
+        steps = np.arange(len(self.column.levels)) if self.column.levels else self.stepped_values
+        places = np.searchsorted(steps, values).clip(max=len(steps) - 1)
+        hits = np.flatnonzero(np.take(steps, places) == values) if len(steps) else places[:0]
+        shape = (values.size, len(steps))
+        stepped = sparse.csr_matrix((np.ones(hits.size), (hits, places[hits])), shape)
+        if not self.knots:
+            return stepped
+        smooth = natural_spline(self.knots, self._at_knots(), values)
+        return sparse.hstack([sparse.csr_matrix(smooth), stepped], format="csr")
+
+    def _at_knots(self) -> Floats:
+        """A straight line, then curves whose coefficients are each a change of slope at a knot.
+
+        A change is measured over the gap between knots, so the curve bends most freely where the
+        rows are dense.
+        """
+        knots = np.array(self.knots)
+        gaps = np.diff(knots)
+        slopes = np.diff(np.identity(knots.size), axis=0) / gaps[:, None]
+        bends = np.diff(slopes, axis=0) * (2 / (1 / gaps[1:] + 1 / gaps[:-1]))[:, None]
+        return np.column_stack([(knots - knots.mean()) / knots.std(), np.linalg.pinv(bends)])
+
+
+@dataclass(frozen=True)
+class AdditiveModel:
+    """The intercept is the first coefficient."""
+
+    terms: list[AdditiveTerm]
+    coefficients: list[float]
+
+    def log_mean(self, table: pa.Table) -> Floats:
+        return CodedRows.of(self.terms, table).times(np.array(self.coefficients))
+
+    def matrix(self, table: pa.Table) -> sparse.csr_matrix:
+        blocks = [term.basis(term.column.encode(table)) for term in self.terms]
+        return sparse.hstack([sparse.csr_matrix(np.ones((table.num_rows, 1))), *blocks], "csr")
+
+
+@dataclass(frozen=True)
+class CodedRows:
+    """A design matrix, held as each term's distinct rows and a code into them for every row.
+
+    Products then cost a few counts over the rows, however many coefficients there are.
+    """
+
+    bases: list[sparse.csr_matrix]
+    codes: list[NDArray[np.intp]]
+
+    @classmethod
+    def of(cls, terms: list[AdditiveTerm], table: pa.Table, most_codes: int | None = None) -> Self:
+        """With `most_codes`, neighbouring numbers share a code, which bounds the cost of `gram`."""
+        rows = cls([sparse.csr_matrix(np.ones((1, 1)))], [np.zeros(table.num_rows, np.intp)])
+        for term in terms:
+            values = term.column.encode(table)
+            encoded = pa.array(values).dictionary_encode()
+            distinct, codes = encoded.dictionary.to_numpy(), encoded.indices.to_numpy()
+            if most_codes and term.knots and distinct.size > most_codes:
+                edges = np.unique(distinct)[:: -(-distinct.size // most_codes)]
+                codes = np.searchsorted(edges, distinct, side="right")[codes] - 1
+                distinct = np.bincount(codes, values) / np.bincount(codes)
+            rows.bases.append(term.basis(distinct))
+            rows.codes.append(codes.astype(np.intp))
+        return rows
+
+    def times(self, coefficients: Floats) -> Floats:
+        total = np.zeros(self.codes[0].size)
+        for basis, codes, own in zip(self.bases, self.codes, self._slices(), strict=True):
+            total += (basis @ coefficients[own])[codes]
+        return total
+
+    def transposed_times(self, values: Floats) -> Floats:
+        pairs = zip(self.bases, self.codes, strict=True)
+        return np.concatenate([b.T @ np.bincount(codes, values, b.shape[0]) for b, codes in pairs])
+
+    def gram(self, weight: Floats) -> Floats:
+        slices = self._slices()
+        gram = np.zeros((slices[-1].stop,) * 2)
+        for basis, codes, own in zip(self.bases, self.codes, slices, strict=True):
+            totals = sparse.diags(np.bincount(codes, weight, basis.shape[0]))
+            gram[own, own] = (basis.T @ totals @ basis).toarray()
+        for i, j in combinations(range(len(slices)), 2):
+            shape = (self.bases[i].shape[0], self.bases[j].shape[0])
+            pairs = self.codes[i] * shape[1] + self.codes[j]
+            crossed = np.bincount(pairs, weight, shape[0] * shape[1]).reshape(shape)
+            gram[slices[j], slices[i]] = self.bases[j].T @ (self.bases[i].T @ crossed).T
+            gram[slices[i], slices[j]] = gram[slices[j], slices[i]].T
+        return gram
+
+    def take(self, rows: NDArray[np.bool_]) -> Self:
+        chosen = np.flatnonzero(rows)
+        return replace(self, codes=[codes[chosen] for codes in self.codes])
+
+    def _slices(self) -> list[slice]:
+        ends = np.cumsum([basis.shape[1] for basis in self.bases])
+        return [slice(end - b.shape[1], end) for b, end in zip(self.bases, ends, strict=True)]

@@ -1,0 +1,67 @@
+"""Boosted means by CatBoost."""
+
+import numpy as np
+import pandas as pd
+
+from quantariff.estimators.means import boosted
+from quantariff.estimators.means.boosted import BoostingRows
+from quantariff.estimators.shared import boosting
+from quantariff.estimators.shared.base import Floats
+
+# A leaf's value is shrunk as if it held this many more claims of the expected size.
+PRIOR_CLAIMS = 300
+
+
+class CatBoostMean(boosted.BoostedMean):
+    libraries = libraries_to_predict = ("catboost",)
+
+    def _boost(self, rows: BoostingRows, trees: int, power: float, signs: list[int]) -> bytes:
+        from catboost import CatBoost
+
+        # The same likelihood, relative to the start. CatBoost scores a split by its rows' weights,
+        # which are now their information, in any unit of exposure.
+        start = np.exp(rows.start)
+        target, weight = rows.target / start, rows.weight * start ** (2 - power)
+        # CatBoost has no gamma loss, and Tweedie's tends to it.
+        loss = "Poisson" if power == 1 else f"Tweedie:variance_power={min(power, 1.99)}"
+        settings = boosting.CATBOOST_SETTINGS | {
+            "depth": self.depth,
+            "learning_rate": self.learning_rate,
+            "iterations": trees,
+            "random_seed": self.random_state,
+            "loss_function": loss,
+            # CatBoost multiplies it by the mean weight.
+            "l2_leaf_reg": PRIOR_CLAIMS / weight.mean(),
+            "leaf_estimation_iterations": 1,
+            "score_function": "L2",
+            "bootstrap_type": "No",
+            "random_strength": 0,
+        }
+        if any(signs):
+            settings["monotone_constraints"] = signs
+        pool = boosting.catboost_pool(rows.frame, target, weight=weight)
+        return boosting.catboost_bytes(CatBoost(settings).fit(pool))
+
+    def _total(self, boosters: list[bytes], frame: pd.DataFrame) -> Floats:
+        return boosting.catboost_total(boosters, frame)
+
+
+class CatBoostFrequency(CatBoostMean, boosted.BoostedFrequency):
+    """Minimises the Poisson deviance of claim counts, and predicts claims per year.
+
+    It averages one early-stopped booster a fold, and balances to the training total.
+    """
+
+
+class CatBoostSeverity(CatBoostMean, boosted.BoostedSeverity):
+    """Minimises the gamma deviance of amounts, and predicts their mean.
+
+    It averages one early-stopped booster a fold, and balances to the training total.
+    """
+
+
+class CatBoostLoss(CatBoostMean, boosted.BoostedLoss):
+    """Minimises the Tweedie deviance of total losses at power 1.5, and predicts loss per year.
+
+    It averages one early-stopped booster a fold, and balances to the training total.
+    """

@@ -1,0 +1,1 @@
+"""Quantile regression that is robust to a small or drifting sample."""

@@ -1,0 +1,1 @@
+"""What the estimators share: their contract, input checks, design matrices and storage."""

@@ -1,0 +1,73 @@
+"""What every estimator shares: array types, input checks and the fitting error."""
+
+from collections.abc import Callable, Iterable
+from concurrent.futures import ThreadPoolExecutor
+from functools import wraps
+from typing import Any, Literal, ParamSpec, TypeAlias, TypeVar
+
+import joblib
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+from numpy.typing import ArrayLike, NDArray
+from threadpoolctl import threadpool_limits
+
+Floats: TypeAlias = NDArray[np.float64]
+Features: TypeAlias = Any  # An Arrow table, a pandas data frame or a 2-D array.
+Arguments = ParamSpec("Arguments")
+Item = TypeVar("Item")
+Result = TypeVar("Result")
+
+
+class FitError(ValueError):
+    """The data cannot support the model. The message says why."""
+
+
+def has_names(X: Features) -> bool:
+    """An array's columns have only their places."""
+    return isinstance(X, pa.Table | pd.DataFrame)
+
+
+def as_table(X: Features) -> pa.Table:
+    if isinstance(X, pa.Table):
+        return X
+    if isinstance(X, pd.DataFrame):
+        return pa.Table.from_pandas(X.rename(columns=str), preserve_index=False)
+    matrix = np.asarray(X, dtype=float)
+    if matrix.ndim != 2:
+        raise FitError(f"X must be a table or a 2-D array, but has {matrix.ndim} dimensions.")
+    return pa.table({f"x{index}": column for index, column in enumerate(matrix.T)})
+
+
+def as_vector(
+    values: ArrayLike | None,
+    name: str,
+    rows: int,
+    sign: Literal["positive", "not negative", "any"] = "positive",
+) -> Floats:
+    """One finite number for each row. None means all 1."""
+    vector = np.ones(rows) if values is None else np.array(values, dtype=float)
+    if rows == 0 or vector.shape != (rows,):
+        raise FitError(f"{name} must hold one number for each of X's {rows} rows, at least one.")
+    if not np.isfinite(vector).all():
+        raise FitError(f"{name} must be finite.")
+    if sign != "any" and not (vector > 0 if sign == "positive" else vector >= 0).all():
+        raise FitError(f"{name} must be {sign}.")
+    return vector
+
+
+def single_threaded(function: Callable[Arguments, Result]) -> Callable[Arguments, Result]:
+    """Threads add in varying order, and a rebuild must give the same digits."""
+
+    @wraps(function)
+    def limited(*args: Arguments.args, **kwargs: Arguments.kwargs) -> Result:
+        with threadpool_limits(1):
+            return function(*args, **kwargs)
+
+    return limited
+
+
+def side_by_side(function: Callable[[Item], Result], items: Iterable[Item]) -> list[Result]:
+    """A thread for each core that joblib may use. Results keep the order of the items."""
+    with ThreadPoolExecutor(joblib.cpu_count()) as pool:
+        return list(pool.map(function, items))

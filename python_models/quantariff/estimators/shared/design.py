@@ -1,0 +1,169 @@
+"""The sparse design matrix that linear models share."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from typing import Self
+
+import numpy as np
+import pyarrow as pa
+from scipy import sparse
+
+from quantariff.estimators.shared.base import Floats
+from quantariff.estimators.shared.encoding import Column, learn_columns
+from quantariff.estimators.shared.scales import Transform
+from quantariff.estimators.shared.splines import natural_spline, spline_knots
+
+# A term is redundant when earlier ones leave less than this share of its sum of squares.
+REDUNDANT_BELOW = 1e-9
+# For a small matrix, setting up a sparse product takes longer than the dense one.
+DENSE_UP_TO_PRODUCTS = 1e8
+ROWS_FOR_EACH_KNOT = 10
+
+
+@dataclass(frozen=True)
+class Term:
+    """One column of the matrix: a level's indicator, a standardised number or a spline's knot."""
+
+    factor: str
+    level: str | None = None
+    centre: float = 0.0
+    spread: float = 1.0
+    knot: int | None = None
+
+
+@dataclass(frozen=True)
+class Design:
+    """An intercept, then one column a term.
+
+    Base levels and unseen levels have no term. Nor have `thin_terms`, which had too few rows, or
+    `redundant_terms`, which earlier terms already span.
+    """
+
+    columns: list[Column]
+    base_levels: dict[str, str]
+    terms: list[Term]
+    thin_terms: list[Term]
+    redundant_terms: list[Term]
+    knots: dict[str, list[float]] = field(default_factory=dict)
+
+    @classmethod
+    def learn(
+        cls,
+        table: pa.Table,
+        base_levels: Mapping[str, str] | None = None,
+        weight: Floats | None = None,
+        fewest_rows: int = 1,
+        transform: Transform = "none",
+    ) -> Self:
+        """A base level that is not given, or has too few rows, is the one with most weight."""
+        design = cls(learn_columns(table, transform), {}, [], [], [])
+        for column in design.columns:
+            values = column.encode(table)
+            if column.levels is None:
+                centre, spread = (values.mean(), values.std()) if np.ptp(values) else (values[0], 1)
+                design.terms.append(Term(column.name, None, float(centre), float(spread)))
+                continue
+            rows = dict(zip(column.levels, np.bincount(values), strict=True))
+            base = (base_levels or {}).get(column.name)
+            if base is None or rows.get(base, 0) < fewest_rows:
+                base = column.levels[np.bincount(values, weight).argmax()]
+            design.base_levels[column.name] = base
+            for level in column.levels:
+                if level != base:
+                    kind = design.terms if rows[level] >= fewest_rows else design.thin_terms
+                    kind.append(Term(column.name, level))
+        return design
+
+    @classmethod
+    def of_every_level(cls, table: pa.Table) -> Self:
+        """With no base level, for a model that shrinks each level towards the whole."""
+        design = cls.learn(table, transform="auto")
+        terms = [*design.terms, *(Term(*base) for base in design.base_levels.items())]
+        order = table.column_names
+        return replace(
+            design, base_levels={}, terms=sorted(terms, key=lambda t: order.index(t.factor))
+        )
+
+    def with_splines(self, table: pa.Table, guide: pa.Table, degrees_of_freedom: int) -> Self:
+        """A spline in place of each number, its knots spread over the rows of `guide`."""
+        knots, terms, bases = {}, [], dict(self.base_levels)
+        count = min(degrees_of_freedom + 1, guide.num_rows // ROWS_FOR_EACH_KNOT)
+        for column in self.columns:
+            own = [term for term in self.terms if term.factor == column.name]
+            inner = [] if column.levels else spline_knots(column.encode(guide), max(count, 2))[1:-1]
+            if inner:
+                values = column.encode(table)
+                knots[column.name] = [float(values.min()), *inner, float(values.max())]
+                bases[column.name], *labels = (f"at {knot:.15g}" for knot in knots[column.name])
+                own = [Term(column.name, label, knot=i + 1) for i, label in enumerate(labels)]
+            terms += own
+        return replace(self, base_levels=bases, terms=terms, knots=knots)
+
+    def of_full_rank(self, table: pa.Table) -> Self:
+        is_kept = independent_columns(self.matrix(table))[1:]
+        kept = [term for term, keep in zip(self.terms, is_kept, strict=True) if keep]
+        redundant = [term for term, keep in zip(self.terms, is_kept, strict=True) if not keep]
+        return replace(self, terms=kept, redundant_terms=redundant)
+
+    def matrix(self, table: pa.Table) -> sparse.csc_matrix:
+        rows = table.num_rows
+        blocks = [sparse.csc_matrix(np.ones((rows, 1)))]
+        for column in self.columns:
+            terms = [term for term in self.terms if term.factor == column.name]
+            if terms and (knots := self.knots.get(column.name)):
+                at_knots = np.identity(len(knots))[:, [term.knot or 0 for term in terms]]
+                blocks.append(
+                    sparse.csc_matrix(natural_spline(knots, at_knots, column.encode(table)))
+                )
+            elif terms and column.levels is None:
+                standardised = (column.encode(table) - terms[0].centre) / terms[0].spread
+                blocks.append(sparse.csc_matrix(standardised[:, None]))
+            elif terms:
+                codes = Column(column.name, [str(term.level) for term in terms]).encode(table)
+                hits = np.flatnonzero(codes >= 0)
+                entries = (np.ones(hits.size), (hits, codes[hits]))
+                blocks.append(sparse.csc_matrix(entries, shape=(rows, len(terms))))
+        return sparse.hstack(blocks, format="csc")
+
+    def to_natural_units(self) -> sparse.csr_matrix:
+        """Maps coefficients on `matrix` to those on the columns as given, intercept first."""
+        return self._affine(
+            [-t.centre / t.spread for t in self.terms], [1 / t.spread for t in self.terms]
+        )
+
+    def from_natural_units(self) -> sparse.csr_matrix:
+        return self._affine([t.centre for t in self.terms], [t.spread for t in self.terms])
+
+    def linear_predictor(
+        self, table: pa.Table, intercept: Floats | float, slopes: Floats
+    ) -> Floats:
+        """For one fit, or for several: an intercept and a row of slopes each."""
+        natural = np.concatenate([np.asarray(intercept)[..., None], slopes], axis=-1)
+        return self.matrix(table) @ (self.from_natural_units() @ natural.T)
+
+    def _affine(self, into_intercept: list[float], scale: list[float]) -> sparse.csr_matrix:
+        others = np.arange(1, len(scale) + 1)
+        places = (np.r_[0, 0 * others, others], np.r_[0, others, others])
+        transform = sparse.csr_matrix((np.r_[1.0, into_intercept, scale], places))
+        # A stored 0 would carry a level's NaN variance into the intercept's.
+        transform.eliminate_zeros()
+        return transform
+
+
+def independent_columns(matrix: sparse.csc_matrix) -> list[bool]:
+    """Cholesky in column order. LAPACK's pivoted one would drop by size, not by order."""
+    gram = (matrix.T @ matrix).toarray()
+    factor = np.zeros_like(gram)
+    for index in range(len(gram)):
+        remainder = gram[index:, index] - factor[index:, :index] @ factor[index, :index]
+        if remainder[0] > REDUNDANT_BELOW * gram[index, index]:
+            factor[index:, index] = remainder / np.sqrt(remainder[0])
+    return (factor.diagonal() > 0).tolist()
+
+
+def weighted_gram(matrix: sparse.csc_matrix, weight: Floats) -> Floats:
+    """X'WX."""
+    if matrix.shape[0] * matrix.shape[1] ** 2 <= DENSE_UP_TO_PRODUCTS:
+        dense = matrix.toarray()
+        return dense.T @ (dense * weight[:, None])
+    return (matrix.T @ matrix.multiply(weight[:, None])).toarray()

@@ -1,0 +1,61 @@
+"""Turns a table's columns into numbers: level codes for text, floats for the rest."""
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+from numpy.typing import NDArray
+
+from quantariff.estimators.shared.base import FitError
+from quantariff.estimators.shared.scales import Scale, Transform
+
+UNSEEN = -1
+
+
+@dataclass(frozen=True)
+class Column:
+    """A column as it was when fitted. `levels` is None for a numeric one."""
+
+    name: str
+    levels: list[str] | None
+    scale: Scale | None = None
+
+    def encode(self, table: pa.Table) -> NDArray[Any]:
+        if self.name not in table.column_names:
+            raise FitError(f"X has no column {self.name!r}, which the model was fitted with.")
+        values = _complete(table, self.name)
+        if self.levels is not None:
+            coded = values.dictionary_encode().combine_chunks()
+            known = pc.index_in(
+                coded.dictionary.cast(pa.string()), pa.array(self.levels, pa.string())
+            )
+            return known.fill_null(UNSEEN).to_numpy()[coded.indices.to_numpy()]
+        numbers = values.cast(pa.float64(), safe=False).to_numpy()
+        if not np.isfinite(numbers).all():
+            raise FitError(f"Column {self.name!r} has values that are not finite. Replace them.")
+        return self.scale.apply(numbers) if self.scale else numbers
+
+
+def learn_columns(table: pa.Table, transform: Transform = "none") -> list[Column]:
+    columns = [Column(name, _levels(_complete(table, name))) for name in table.column_names]
+    return [
+        replace(one, scale=Scale.learn(one.name, one.encode(table), transform))
+        if one.levels is None and transform != "none"
+        else one
+        for one in columns
+    ]
+
+
+def _complete(table: pa.Table, name: str) -> pa.ChunkedArray:
+    if table[name].null_count:
+        raise FitError(f"Column {name!r} has missing values. Fill them, or give them a level.")
+    return table[name]
+
+
+def _levels(values: pa.ChunkedArray) -> list[str] | None:
+    numeric = (pa.types.is_integer, pa.types.is_floating, pa.types.is_decimal, pa.types.is_boolean)
+    if any(is_kind(values.type) for is_kind in numeric):
+        return None
+    return sorted(values.unique().cast(pa.string()).to_pylist())

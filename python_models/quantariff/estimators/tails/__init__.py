@@ -1,0 +1,1 @@
+"""Generalised Pareto tails, above the last quantile that is fitted."""

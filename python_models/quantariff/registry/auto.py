@@ -1,0 +1,37 @@
+"""What `auto` stands for in each slot."""
+
+from typing import Any
+
+# What `auto` chooses from.
+AUTO_CANDIDATES = {
+    "frequency": ["auto"],
+    "mean_severity": ["auto"],
+    "direct": ["tweedie_glm", "catboost"],
+    "severity": ["auto"],
+    "tail": ["gpd", "eqrn"],
+}
+# Where `auto` is one candidate, it is a blend of these.
+BLEND = {"name": "auto"}
+BOOSTED_GAM = {
+    "name": "catboost",
+    "start": "gam",
+    "learning_rate": 0.3,
+    "early_stopping_rounds": 20,
+}
+BLEND_MEMBERS: dict[str, list[dict[str, Any]]] = {
+    "frequency": [
+        {"name": "poisson_glm", "transform": "auto"},
+        {"name": "gam"},
+        BOOSTED_GAM | {"depth": 8},
+    ],
+    "mean_severity": [
+        {"name": "gamma_glm", "transform": "auto"},
+        {"name": "gam"},
+        BOOSTED_GAM | {"depth": 4},
+    ],
+    "severity": [{"name": "empirical"}, {"name": "lognormal"}, {"name": "catboost"}],
+}
+# A blend's booster grows at most this many trees, over the number of claims, so that a build's
+# time grows no faster than its book. No book gets fewer than the second figure.
+TREE_BUDGETS = {"frequency": 1_200_000, "mean_severity": 1_200_000, "severity": 5_000_000}
+FEWEST_TREES, MOST_TREES = 60, 1000

@@ -1,0 +1,88 @@
+"""Each slot's contract, and the estimators that meet it."""
+
+from __future__ import annotations
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from quantariff.estimators.shared.contracts import Estimator
+
+CONTRACTS = {
+    "frequency": "means.contracts.FrequencyEstimator",
+    "mean_severity": "means.contracts.MeanSeverityEstimator",
+    "direct": "means.contracts.DirectEstimator",
+    "severity": "quantiles.contracts.QuantileEstimator",
+    "tail": "tails.contracts.TailEstimator",
+}
+# By slot and name, the module and class within quantariff.estimators.
+ESTIMATORS = {
+    "frequency": {
+        "logit": "means.logit.ExposureLogit",
+        "poisson_glm": "means.glm.PoissonGLM",
+        "negative_binomial_glm": "means.negative_binomial.NegativeBinomialGLM",
+        "spline_glm": "means.glm.SplineGLM",
+        "gam": "means.gam.PoissonGAM",
+        "catboost": "means.catboost.CatBoostFrequency",
+        "xgboost": "means.xgboost.XGBoostFrequency",
+    },
+    "mean_severity": {
+        "gamma_glm": "means.glm.GammaGLM",
+        "gam": "means.gam.GammaGAM",
+        "catboost": "means.catboost.CatBoostSeverity",
+        "xgboost": "means.xgboost.XGBoostSeverity",
+    },
+    "direct": {
+        "tweedie_glm": "means.tweedie.TweedieGLM",
+        "catboost": "means.catboost.CatBoostLoss",
+        "xgboost": "means.xgboost.XGBoostLoss",
+    },
+    "severity": {
+        "empirical": "quantiles.empirical.EmpiricalQuantiles",
+        "lognormal": "quantiles.lognormal.LognormalQuantiles",
+        "linear_qr": "quantiles.linear.LinearQuantiles",
+        "parametric_qr": "quantiles.parametric.ParametricQuantiles",
+        "catboost": "quantiles.catboost.CatBoostQuantiles",
+        "qrnn": "quantiles.neural.NeuralQuantiles",
+        "forest": "quantiles.forest.ForestQuantiles",
+        "xgboost": "quantiles.xgboost.XGBoostQuantiles",
+        "wdrqr": "robust.wasserstein.WassersteinQuantiles",
+    },
+    "tail": {
+        "gpd": "tails.gpd.GeneralizedParetoTail",
+        "eqrn": "tails.eqrn.ExtremeQuantileNetwork",
+    },
+}
+
+# A mean severity that is no estimator of its own: the mean of the severity curve.
+CURVE_MEAN = {"name": "curve"}
+# Stands among the per_policy models where that basis is derived, and not fitted.
+COMPOUND = "compound"
+# Named alone, these are fitted at each risk class's own tau_i.
+TWO_STAGE = {"linear_qr", "parametric_qr"}
+# Models that need the optional package of their own name.
+EXTRAS = {"xgboost"}
+
+
+def estimator_class(slot: str, name: str) -> type[Estimator]:
+    found, contract = _imported(ESTIMATORS[slot][name]), _imported(CONTRACTS[slot])
+    if not issubclass(found, contract):
+        raise TypeError(f"{found.__name__} is listed under {slot}, but is no {contract.__name__}.")
+    return found
+
+
+def slot_of(estimator: Estimator) -> str:
+    for slot, contract in CONTRACTS.items():
+        if isinstance(estimator, _imported(contract)):
+            return slot
+    raise TypeError(f"{type(estimator).__name__} meets no slot's contract.")
+
+
+def libraries_of(slot: str, name: str) -> tuple[str, ...]:
+    """Those that the model imports late. A blend or a derived model has none of its own."""
+    return estimator_class(slot, name).libraries if name in ESTIMATORS.get(slot, ()) else ()
+
+
+def _imported(path: str) -> Any:
+    module, attribute = path.rsplit(".", 1)
+    return getattr(import_module(f"quantariff.estimators.{module}"), attribute)

@@ -1,0 +1,94 @@
+"""What deserves a look before a tariff is used, for the terminal and the report."""
+
+from collections.abc import Iterator
+
+from duckdb import DuckDBPyConnection
+
+from quantariff.evidence import verdicts
+from quantariff.warehouse.reading import fetch_rows, mart_names
+
+# Where curve.reconcile is off. This gap already moves the implied confidence of a large book.
+MOVES_CONFIDENCE_ABOVE = 1.03
+LARGE_ADJUSTMENT = 1.25
+MOST_BACK_TESTS_NAMED = 3
+
+
+def cautions(connection: DuckDBPyConnection) -> list[str]:
+    parts = (_about_back_tests, _about_data, _about_prices, _about_models)
+    return [caution for about in parts for caution in about(connection)]
+
+
+def _about_back_tests(connection: DuckDBPyConnection) -> Iterator[str]:
+    # Format 1 has none.
+    if "back_tests" not in mart_names(connection):
+        return
+    tests, named = connection.table("marts.back_tests"), dict[str, str]()
+    misses = [*verdicts.with_status(tests, "fail"), *verdicts.with_status(tests, "caution")]
+    for test in misses:
+        failed = test["status"] == "fail"
+        text = verdicts.describe(test, with_fix=failed or test["check_name"] == "claims_per_row")
+        named.setdefault(test["check_name"], f"A back-test failed. {text}" if failed else text)
+    yield from (shown := list(named.values())[:MOST_BACK_TESTS_NAMED])
+    if more := len(misses) - len(shown):
+        yield f"marts.back_tests has {more:,} more that did not pass."
+
+
+def _about_data(connection: DuckDBPyConnection) -> Iterator[str]:
+    routine = "'policies_read', 'losses_read', 'losses_used', 'holdout', 'inflation_added'"
+    found = f"from marts.data_quality where row_count > 0 and check_name not in ({routine})"
+    for check in fetch_rows(connection, found):
+        rows = "1 row" if check["row_count"] == 1 else f"{check['row_count']:,} rows"
+        yield f"{check['check_name']}, {rows}: {check['action']}."
+
+
+def _about_prices(connection: DuckDBPyConnection) -> Iterator[str]:
+    for scenario in fetch_rows(connection, "from marts.scenarios"):
+        name, below = scenario["scenario"], scenario["below_pure_premium_count"]
+        if scenario["fallback_share"] > 0.05:
+            yield f"{name}: {scenario['fallback_share']:.0%} of policies get no loading. Raise tau."
+        if below and not scenario["floor_at_pure_premium"]:
+            yield f"{name}: {below:,} priced below the pure premium. See floor_at_pure_premium."
+    total = "from marts.portfolio_risk where segment = 'portfolio' and is_risk_adjustment_level"
+    for book in fetch_rows(connection, total):
+        if book["margin"] < 0:
+            yield (
+                f"The risk adjustment at {book['alpha']:g} is negative, because the tail pulls the "
+                "mean above that quantile. Raise portfolio.risk_adjustment_level."
+            )
+        ratio = book["expected_loss"] / book["tariff_expected_loss"]
+        if max(ratio, 1 / ratio) > MOVES_CONFIDENCE_ABOVE:
+            yield (
+                f"The total loss, which comes from the curves, has a mean {ratio:.2f} times the "
+                "tariff's expected loss. Its VaR and the implied confidence carry that gap. "
+                "Set curve.reconcile: true to close it."
+            )
+
+
+def _about_models(connection: DuckDBPyConnection) -> Iterator[str]:
+    noted = "from marts.model_leaderboard where is_published and note is not null"
+    for model in fetch_rows(connection, noted):
+        yield f"{model['basis']}: {model['model']} has {model['note']}."
+    for adjustment in fetch_rows(
+        connection,
+        f"""
+        from marts.model_parameters
+        where is_published and basis = 'per_claim' and value > {LARGE_ADJUSTMENT}
+            and parameter in ('large_claim_loading', 'balance_factor')
+        """,
+    ):
+        yield (
+            f"The mean claim's {adjustment['parameter']} is {adjustment['value']:.2f}, so a few "
+            "claims set much of every price. See marts.model_parameters."
+        )
+    for curve in fetch_rows(connection, "from marts.severity_diagnostics"):
+        if (share := curve["share_at_shape_bound"]) >= 0.005:
+            yield (
+                f"{curve['basis']}: the tail shape is held at curve.max_shape for {share:.0%} of "
+                "risks. TVaR depends strongly on that bound. See marts.severity_diagnostics."
+            )
+        if curve["basis"] == "per_claim" and curve.get("totals_of_several"):
+            yield (
+                f"The shape of a claim's curve rests on {curve['single_claims']:,} claims of known "
+                f"size and {curve['totals_of_several']:,} totals of several, which say little of "
+                "its tail. A claims file would give firmer ILFs and TVaR."
+            )

@@ -1,0 +1,1 @@
+"""A book as dbt first sees it: its raw tables, its settings and its identity."""

@@ -1,0 +1,73 @@
+"""The one-row table through which the book file reaches every dbt model.
+
+dbt's own `config` and `var` would pass the user's text through Jinja; a table does not.
+"""
+
+import json
+from dataclasses import asdict, dataclass
+from typing import get_type_hints
+
+import pyarrow as pa
+from duckdb import DuckDBPyRelation
+
+from quantariff.book import Book
+from quantariff.book.factors import factor_columns
+from quantariff.book.marks import InSql, marked
+from quantariff.common.aliases import keep_released_names
+from quantariff.staging.column_types import column_type
+from quantariff.staging.identity import Identity, identify, stored_settings
+
+
+@dataclass(frozen=True)
+class Derived:
+    """The columns that are neither a key of the book file nor a part of the build's identity."""
+
+    book_name: str
+    is_claims_only: bool
+    max_shape: float
+    basic_limit: float | None
+    increased_limits: list[float] | None
+    book_json: str
+    layout_json: str
+
+
+AS_IN_THE_BOOK = set(marked(Book, InSql))
+SCHEMA = pa.schema(
+    [(key, column_type(Book.model_fields[key].annotation)) for key in sorted(AS_IN_THE_BOOK)]
+    + [
+        (name, column_type(hint))
+        for part in (Derived, Identity)
+        for name, hint in get_type_hints(part).items()
+    ]
+)
+
+
+def read_book(settings: DuckDBPyRelation) -> Book:
+    return Book.model_validate_json(settings.select("book_json").fetchall()[0][0])
+
+
+def settings_table(book: Book) -> pa.Table:
+    layout = {
+        "factors": [asdict(factor) for factor in factor_columns(book)],
+        "has_claim_rows": book.has_claim_rows,
+        "has_exposure": book.risk_file.exposure is not None,
+        "has_charges": book.risk_file.charged_premium is not None,
+        "has_expectiles": book.expectiles is not None,
+        "is_claims_only": book.is_claims_only,
+        "is_compound": book.is_compound,
+        "is_reconciled": book.is_reconciled,
+    }
+    derived = Derived(
+        book_name=book.name,
+        is_claims_only=book.is_claims_only,
+        max_shape=book.curve.max_shape,
+        basic_limit=book.limits.basic,
+        increased_limits=book.limits.increased,
+        book_json=json.dumps(stored_settings(book)),
+        layout_json=json.dumps(layout),
+    )
+    row = book.model_dump(include=AS_IN_THE_BOOK) | asdict(derived) | identify(book)
+    return pa.Table.from_pylist([row], SCHEMA)
+
+
+keep_released_names(__name__)

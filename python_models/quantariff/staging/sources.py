@@ -1,0 +1,167 @@
+"""Maps a book's files to raw tables whose column names are ours and whose values are typed."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from quantariff.book import Book
+from quantariff.book.factors import factor_columns
+from quantariff.book.files import DataFile
+from quantariff.common.limits import MOST_LEVELS
+from quantariff.errors import InputError
+from quantariff.readers import Column, Kind, TableReader
+from quantariff.readers.table import TYPES
+from quantariff.readers.totals import check_footer, rows_that_are_totals
+
+POLICY_ROLES: dict[str, Kind] = {
+    "exposure": "number",
+    "claim_count": "count",
+    "claim_amount": "number",
+    "charged_premium": "number",
+    "date": "date",
+}
+MEASURES = ("exposure", "claim_amount", "charged_premium", "amount")
+ID_SEPARATOR = "|"
+
+
+@dataclass(frozen=True)
+class Role:
+    """A raw column: the book-file key that sets it, and the file's columns (maybe none)."""
+
+    key: str
+    kind: Kind
+    columns: list[str]
+
+
+@dataclass(frozen=True)
+class Source:
+    """The first role identifies a row. Where `needs_id`, no row may leave it empty."""
+
+    file: DataFile | None
+    roles: dict[str, Role]
+    needs_id: bool = False
+
+    def check(self) -> None:
+        """Raise InputError if the file or a column is missing. Reads only the header."""
+        if self.file is not None:
+            TableReader.open(self.file, [column for _, column in self._wanted()])
+
+    def read(self) -> pa.Table:
+        """`source_row` from 1, then every role: null throughout where the book sets none.
+
+        Totals and notes keep a row, with nothing in it but `is_skipped`, so that they are counted.
+        """
+        schema = pa.schema(
+            {name: TYPES.get(role.kind, pa.string()) for name, role in self.roles.items()}
+        )
+        table, skipped = self._read(self.file, schema) if self.file else (schema.empty_table(), 0)
+        count = table.num_rows
+        table = table.add_column(0, "source_row", [np.arange(1, count + 1)])
+        table = table.append_column("is_skipped", [np.zeros(count, bool)])
+        blanks = pa.Table.from_pylist([{"is_skipped": True}] * skipped, table.schema)
+        return pa.concat_tables([table, blanks])
+
+    def _read(self, file: DataFile, schema: pa.Schema) -> tuple[pa.Table, int]:
+        wanted = self._wanted()
+        reader = TableReader.open(file, [column for _, column in wanted])
+        batches = list(reader.batches())
+        values = [pa.chunked_array([one.columns[i] for one in batches]) for i in range(len(wanted))]
+
+        def place(row: int, index: int) -> str:
+            for batch in batches:
+                if row < batch.rows.size:
+                    break
+                row -= batch.rows.size
+            return reader.place(batch.part, batch.rows[row], index)
+
+        measures = {i: values[i] for i, (role, _) in enumerate(wanted) if role in MEASURES}
+        labels = [
+            values[i] for i, (_, column) in enumerate(wanted) if column.kind in ("id", "text")
+        ]
+        check_footer(reader, measures)
+        is_total = rows_that_are_totals(measures, labels, reader.row_count, place)
+
+        raw = {}
+        for name in self.roles:
+            parts = [values[i] for i, (role, _) in enumerate(wanted) if role == name]
+            raw[name] = (
+                joined_id(parts) if parts else pa.nulls(is_total.size, schema.field(name).type)
+            )
+        table, ids = pa.table(raw, schema), next(iter(self.roles))
+        if self.needs_id and self.roles[ids].columns:
+            for row in np.flatnonzero(table[ids].is_null().to_numpy() & ~is_total).tolist():
+                raise InputError(
+                    f"{place(row, 0)}: the id is empty. Fill it in, or remove the row."
+                )
+        table = table.filter(~is_total)
+        self._require_unique(file, table[ids], self.roles[ids])
+        self._require_few_levels(file, table)
+        return table, int(is_total.sum()) + sum(len(part.footer) for part in reader.parts)
+
+    def _wanted(self) -> list[tuple[str, Column]]:
+        return [
+            (name, Column(column, role.kind, role.key))
+            for name, role in self.roles.items()
+            for column in role.columns
+        ]
+
+    def _require_unique(self, file: DataFile, ids: pa.ChunkedArray, role: Role) -> None:
+        counts = ids.drop_null().value_counts()
+        if repeated := counts.field("values").filter(pc.greater(counts.field("counts"), 1)):
+            raise InputError(
+                f"{file.path}: column {' with '.join(map(repr, role.columns))} must identify each "
+                f"row, but {len(repeated):,} of its values repeat, such as "
+                f"{', '.join(repeated.sort()[:3].to_pylist())}. Remove the repeats, or list more "
+                f"columns under {role.key}."
+            )
+
+    def _require_few_levels(self, file: DataFile, table: pa.Table) -> None:
+        for name, role in self.roles.items():
+            is_factor = role.key == "factors" and role.kind == "text"
+            if is_factor and (levels := len(table[name].unique())) > MOST_LEVELS:
+                raise InputError(
+                    f"{file.path}: the factor {role.columns[0]!r} has {levels:,} levels, and the "
+                    f"limit is {MOST_LEVELS:,}. Group them, make it numeric, or remove it."
+                )
+
+
+def policy_source(book: Book) -> Source:
+    named, section = book.risk_file, "claims" if book.is_claims_only else "policies"
+    roles = {"policy_id": Role(f"{section}.id", "id", named.id or [])}
+    for name, kind in POLICY_ROLES.items():
+        key = "amount" if book.is_claims_only and name == "claim_amount" else name
+        roles[name] = _optional(f"{section}.{key}", kind, getattr(named, name))
+    roles["holdout_label"] = _optional("holdout.column", "id", book.holdout.column)
+    for factor in factor_columns(book):
+        roles[factor.column] = Role("factors", factor_kind(factor.kind), [factor.name])
+    return Source(book.policies or book.claims, roles, needs_id=True)
+
+
+def claim_source(book: Book) -> Source:
+    """The claims file of a two-file book. The other shapes keep their amounts on the risks."""
+    claims = book.claims if book.has_claim_rows else None
+    roles = {
+        "claim_id": Role("claims.id", "id", (claims and claims.id) or []),
+        "policy_id": Role("claims.policy_id", "id", (claims and claims.policy_id) or []),
+        "amount": _optional("claims.amount", "number", claims.amount if claims else None),
+        "date": _optional("claims.date", "date", claims.date if claims else None),
+    }
+    return Source(claims, roles)
+
+
+def factor_kind(kind: str) -> Kind:
+    return "number" if kind == "numeric" else "text"
+
+
+def joined_id(parts: list[pa.ChunkedArray]) -> pa.ChunkedArray:
+    if len(parts) == 1:
+        return parts[0]
+    # Escaped, so that ("a|b", "c") and ("a", "b|c") stay two ids.
+    escaped = [pc.replace_substring_regex(part, r"([\\|])", r"\\\1") for part in parts]
+    return pc.binary_join_element_wise(*escaped, ID_SEPARATOR)
+
+
+def _optional(key: str, kind: Kind, column: str | None) -> Role:
+    return Role(key, kind, [column] if column else [])
