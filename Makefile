@@ -1,22 +1,32 @@
 PYTHON ?= python3
 BIN := .venv/bin
 PIP := $(BIN)/pip install --quiet --constraint requirements.lock $(PIP_OPTIONS)
+# In the order of collection, which starts the slow builds first.
+PYTEST := $(BIN)/pytest --numprocesses 2 --dist loadfile --no-loadscope-reorder
 # The demo needs only the first. Spark and the test tools are another gigabyte.
 INSTALLED := .venv/.installed
 DEVELOPING := .venv/.developing
 
-.PHONY: demo test lint bench lock
+TORCH := $(shell grep '^torch==' requirements.lock)
+TORCH_INDEX ?= https://download.pytorch.org/whl/cpu
+
+.PHONY: demo check quick-test test lint bench lock cpu-torch
 
 demo: $(INSTALLED)
 	$(BIN)/quantariff demo
 
-# In file order, so that the slow builds start first.
+check: lint quick-test
+
+quick-test: $(DEVELOPING)
+	$(PYTEST) -m 'not build'
+
 test: $(DEVELOPING)
-	$(BIN)/pytest --numprocesses 2 --dist loadfile --no-loadscope-reorder
+	$(PYTEST)
 
 lint: $(DEVELOPING)
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
+	$(BIN)/lint-imports --no-logo
 	$(BIN)/mypy
 	$(BIN)/sqlfluff lint --processes 2 models sql tests/dbt
 
@@ -27,12 +37,23 @@ bench: $(INSTALLED)
 # Resolves pyproject.toml afresh and pins the result.
 lock:
 	$(PYTHON) -m venv --clear .venv
+	$(MAKE) --no-print-directory cpu-torch
 	$(BIN)/pip install --quiet --editable '.[dev,spark,xgboost]'
 	$(BIN)/pip freeze --exclude-editable | sed -e 's/+cpu$$//' > requirements.lock
+
+# On Linux, PyPI's PyTorch brings gigabytes of CUDA that no model here uses. This looks for the CPU
+# build in pip's own sources and then in PyTorch's. Where neither has it, PyPI's is installed next.
+cpu-torch:
+	@[ "$$(uname)" = Linux ] || exit 0; \
+	for source in '' '--index-url $(TORCH_INDEX)'; do \
+		$(BIN)/pip install --no-deps --retries 1 --timeout 15 $(PIP_OPTIONS) $$source '$(TORCH)+cpu' \
+			> /dev/null 2>&1 && break; \
+	done; true
 
 $(INSTALLED): requirements.lock pyproject.toml
 	$(PYTHON) -m venv .venv
 	@echo "Installing the locked dependencies into .venv (a few minutes the first time)"
+	@$(MAKE) --no-print-directory cpu-torch
 	$(PIP) --editable .
 	touch $@
 

@@ -1,16 +1,33 @@
 import os
 
+import numpy as np
+import pandas as pd
 import pytest
 from filelock import FileLock
 from hypothesis import settings
 
 pytest.register_assert_rewrite("support")
 
-from odd_book import ODD_SETTINGS, odd_policies  # noqa: E402
-from support import Warehouse, quantariff, write_book  # noqa: E402
+from support import MAY_BUILD, Warehouse, quantariff, write_book  # noqa: E402
+from support.odd_book import ODD_SETTINGS, odd_policies  # noqa: E402
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    for item in items:
+        if {"demo", "odd_names"}.intersection(item.fixturenames):
+            item.add_marker("build")
+    # The files that build go first, so that the workers finish together.
+    slow = {item.path for item in items if item.get_closest_marker("build")}
+    items.sort(key=lambda item: item.path not in slow)
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_runtest_setup(item):
+    os.environ[MAY_BUILD] = "yes" if item.get_closest_marker("build") else ""
 
 
 def built_once(tmp_path_factory, name, build_in):
@@ -40,3 +57,24 @@ def odd_names(tmp_path_factory):
         return quantariff("build", book, cwd=folder)
 
     return built_once(tmp_path_factory, "odd names", build_in)
+
+
+@pytest.fixture(scope="session")
+def risks():
+    random = np.random.default_rng(1)
+    rows = 6000
+    X = pd.DataFrame(
+        {
+            "zone": random.choice(list("abc"), rows, p=[0.2, 0.5, 0.3]),
+            "age": random.uniform(18, 80, rows),
+        }
+    )
+    signal = 0.5 * (X.zone == "a") - 0.01 * X.age
+    exposure = random.uniform(0.1, 2, rows)
+    return {
+        "X": X,
+        "exposure": exposure,
+        "count": random.poisson(0.4 * np.exp(signal) * exposure),
+        "log_median": (7 + 2 * signal).to_numpy(),
+        "amount": np.exp(7 + 2 * signal + random.normal(0, 0.8, rows)).to_numpy(),
+    }

@@ -5,8 +5,6 @@ import pandas as pd
 import pytest
 from awkward_books import Truth, outcome
 
-from known_books import BOOKS, KINDS
-from simulation import simulated_totals
 from support import (
     QUICK_MODELS,
     assert_scores_its_own_policies,
@@ -15,6 +13,10 @@ from support import (
     small_policies,
     write_book,
 )
+from support.known_books import BOOKS, KINDS
+from support.simulation import simulated_totals
+
+pytestmark = pytest.mark.build
 
 FIGURES = """
     select

@@ -1,67 +1,19 @@
-"""The public books, against published figures and the data's own."""
+"""The public books, from a draft to a warehouse."""
 
 import numpy as np
 import pandas as pd
 import pytest
-from sklearn.metrics import mean_poisson_deviance
 
-from browser import open_report
-from quantariff.book import load_book
-from simulation import heavy_tailed_quantile
-from support import assert_refused, build, build_marts, quantariff, shared_file
+from support import assert_refused, build, quantariff, shared_file
+from support.browser import open_report
 
-
-def test_fremtpl2_prices_every_policy_with_the_datas_ilfs(tmp_path):
-    warehouse = build(shared_file("fremtpl2.yml"), tmp_path)
-    priced = "select count(distinct policy_id) from marts.policy_premiums where premium > 0"
-    assert warehouse.value(priced) == 677_991
-    ilfs = dict(
-        warehouse.rows("select policy_limit, ilf from marts.ilf_curves where level = 'all'")
-    )
-    assert [ilfs[20_000], ilfs[50_000], ilfs[100_000]] == pytest.approx(
-        [1.080, 1.183, 1.257], rel=0.04
-    )
-    # Claims come to about 7% a year, so at 0.90 most policies have no tau_i.
-    assert warehouse.value("select avg(is_fallback::int) from marts.premiums_at(0.9, 0.5)") > 0.5
-
-    # A tail shape near 0.85 is where a careless grid wraps around.
-    var = "select var from marts.portfolio_risk where level = 'all' and alpha = 0.995"
-    assert warehouse.value(var) == pytest.approx(heavy_tailed_quantile(warehouse, 0.995), rel=0.01)
-
-
-def test_fremtpl2_cleaned_as_in_nguyen_2026_and_its_frequency_deviance(tmp_path):
-    book = shared_file("fremtpl2_capped.yml")
-    warehouse = build_marts(book, tmp_path, "predicted_frequency")
-    [cleaned] = warehouse.rows(
-        """
-        select count(*), round(avg(exposure), 4), round(avg(claim_count), 4),
-            round(avg(claim_amount), 2), max(claim_amount)
-        from marts.policies where is_modelled
-        """
-    )
-    assert cleaned == (556_439, 0.6318, 0.0454, 82.09, 115_600)
-    holdout = warehouse.frame(
-        "select claim_count, exposure * frequency as expected from features.policy_exposures "
-        "join fits.predicted_frequency using (risk_id) where is_modelled and is_holdout"
-    )
-    assert mean_poisson_deviance(holdout.claim_count, holdout.expected) <= 0.2660
+pytestmark = pytest.mark.build
 
 
 def drafted(folder, name):
     result = quantariff("init", shared_file(f"{name}.parquet"), cwd=folder)
     assert result.returncode == 0, result.stderr
     return folder / "book.yml"
-
-
-def test_init_finds_the_roles_and_factors_of_fremtpl2(tmp_path):
-    published = load_book(shared_file("fremtpl2.yml"))
-    quantariff("init", published.policies.path, "--claims", published.claims.path, cwd=tmp_path)
-    draft = load_book(tmp_path / "book.yml")
-    for section in ("policies", "claims"):
-        own, theirs = (getattr(book, section) for book in (draft, published))
-        assert own.path.samefile(theirs.path)
-        assert own.model_dump(exclude={"path"}) == theirs.model_dump(exclude={"path"})
-    assert draft.factors == published.factors
 
 
 def test_datacar_from_policy_totals_balances(tmp_path):

@@ -5,10 +5,7 @@ import pandas as pd
 import pytest
 from scipy import stats
 
-from odd_book import ODD_FACTOR, ODD_LEVEL
-from quantariff.book import load_book
 from quantariff.builds.demo import write_demo_book
-from quantariff.staging.sources import policy_source
 from support import (
     ROOT,
     assert_refused,
@@ -18,6 +15,9 @@ from support import (
     small_policies,
     write_book,
 )
+from support.odd_book import ODD_FACTOR, ODD_LEVEL
+
+pytestmark = pytest.mark.build
 
 TOTALS = {"path": "policies.csv", "id": "id", "claim_amount": "paid"}
 
@@ -146,16 +146,30 @@ def test_one_repeated_amount_and_no_factors(tmp_path):
     assert_scores_its_own_policies(warehouse)
 
 
-@pytest.mark.parametrize("name", ["motor", "claims_only"])
-def test_the_examples_run_on_the_demos_files(tmp_path, name):
+def built_example(tmp_path, name):
     write_demo_book(tmp_path / "warehouse" / "demo", policy_count=5000)
     book = tmp_path / "examples" / f"{name}.yml"
     book.parent.mkdir()
     book.write_text((ROOT / "examples" / book.name).read_text())
-    if name == "claims_only":
-        assert len(policy_source(load_book(book)).read()) > 400
-        return
-    warehouse = build(book, tmp_path / "out")
+    return build(book, tmp_path / "out")
+
+
+def test_the_claims_only_example_gives_tail_figures_and_no_premiums(tmp_path):
+    warehouse = built_example(tmp_path, "claims_only")
+    amounts = pd.read_csv(tmp_path / "warehouse" / "demo" / "claims.csv").incurred
+    assert warehouse.rows("from marts.policy_premiums") == []
+    var, tvar = warehouse.frame("from marts.policy_tail_risk where alpha = 0.9")[
+        ["var", "tvar"]
+    ].T.values
+    assert var.size == amounts.size
+    assert var.mean() == pytest.approx(amounts.quantile(0.9), rel=0.15)
+    assert (tvar > var).all()
+    ilfs = warehouse.frame("from marts.ilf_curves where segment = 'portfolio'")
+    assert ilfs.ilf.tolist() == pytest.approx(ilfs.observed_ilf.tolist(), rel=0.1)
+
+
+def test_the_motor_example_runs_on_the_demos_files(tmp_path):
+    warehouse = built_example(tmp_path, "motor")
     assert_scores_its_own_policies(warehouse)
 
     # Each claim is brought from its policy's date to the stated one, and only then capped.

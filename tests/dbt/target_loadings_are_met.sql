@@ -1,3 +1,3 @@
 select scenario
 from {{ ref('scenarios') }}
-where abs(loading - target_loading) > 1e-9
+where target_loading is not null and not coalesce(abs(loading - target_loading) <= 1e-9, false)

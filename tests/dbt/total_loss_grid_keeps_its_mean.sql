@@ -3,4 +3,4 @@ select
     segment,
     level
 from {{ ref('portfolio_risk') }}
-where not abs(grid_mean - expected_loss) <= 0.01 * expected_loss + 1e-9
+where not coalesce(abs(grid_mean - expected_loss) <= 0.01 * expected_loss + 1e-9, false)

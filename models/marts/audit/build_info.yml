@@ -2,6 +2,9 @@ models:
   - name: build_info
     description: >-
       One row: what this warehouse was built from.
+    data_tests:
+      - unique_key:
+          arguments: {columns: [build_id]}
     columns:
       - name: build_id
         data_type: varchar

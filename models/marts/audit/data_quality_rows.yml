@@ -1,6 +1,14 @@
 models:
   - name: data_quality_rows
     description: One row per check and claim or policy that it touched.
+    data_tests:
+      - unique_key:
+          arguments:
+            columns: [check_name]
+            optional: [policy_id, claim_id]
+          # Nothing tells two claims without an id apart.
+          config:
+            where: claim_id is not null or not regexp_matches(check_name, '^(inflation|losses)_')
     columns:
       - name: check_name
         data_type: varchar

@@ -3,6 +3,9 @@ models:
     description: >-
       One row per check, sample, segment and level: the data beside the published distribution, at
       each row's own exposure. A level with fewer than 20 rows is left out.
+    data_tests:
+      - unique_key:
+          arguments: {columns: [check_name, sample, segment, level]}
     columns:
       - name: check_name
         data_type: varchar

@@ -3,6 +3,9 @@ models:
     description: >-
       One row per sample of the modelled policies: actual and expected loss, and the adjustment that
       mean_severity auto makes.
+    data_tests:
+      - unique_key:
+          arguments: {columns: [sample]}
     columns:
       - name: sample
         data_type: varchar

@@ -3,6 +3,11 @@ models:
     description: >-
       One row per cap and model, refitted under that cap and scored on the holdout under the same
       one. Empty unless sensitivity is set.
+    data_tests:
+      - unique_key:
+          arguments:
+            columns: [setting, candidate]
+            optional: [cap]
     columns:
       - name: setting
         data_type: varchar

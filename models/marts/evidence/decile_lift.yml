@@ -2,6 +2,9 @@ models:
   - name: decile_lift
     description: >-
       One row per model of a mean, ranking and decile of the holdout: lift and claim capture.
+    data_tests:
+      - unique_key:
+          arguments: {columns: [slot, basis, candidate, ranking, decile]}
     columns:
       - name: slot
         data_type: varchar

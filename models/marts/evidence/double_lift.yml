@@ -3,6 +3,9 @@ models:
     description: >-
       One row per unpublished model of a mean and tenth of the holdout, in order of its rate over
       the published one's. The better model stays nearer the actual where they disagree most.
+    data_tests:
+      - unique_key:
+          arguments: {columns: [slot, basis, candidate, decile]}
     columns:
       - name: slot
         data_type: varchar

@@ -3,6 +3,9 @@ models:
     description: >-
       One row per published mean and factor: the rise in holdout deviance when that factor is
       shuffled.
+    data_tests:
+      - unique_key:
+          arguments: {columns: [slot, basis, factor]}
     columns:
       - name: slot
         data_type: varchar

@@ -3,6 +3,9 @@ models:
     description: >-
       One row per segment, level, basis and alpha: how the holdout's losses fall around the
       published quantile. With ties, a sound alpha lies between the two shares.
+    data_tests:
+      - unique_key:
+          arguments: {columns: [segment, level, basis, alpha]}
     columns:
       - name: segment
         data_type: varchar

@@ -3,6 +3,9 @@ models:
     description: >-
       One row per basis and holdout loss in the tail, on the standard exponential scale. Points
       above the diagonal mean that the published tail is too light.
+    data_tests:
+      - unique_key:
+          arguments: {columns: [basis, rank]}
     columns:
       - name: basis
         data_type: varchar

@@ -3,6 +3,9 @@ models:
     description: >-
       One row per basis and threshold level: the tail shape refitted on the holdout, with no bound.
       Where a generalised Pareto tail holds, it does not drift as the level rises.
+    data_tests:
+      - unique_key:
+          arguments: {columns: [basis, threshold_level]}
     columns:
       - name: basis
         data_type: varchar

@@ -3,6 +3,11 @@ models:
     description: >-
       One row per linear quantile model, term and level: coefficients as functions of the level,
       with pointwise 95% bands.
+    data_tests:
+      - unique_key:
+          arguments:
+            columns: [slot, basis, candidate, factor, quantile_level]
+            optional: [level]
     columns:
       - name: slot
         data_type: varchar

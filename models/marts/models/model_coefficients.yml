@@ -3,6 +3,11 @@ models:
     description: >-
       One row per linear model and coefficient: by quantile level for linear_qr and wdrqr, and by
       basis function for parametric_qr.
+    data_tests:
+      - unique_key:
+          arguments:
+            columns: [slot, basis, candidate, factor]
+            optional: [level, quantile_level, basis_function]
     columns:
       - name: slot
         data_type: varchar

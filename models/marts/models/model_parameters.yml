@@ -1,6 +1,9 @@
 models:
   - name: model_parameters
     description: One row per model and fitted figure that is not a coefficient.
+    data_tests:
+      - unique_key:
+          arguments: {columns: [slot, basis, candidate, parameter]}
     columns:
       - name: slot
         data_type: varchar

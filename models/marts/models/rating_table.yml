@@ -3,6 +3,11 @@ models:
     description: >-
       One row per GLM or GAM and level. The base rate times a policy's relativities is the model's
       own prediction.
+    data_tests:
+      - unique_key:
+          arguments:
+            columns: [slot, basis, candidate, factor, kind]
+            optional: [level]
     columns:
       - name: slot
         data_type: varchar

@@ -4,6 +4,8 @@ models:
       One row per basis: how the severity curves came out. Means have the weights of
       segment_tail_risk.
     data_tests:
+      - unique_key:
+          arguments: {columns: [basis]}
       - positive_and_finite:
           arguments: {columns: [curve_mean, model_mean]}
     columns:

@@ -2,6 +2,9 @@ models:
   - name: smooth_effects
     description: >-
       One row per GLM or GAM, numeric factor and value: the relativity there, with a pointwise band.
+    data_tests:
+      - unique_key:
+          arguments: {columns: [slot, basis, candidate, factor, value]}
     columns:
       - name: slot
         data_type: varchar

@@ -2,6 +2,11 @@ models:
   - name: wald_tests
     description: >-
       One row per linear model and group of coefficients: the test that all of them are 0.
+    data_tests:
+      - unique_key:
+          arguments:
+            columns: [slot, basis, candidate, kind, term]
+            optional: [quantile_level]
     columns:
       - name: slot
         data_type: varchar

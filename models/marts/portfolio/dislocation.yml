@@ -3,6 +3,9 @@ models:
     description: >-
       One row per scenario, basis and band of change from the charged to the indicated premium.
       Empty without policies.charged_premium.
+    data_tests:
+      - unique_key:
+          arguments: {columns: [scenario, is_rebased, band]}
     columns:
       - name: scenario
         data_type: varchar

@@ -2,6 +2,9 @@ models:
   - name: exceedance_curves
     description: >-
       One row per segment, level, curve and return period: the amount that is exceeded that rarely.
+    data_tests:
+      - unique_key:
+          arguments: {columns: [segment, level, curve, return_period]}
     columns:
       - name: segment
         data_type: varchar

@@ -5,6 +5,8 @@ models:
       Policies are independent, but for the shared frequency shock. tail_uncertainty has the
       parameter error.
     data_tests:
+      - unique_key:
+          arguments: {columns: [segment, level, alpha]}
       - tvar_at_least_var
     columns:
       - name: segment

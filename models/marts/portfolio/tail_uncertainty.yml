@@ -3,6 +3,9 @@ models:
     description: >-
       One row per figure and level or limit: a 90% interval for the whole book's figure, from the
       sampling error of the tail, the size of a claim and the frequency.
+    data_tests:
+      - unique_key:
+          arguments: {columns: [figure, parameter]}
     columns:
       - name: figure
         data_type: varchar

@@ -3,6 +3,9 @@ models:
     description: >-
       One row per segment, level and deductible: the share of the claim cost that a per-claim
       deductible removes, by the severity curves.
+    data_tests:
+      - unique_key:
+          arguments: {columns: [segment, level, deductible]}
     columns:
       - name: segment
         data_type: varchar

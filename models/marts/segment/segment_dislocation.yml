@@ -3,6 +3,9 @@ models:
     description: >-
       One row per segment, level and scenario: the charged against the indicated premium. Empty
       without policies.charged_premium.
+    data_tests:
+      - unique_key:
+          arguments: {columns: [segment, level, scenario]}
     columns:
       - name: segment
         data_type: varchar

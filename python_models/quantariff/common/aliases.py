@@ -76,7 +76,9 @@ MODULES = {
 # By module as it is now, the released names that have left it, under the module that has them.
 NAMES = {
     "builds.libraries": {"common.retired": ["BOOSTERS", "NETWORKS", "load_for_predicting"]},
+    "fits.curves": {"losses.curves": ["SIGNIFICANT_DIGITS"]},
     "registry": {"common.retired": ["call_with"]},
+    "report.cautions": {"common.retired": ["MEANS_DISAGREE_ABOVE"]},
     "staging.settings": {
         "builds.chosen_book": ["book_to_build"],
         "common.retired": ["NUMBER", "SCENARIO", "TEXT", "THIN_SEGMENTS"],

@@ -10,6 +10,7 @@ import pyarrow as pa
 
 BOOSTERS = ("catboost", "xgboost")
 NETWORKS = ("eqrn", "qrnn")
+MEANS_DISAGREE_ABOVE = 1.25
 TEXT, NUMBER = pa.string(), pa.float64()
 SCENARIO = pa.struct(
     {

@@ -34,7 +34,7 @@ def cap_sensitivity(
     modelled = engine.table(policies.filter("is_modelled"))
     parts = [modelled.filter(modelled.is_holdout == is_held) for is_held in (False, True)]
 
-    for most in [] if book.is_claims_only else asked.max_claim_count:
+    for most in [] if book.is_claims_only else dict.fromkeys(asked.max_claim_count):
         training, holdout = (risks.policies(engine.relation(_counted(one, most))) for one in parts)
         counts = frequency.choose_frequency(book, risks, training)
         rows += _judge("max_claim_count", most, counts, holdout)
@@ -42,7 +42,7 @@ def cap_sensitivity(
     # The curve's mean would need a whole severity fit for each cap.
     refitted = [entry for entry in book.models.mean_severity if entry != registry.CURVE_MEAN]
     models = book.models.model_copy(update={"mean_severity": refitted or [registry.BLEND]})
-    for cap in asked.claim_cap:
+    for cap in dict.fromkeys(asked.claim_cap):
         recorded = engine.table(losses)
         cut = recorded.mutate(amount=capped(recorded.uncapped_amount, recorded.claim_count, cap))
         claims = (engine.relation(losses_by_basis(one, cut, book)) for one in parts)

@@ -1,6 +1,6 @@
 """`auto`: a fitted blend beside its members, which are stored as candidates of their own."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from typing import ClassVar, Self
 
@@ -69,8 +69,11 @@ class BlendedMean(Blended, MeanModel):
         return blended
 
     def predict(self, X: Features) -> Floats:
+        return self.combined(lambda member: member.predict(X))
+
+    def combined(self, predict: Callable[[MeanModel], Floats]) -> Floats:
         used = np.flatnonzero(self.blend.weights_).tolist()
-        return self.blend.combine({i: self.members[i].predict(X) for i in used})
+        return self.blend.combine({i: predict(self.members[i]) for i in used})
 
     def balance(self, X: Features, volume: Floats, actual: float, cap: float = np.inf) -> None:
         """Scale it so that its predictions, held to `cap`, times `volume` add up to `actual`."""

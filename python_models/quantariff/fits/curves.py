@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 
+from quantariff.common.aliases import keep_released_names
 from quantariff.estimators.means.contracts import MeanModel
 from quantariff.estimators.quantiles.contracts import QuantileModel
 from quantariff.estimators.shared.base import Floats
@@ -70,3 +71,6 @@ class CurveMean(MeanModel):
         return (
             self.limited.scale_ * self.limited.unscaled(curves) if self.limited else curves.mean()
         )
+
+
+keep_released_names(__name__)

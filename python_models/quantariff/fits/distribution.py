@@ -136,6 +136,5 @@ def _mean_given(model: MeanModel, X: pa.Table, curves: Curves) -> Floats:
     if isinstance(model, CurveMean):
         return model.of(curves)
     if isinstance(model, BlendedMean):
-        used = np.flatnonzero(model.blend.weights_).tolist()
-        return model.blend.combine({i: _mean_given(model.members[i], X, curves) for i in used})
+        return model.combined(lambda member: _mean_given(member, X, curves))
     return model.predict(X)

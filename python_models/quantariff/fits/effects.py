@@ -117,4 +117,4 @@ def _points(rule: NumericRule) -> list[float]:
     # As many in each band, so that they are close where the policies are.
     edges = sorted({rule.low, rule.median, rule.high, *np.clip(rule.cuts, rule.low, rule.high)})
     places = np.arange(10 * (len(edges) - 1) + 1) / 10
-    return np.interp(places, np.arange(len(edges)), edges).tolist()
+    return np.unique(np.interp(places, np.arange(len(edges)), edges)).tolist()

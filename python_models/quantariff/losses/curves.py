@@ -1,4 +1,4 @@
-"""Severity curves as arrays. A data test holds their means to the closed forms in sql/pricing."""
+"""Severity curves as arrays. A property test holds each figure to its twin in sql/pricing."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace

@@ -1,13 +1,12 @@
 """The quantiles of a sum of claims, given that there is one, by an FFT for each risk."""
 
 import numpy as np
-from scipy import fft
 from scipy.special import ndtri
 
 from quantariff.estimators.means.count_law import Counts
 from quantariff.estimators.shared.base import FitError, Floats
 from quantariff.losses.curves import Curves
-from quantariff.losses.total import TILT
+from quantariff.losses.total import masses_of_a_sum
 
 # By the most claims expected: a grid's points, and the lowest share of it that serves no quantile.
 # Sharing each of many claims between two points blurs their sum, so those need finer grids.
@@ -77,10 +76,8 @@ def _on_ever_finer_grids(
 
 
 def _distribution(claims: Curves, counts: Counts, points: int) -> Floats:
-    """0, and then P(sum <= x | a claim) on a grid from 0 to 1. The method is `TotalLoss`'s."""
+    """0, and then P(sum <= x | a claim) on a grid from 0 to 1."""
     passing = -np.diff(claims.beyond(np.linspace(0, 1, points + 1))[1], axis=1) * points
-    damping = np.exp(-TILT / 2 * np.arange(points) / points)
-    masses = -np.diff(passing, axis=1, prepend=0) * damping
-    sums = fft.irfft(counts.generating(fft.rfft(masses, 2 * points)) - counts.no_claim[:, None])
-    below = (sums[:, :points] / damping).cumsum(axis=1) / counts.any_claim[:, None]
+    sums = masses_of_a_sum(passing, lambda at: counts.generating(at) - counts.no_claim[:, None])
+    below = sums.cumsum(axis=1) / counts.any_claim[:, None]
     return np.pad(np.maximum.accumulate(below.clip(0, 1), axis=1), ((0, 0), (1, 0)))

@@ -1,5 +1,6 @@
 """The total loss of a group of risks: compound Poisson, by the fast Fourier transform."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
@@ -17,6 +18,17 @@ COARSE_SHARE = 1 / 8
 BLUR = 0.005
 # Whatever still wraps around is damped by exp(-TILT).
 TILT = 20.0
+
+
+def masses_of_a_sum(passing: Floats, generating: Callable[[Any], Any]) -> Floats:
+    """Along the last axis, from a claim's mean chance of passing each step of a grid.
+
+    `generating` is the count's generating function, at 1 plus its argument.
+    """
+    points = passing.shape[-1]
+    damping = np.exp(-TILT / 2 * np.arange(points) / points)
+    masses = -np.diff(passing, prepend=0) * damping
+    return fft.irfft(generating(fft.rfft(masses, 2 * points)))[..., :points] / damping
 
 
 @dataclass(frozen=True)
@@ -83,10 +95,7 @@ class TotalLoss:
         step = top / count
         # The mean chance of passing each step. Its differences keep every limited mean.
         passing = -np.diff(self.claims.stop_loss_at(np.linspace(0, top, count + 1))) / step
-        masses = -np.diff(np.r_[0, passing])
-        damping = np.exp(-TILT / 2 * np.arange(count) / count)
-        transform = self._generating(fft.rfft(masses * damping, 2 * count))
-        below = (fft.irfft(transform)[:count] / damping).cumsum()
+        below = masses_of_a_sum(passing, self._generating).cumsum()
         return step, np.maximum.accumulate(below.clip(self.no_loss_probability, 1))
 
     def _generating(self, less_one: Any) -> Any:

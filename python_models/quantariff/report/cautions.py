@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 from duckdb import DuckDBPyConnection
 
+from quantariff.common.aliases import keep_released_names
 from quantariff.evidence import verdicts
 from quantariff.warehouse.reading import fetch_rows, mart_names
 
@@ -92,3 +93,6 @@ def _about_models(connection: DuckDBPyConnection) -> Iterator[str]:
                 f"size and {curve['totals_of_several']:,} totals of several, which say little of "
                 "its tail. A claims file would give firmer ILFs and TVaR."
             )
+
+
+keep_released_names(__name__)

@@ -1,5 +1,6 @@
-{% test unique_key(model, columns) %}
-    select {{ columns | join(', ') }}
+{# A column in `optional` is part of the key too, but may be null. #}
+{% test unique_key(model, columns, optional=[]) %}
+    select {{ (columns + optional) | join(', ') }}
     from {{ model }}
     group by all
     having count(*) > 1{% for column in columns %} or {{ column }} is null{% endfor %}

@@ -77,7 +77,8 @@ class GAM(RatedModel, MeanEstimator):
         self.steps = steps
 
     def predict(self, X: Features) -> Floats:
-        return np.exp(self.model_.log_mean(self._fitted_table(X)))
+        table = self._fitted_table(X)
+        return np.exp(self.model_.log_mean(table))
 
     def contrasts(self, rows: pa.Table, base: pa.Table | None = None) -> Contrasts:
         coefficients = np.array(self.model_.coefficients)

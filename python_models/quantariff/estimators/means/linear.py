@@ -85,4 +85,5 @@ class LinearModel(RatedModel, MeanEstimator):
         return matrix, solution
 
     def _linear_predictor(self, X: Features) -> Floats:
-        return self.design_.linear_predictor(self._fitted_table(X), self.intercept_, self.coef_)
+        table = self._fitted_table(X)
+        return self.design_.linear_predictor(table, self.intercept_, self.coef_)

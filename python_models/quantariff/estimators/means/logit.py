@@ -11,7 +11,7 @@ from quantariff.estimators.means.contracts import FrequencyEstimator
 from quantariff.estimators.means.count_law import CountLaw
 from quantariff.estimators.means.linear import LinearModel
 from quantariff.estimators.means.response import Response
-from quantariff.estimators.shared.base import Features, FitError, Floats, as_vector
+from quantariff.estimators.shared.base import Features, FitError, Floats, as_required, as_vector
 from quantariff.estimators.shared.design import weighted_gram
 
 MOST_STEPS = 200
@@ -20,7 +20,7 @@ ROUNDING_SLACK = 1e-13
 
 
 class ExposureLogit(LinearModel, FrequencyEstimator):
-    """The yearly claim probability `pi = logistic(x'b)`, by maximum likelihood.
+    """Maximises the likelihood of the yearly claim probability `pi = logistic(x'b)`.
 
     A policy claims with probability `exposure * pi` up to one year, and `1 - (1 - pi)^exposure`
     above it. The link varies by row, which no GLM library offers, so this is Fisher scoring.
@@ -32,7 +32,7 @@ class ExposureLogit(LinearModel, FrequencyEstimator):
     def fit(self, X: Features, y: ArrayLike, exposure: ArrayLike | None = None) -> Self:
         """`y` is a claim count; only whether it is above 0 matters."""
         table = self._start_fit(X)
-        claimed = as_vector(y, "y", table.num_rows, sign="not negative") > 0
+        claimed = as_required(y, "y", table.num_rows, sign="not negative") > 0
         if claimed.all() or not claimed.any():
             raise FitError("A logit needs policies with claims and policies without.")
         years = as_vector(exposure, "exposure", table.num_rows)

@@ -7,7 +7,14 @@ import numpy as np
 import pyarrow as pa
 from numpy.typing import ArrayLike
 
-from quantariff.estimators.shared.base import Features, FitError, Floats, as_table, as_vector
+from quantariff.estimators.shared.base import (
+    Features,
+    FitError,
+    Floats,
+    as_required,
+    as_table,
+    as_vector,
+)
 
 
 @dataclass(frozen=True)
@@ -24,7 +31,7 @@ class Response:
         """At power 1, rates weighted by exposure are counts with `log(exposure)` as an offset."""
         table = as_table(X)
         years = as_vector(exposure, "exposure", table.num_rows)
-        totals = as_vector(y, "y", table.num_rows, sign="not negative")
+        totals = as_required(y, "y", table.num_rows, sign="not negative")
         if not totals.any():
             raise FitError("There are no claims to fit.")
         return cls(table, totals / years, years, power)
@@ -33,7 +40,7 @@ class Response:
     def of_amounts(cls, X: Features, y: ArrayLike, sample_weight: ArrayLike | None) -> Self:
         table = as_table(X)
         weight = as_vector(sample_weight, "sample_weight", table.num_rows)
-        return cls(table, as_vector(y, "y", table.num_rows), weight, 2)
+        return cls(table, as_required(y, "y", table.num_rows), weight, 2)
 
     @property
     def mean(self) -> float:

@@ -19,8 +19,8 @@ WEIGHT_STEPS = 20
 class QuantileBlend(BaseEstimator):
     """A weighted geometric mean of the members' quantiles, shifted at each level.
 
-    The search starts with all the weight on the first member, so list the plainest first, and moves
-    it while the pinball loss falls. A shift is made only as far as the miscoverage exceeds chance.
+    The weights minimise the pinball loss. The search starts with all of them on the first member,
+    so list the plainest first. A shift is made only as far as the miscoverage exceeds chance.
 
     Parameters
     ----------

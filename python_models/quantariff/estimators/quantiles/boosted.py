@@ -9,7 +9,7 @@ import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
 from quantariff.estimators.quantiles.contracts import DEFAULT_LEVELS, QuantileEstimator
-from quantariff.estimators.shared.base import Features, Floats, as_vector, side_by_side
+from quantariff.estimators.shared.base import Features, Floats, as_required, side_by_side
 from quantariff.estimators.shared.boosting import Depth, LearningRate, Rounds, as_frame, can_split
 from quantariff.estimators.shared.contracts import NOT_STORED
 from quantariff.estimators.shared.encoding import Column, learn_columns
@@ -83,7 +83,7 @@ class BoostedQuantiles(QuantileEstimator):
     def fit(self, X: Features, y: ArrayLike, folds: ArrayLike | None = None) -> Self:
         """`folds` labels each row; give one policy's claims one label. The default is random."""
         table, levels = self._start_fit(X), self._checked_levels()
-        target, self.log_median_ = centred_logs(as_vector(y, "y", table.num_rows))
+        target, self.log_median_ = centred_logs(as_required(y, "y", table.num_rows))
         self.columns_ = learn_columns(table)
         self.flat_quantiles_ = np.quantile(target, levels, method="inverted_cdf")
 

@@ -1,14 +1,14 @@
 """The sample's own quantiles, the same for every risk."""
 
 from collections.abc import Sequence
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
 from sklearn.utils.validation import check_is_fitted
 
 from quantariff.estimators.quantiles.contracts import DEFAULT_LEVELS, QuantileEstimator
-from quantariff.estimators.shared.base import Features, Floats, as_table, as_vector
+from quantariff.estimators.shared.base import Features, Floats, as_required, as_table
 
 
 class EmpiricalQuantiles(QuantileEstimator):
@@ -26,9 +26,14 @@ class EmpiricalQuantiles(QuantileEstimator):
         self.levels = levels
 
     def fit(self, X: Features, y: ArrayLike) -> Self:
-        amounts = as_vector(y, "y", self._start_fit(X).num_rows)
+        amounts = as_required(y, "y", self._start_fit(X).num_rows)
         self.quantiles_ = np.quantile(amounts, self._checked_levels(), method="inverted_cdf")
         return self
+
+    def __sklearn_tags__(self) -> Any:
+        tags = super().__sklearn_tags__()
+        tags.no_validation = True
+        return tags
 
     def predict_unsorted(self, X: Features) -> Floats:
         check_is_fitted(self)

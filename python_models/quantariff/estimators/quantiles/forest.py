@@ -11,7 +11,7 @@ from scipy import sparse
 from sklearn.ensemble import RandomForestRegressor
 
 from quantariff.estimators.quantiles.contracts import DEFAULT_LEVELS, QuantileEstimator
-from quantariff.estimators.shared.base import Features, Floats, as_vector
+from quantariff.estimators.shared.base import Features, Floats, as_required
 from quantariff.estimators.shared.design import Design
 from quantariff.estimators.shared.folds import centred_logs
 
@@ -81,7 +81,7 @@ class ForestQuantiles(QuantileEstimator):
 
     def fit(self, X: Features, y: ArrayLike) -> Self:
         table = self._start_fit(X)
-        self.amounts_ = as_vector(y, "y", table.num_rows)
+        self.amounts_ = as_required(y, "y", table.num_rows)
         self.design_ = Design.of_every_level(table)
         dense = self.design_.matrix(table).astype(np.float32).toarray()
         forest = RandomForestRegressor(
@@ -99,7 +99,8 @@ class ForestQuantiles(QuantileEstimator):
         return self
 
     def predict_unsorted(self, X: Features) -> Floats:
-        matrix, levels = self.design_.matrix(self._fitted_table(X)).tocsr(), self._checked_levels()
+        table = self._fitted_table(X)
+        matrix, levels = self.design_.matrix(table).tocsr(), self._checked_levels()
         steps = np.arange(1, SUPPORT_POINTS + 1) / SUPPORT_POINTS
         support = np.unique(np.quantile(self.amounts_, steps, method="inverted_cdf"))
         points = np.searchsorted(support, self.amounts_)

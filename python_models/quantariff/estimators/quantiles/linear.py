@@ -8,7 +8,12 @@ from numpy.typing import ArrayLike
 
 from quantariff.estimators.quantiles import check_loss
 from quantariff.estimators.quantiles.contracts import DEFAULT_LEVELS, QuantileEstimator
-from quantariff.estimators.shared.base import Features, Floats, as_vector, single_threaded
+from quantariff.estimators.shared.base import (
+    Features,
+    Floats,
+    as_required,
+    single_threaded,
+)
 from quantariff.estimators.shared.design import Design, weighted_gram
 from quantariff.estimators.shared.inference import Inference, sandwich
 
@@ -38,9 +43,8 @@ class LogLinearQuantiles(QuantileEstimator):
     coef_: Floats
 
     def predict_unsorted(self, X: Features) -> Floats:
-        return np.exp(
-            self.design_.linear_predictor(self._fitted_table(X), self.intercept_, self.coef_)
-        )
+        table = self._fitted_table(X)
+        return np.exp(self.design_.linear_predictor(table, self.intercept_, self.coef_))
 
     def _keep(self, by_level: list[Inference]) -> None:
         estimates = np.array([fit.estimate for fit in by_level])
@@ -64,7 +68,7 @@ class LinearQuantiles(LogLinearQuantiles):
     @single_threaded
     def fit(self, X: Features, y: ArrayLike) -> Self:
         table, levels = self._start_fit(X), self._checked_levels()
-        target = np.log(as_vector(y, "y", table.num_rows))
+        target = np.log(as_required(y, "y", table.num_rows))
         design = Design.learn(
             table, self.base_levels, fewest_rows=check_loss.FEWEST_ROWS_FOR_A_LEVEL
         )

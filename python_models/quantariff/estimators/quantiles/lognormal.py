@@ -9,7 +9,12 @@ from scipy import linalg
 from scipy.special import ndtri
 
 from quantariff.estimators.quantiles.contracts import DEFAULT_LEVELS, QuantileEstimator
-from quantariff.estimators.shared.base import Features, Floats, as_vector, single_threaded
+from quantariff.estimators.shared.base import (
+    Features,
+    Floats,
+    as_required,
+    single_threaded,
+)
 from quantariff.estimators.shared.design import Design, weighted_gram
 from quantariff.estimators.shared.folds import centred_logs
 
@@ -47,7 +52,7 @@ class LognormalQuantiles(QuantileEstimator):
     @single_threaded
     def fit(self, X: Features, y: ArrayLike) -> Self:
         table = self._start_fit(X)
-        target, log_median = centred_logs(as_vector(y, "y", table.num_rows))
+        target, log_median = centred_logs(as_required(y, "y", table.num_rows))
         self.design_ = Design.of_every_level(table)
         matrix = self.design_.matrix(table)
         factors = np.unique([term.factor for term in self.design_.terms], return_inverse=True)[1]
@@ -70,7 +75,8 @@ class LognormalQuantiles(QuantileEstimator):
         return self
 
     def predict_unsorted(self, X: Features) -> Floats:
-        matrix = self.design_.matrix(self._fitted_table(X))
+        table = self._fitted_table(X)
+        matrix = self.design_.matrix(table)
         spread = np.exp(matrix @ self.log_spread_coef_)
         deviations = np.outer(spread, ndtri(self._checked_levels()))
         return np.exp((matrix @ self.mean_coef_)[:, None] + deviations)

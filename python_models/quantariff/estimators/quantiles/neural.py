@@ -8,7 +8,12 @@ from annotated_types import Ge, Gt, Le
 from numpy.typing import ArrayLike
 
 from quantariff.estimators.quantiles.contracts import DEFAULT_LEVELS, QuantileEstimator
-from quantariff.estimators.shared.base import Features, Floats, as_vector, single_threaded
+from quantariff.estimators.shared.base import (
+    Features,
+    Floats,
+    as_required,
+    single_threaded,
+)
 from quantariff.estimators.shared.design import Design
 from quantariff.estimators.shared.folds import centred_logs, fold_masks, left_out
 from quantariff.estimators.shared.networks import Networks, Tensor, Training, train_networks
@@ -74,7 +79,7 @@ class NeuralQuantiles(QuantileEstimator):
         import torch
 
         table, levels = self._start_fit(X), self._checked_levels()
-        target, self.log_median_ = centred_logs(as_vector(y, "y", table.num_rows))
+        target, self.log_median_ = centred_logs(as_required(y, "y", table.num_rows))
         held = fold_masks(folds, table.num_rows, self.random_state)
         self.design_ = Design.of_every_level(table)
         self.flat_quantiles_ = np.array(
@@ -103,7 +108,8 @@ class NeuralQuantiles(QuantileEstimator):
         return self
 
     def predict_unsorted(self, X: Features) -> Floats:
-        outputs = self.networks_.each_member(self.design_.matrix(self._fitted_table(X)))
+        table = self._fitted_table(X)
+        outputs = self.networks_.each_member(self.design_.matrix(table))
         return np.exp(_quantiles(np, outputs, *self._shape()).mean(axis=0) + self.log_median_)
 
     def _shape(self) -> tuple[Floats, Floats, Floats]:

@@ -17,7 +17,7 @@ from quantariff.estimators.shared.base import (
     Features,
     FitError,
     Floats,
-    as_vector,
+    as_required,
     single_threaded,
 )
 from quantariff.estimators.shared.design import Design
@@ -73,7 +73,7 @@ class ParametricQuantiles(QuantileEstimator):
     @single_threaded
     def fit(self, X: Features, y: ArrayLike) -> Self:
         table, levels, basis = self._start_fit(X), self._checked_levels(), self._basis()
-        target = np.log(as_vector(y, "y", table.num_rows))
+        target = np.log(as_required(y, "y", table.num_rows))
         if np.ptp(target) == 0:
             raise FitError("Every claim has the same amount. Use the empirical model.")
         design = Design.learn(
@@ -107,7 +107,8 @@ class ParametricQuantiles(QuantileEstimator):
         return self
 
     def predict_unsorted(self, X: Features) -> Floats:
-        weights = self.design_.linear_predictor(self._fitted_table(X), self.intercept_, self.coef_)
+        table = self._fitted_table(X)
+        weights = self.design_.linear_predictor(table, self.intercept_, self.coef_)
         return np.exp(weights @ self._basis().value(self._checked_levels()).T)
 
     def _basis(self) -> Basis:

@@ -25,7 +25,7 @@ from quantariff.estimators.shared.base import (
     Features,
     FitError,
     Floats,
-    as_vector,
+    as_required,
     single_threaded,
 )
 from quantariff.estimators.shared.contracts import Estimator
@@ -105,7 +105,7 @@ class WassersteinQuantileRegressor(RegressorMixin, Estimator):
         if not 0 < self.quantile < 1:
             raise FitError(f"quantile is {self.quantile}. It must lie between 0 and 1.")
         table = self._start_fit(X)
-        target = as_vector(y, "y", table.num_rows, sign="any")
+        target = as_required(y, "y", table.num_rows, sign="any")
         [fit] = _fit_levels(self, table, target, [self.quantile], self.standardize, years, folds)
         self.design_, self.inference_ = fit.inference.design, [fit.inference]
         self.intercept_, self.coef_ = float(fit.inference.estimate[0]), fit.inference.estimate[1:]
@@ -119,7 +119,8 @@ class WassersteinQuantileRegressor(RegressorMixin, Estimator):
         return tags
 
     def predict(self, X: Features) -> Floats:
-        return self.design_.linear_predictor(self._fitted_table(X), self.intercept_, self.coef_)
+        table = self._fitted_table(X)
+        return self.design_.linear_predictor(table, self.intercept_, self.coef_)
 
 
 class WassersteinQuantiles(LogLinearQuantiles):
@@ -182,7 +183,7 @@ class WassersteinQuantiles(LogLinearQuantiles):
         folds: ArrayLike | None = None,
     ) -> Self:
         table = self._start_fit(X)
-        target = np.log(as_vector(y, "y", table.num_rows))
+        target = np.log(as_required(y, "y", table.num_rows))
         levels = self._checked_levels().tolist()
         fits = _fit_levels(self, table, target, levels, True, years, folds, self.scaling)
         self.design_ = fits[0].inference.design

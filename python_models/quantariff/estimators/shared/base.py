@@ -10,10 +10,12 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 from numpy.typing import ArrayLike, NDArray
+from sklearn.utils.validation import check_array, column_or_1d
 from threadpoolctl import threadpool_limits
 
 Floats: TypeAlias = NDArray[np.float64]
 Features: TypeAlias = Any  # An Arrow table, a pandas data frame or a 2-D array.
+Sign: TypeAlias = Literal["positive", "not negative", "any"]
 Arguments = ParamSpec("Arguments")
 Item = TypeVar("Item")
 Result = TypeVar("Result")
@@ -33,9 +35,10 @@ def as_table(X: Features) -> pa.Table:
         return X
     if isinstance(X, pd.DataFrame):
         return pa.Table.from_pandas(X.rename(columns=str), preserve_index=False)
-    matrix = np.asarray(X, dtype=float)
-    if matrix.ndim != 2:
-        raise FitError(f"X must be a table or a 2-D array, but has {matrix.ndim} dimensions.")
+    try:
+        matrix = check_array(X, dtype=float, ensure_all_finite=False, ensure_min_samples=0)
+    except ValueError as cause:
+        raise FitError(f"X must be a table, or a 2-D array of numbers. {cause}") from None
     return pa.table({f"x{index}": column for index, column in enumerate(matrix.T)})
 
 
@@ -43,7 +46,7 @@ def as_vector(
     values: ArrayLike | None,
     name: str,
     rows: int,
-    sign: Literal["positive", "not negative", "any"] = "positive",
+    sign: Sign = "positive",
 ) -> Floats:
     """One finite number for each row. None means all 1."""
     vector = np.ones(rows) if values is None else np.array(values, dtype=float)
@@ -54,6 +57,17 @@ def as_vector(
     if sign != "any" and not (vector > 0 if sign == "positive" else vector >= 0).all():
         raise FitError(f"{name} must be {sign}.")
     return vector
+
+
+def as_required(values: ArrayLike | None, name: str, rows: int, sign: Sign = "positive") -> Floats:
+    """As `as_vector`, for what has no default. One column of a table will do."""
+    if values is None:
+        raise FitError(f"This model requires {name} to be passed, but the target {name} is None.")
+    given = np.asarray(values)
+    if np.iscomplexobj(given):
+        raise FitError(f"Complex data not supported: {name} must be real.")
+    is_column = given.shape == (rows, 1)
+    return as_vector(column_or_1d(given, warn=True) if is_column else given, name, rows, sign)
 
 
 def single_threaded(function: Callable[Arguments, Result]) -> Callable[Arguments, Result]:

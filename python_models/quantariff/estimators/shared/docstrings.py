@@ -9,18 +9,19 @@ ENTRY = re.compile(r"^(\w+) :.*(?:\n +.*)*", re.MULTILINE)
 
 
 def with_inherited_entries(cls: type) -> str | None:
-    """In NumPy's layout. An entry of its own replaces a base's."""
-    if not cls.__doc__:
-        return None
+    """In NumPy's layout. An entry of its own replaces a base's. A user's class is left alone."""
+    if not cls.__doc__ or not cls.__module__.startswith("quantariff."):
+        return cls.__doc__
     entries: dict[str, dict[str, str]] = {section: {} for section in SECTIONS}
     for owner in cls.__mro__:
-        if owner.__module__.startswith(("quantariff.", cls.__module__)):
-            _, *parts = HEADING.split(inspect.cleandoc(owner.__doc__ or ""))
-            for section, text in zip(parts[::2], parts[1::2], strict=True):
-                for entry in ENTRY.finditer(text):
-                    entries[section].setdefault(entry[1], entry[0])
-    own, described = inspect.signature(cls).parameters, entries["Parameters"]
-    entries["Parameters"] = {name: described[name] for name in own if name in described}
+        _, *parts = HEADING.split(inspect.cleandoc(owner.__doc__ or ""))
+        for section, text in zip(parts[::2], parts[1::2], strict=True):
+            for entry in ENTRY.finditer(text) if owner.__module__.startswith("quantariff.") else ():
+                entries[section].setdefault(entry[1], entry[0])
+    # A base with no constructor describes its subclasses' arguments.
+    if own := inspect.signature(cls).parameters:
+        described = entries["Parameters"]
+        entries["Parameters"] = {name: described[name] for name in own if name in described}
     sections = (
         "\n".join([section, "-" * len(section), *entries[section].values()])
         for section in SECTIONS

@@ -34,7 +34,7 @@ class Column:
             return known.fill_null(UNSEEN).to_numpy()[coded.indices.to_numpy()]
         numbers = values.cast(pa.float64(), safe=False).to_numpy()
         if not np.isfinite(numbers).all():
-            raise FitError(f"Column {self.name!r} has values that are not finite. Replace them.")
+            raise FitError(f"Column {self.name!r} is not finite. Replace its NaN and inf values.")
         return self.scale.apply(numbers) if self.scale else numbers
 
 

@@ -8,7 +8,13 @@ import pyarrow as pa
 from annotated_types import Ge, Gt, Le
 from numpy.typing import ArrayLike, NDArray
 
-from quantariff.estimators.shared.base import Features, Floats, as_vector, single_threaded
+from quantariff.estimators.shared.base import (
+    Features,
+    Floats,
+    as_required,
+    as_vector,
+    single_threaded,
+)
 from quantariff.estimators.shared.design import Design
 from quantariff.estimators.shared.folds import fold_masks, left_out
 from quantariff.estimators.shared.networks import Networks, Tensor, Training, train_networks
@@ -110,7 +116,7 @@ class ExtremeQuantileNetwork(TailEstimator):
         """Takes all rows. The thresholds must be out of fold."""
         table = self._start_fit(X)
         rows = table.num_rows
-        amounts, upper = as_vector(y, "y", rows), as_vector(threshold, "threshold", rows)
+        amounts, upper = as_required(y, "y", rows), as_required(threshold, "threshold", rows)
         is_censored = np.zeros(rows, bool) if censored is None else np.asarray(censored, bool)
 
         count = int((gpd.is_above(amounts, upper) & ~is_censored).sum())
@@ -141,7 +147,7 @@ class ExtremeQuantileNetwork(TailEstimator):
     ) -> tuple[Floats, Floats]:
         """Each risk's scale and shape above `threshold`. Pass the thresholds that `fit` had."""
         table = self._fitted_table(X)
-        base = upper = as_vector(threshold, "threshold", table.num_rows)
+        base = upper = as_required(threshold, "threshold", table.num_rows)
         if self.ensemble_.is_over_lower_threshold:
             given = () if lower_threshold is None else lower_threshold
             base = as_vector(given, "lower_threshold", table.num_rows)

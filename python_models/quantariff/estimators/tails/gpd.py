@@ -7,7 +7,13 @@ from numpy.typing import ArrayLike, NDArray
 from scipy.optimize import minimize
 from sklearn.utils.validation import check_is_fitted
 
-from quantariff.estimators.shared.base import Features, FitError, Floats, as_table, as_vector
+from quantariff.estimators.shared.base import (
+    Features,
+    FitError,
+    Floats,
+    as_required,
+    as_table,
+)
 from quantariff.estimators.tails.contracts import TailEstimator
 
 MIN_SHAPE = -0.5  # Below this, maximum likelihood loses its usual properties.
@@ -20,7 +26,7 @@ WORST_LOSS = 50.0
 
 
 class GeneralizedParetoTail(TailEstimator):
-    """Maximum likelihood on the excesses, with one shape for all risks.
+    """Maximises the generalised Pareto likelihood of the excesses, with one shape for all risks.
 
     A risk with threshold `u` has scale `scale_ * (u / reference_threshold_) ** elasticity_`, so
     the data decide how far a dearer risk's tail is stretched. With one threshold for all this is
@@ -54,8 +60,8 @@ class GeneralizedParetoTail(TailEstimator):
         if not self.max_shape >= 0:
             raise FitError("max_shape must be 0 or more, and below 1 for a finite mean.")
         rows = self._start_fit(X).num_rows
-        thresholds = as_vector(threshold, "threshold", rows)
-        excess, above, is_censored = _excesses(as_vector(y, "y", rows), thresholds, censored)
+        thresholds = as_required(threshold, "threshold", rows)
+        excess, above, is_censored = _excesses(as_required(y, "y", rows), thresholds, censored)
 
         self.reference_threshold_ = float(np.exp(np.log(thresholds).mean()))
         self.shape_ = self.elasticity_ = 0.0
@@ -70,7 +76,7 @@ class GeneralizedParetoTail(TailEstimator):
     ) -> tuple[Floats, Floats]:
         """Each risk's scale and shape, which depend on its `threshold` alone."""
         check_is_fitted(self)
-        relative = as_vector(threshold, "threshold", as_table(X).num_rows)
+        relative = as_required(threshold, "threshold", as_table(X).num_rows)
         scale = self.scale_ * (relative / self.reference_threshold_) ** self.elasticity_
         return scale, np.full(scale.size, self.shape_)
 
