@@ -9,7 +9,7 @@ from sklearn.compose import make_column_transformer
 from sklearn.model_selection import GridSearchCV
 from sklearn.pipeline import make_pipeline
 from sklearn.preprocessing import OneHotEncoder
-from sklearn.utils.estimator_checks import check_estimator
+from sklearn.utils.estimator_checks import estimator_checks_generator
 
 from quantariff import estimators, registry
 from quantariff.estimators import FitError
@@ -18,6 +18,7 @@ from support.estimators import EVERY_MODEL, outcome, quick
 SLOTS = {registry.estimator_class(*model): model[0] for model in EVERY_MODEL}
 SLOTS[estimators.WassersteinQuantileRegressor] = "severity"
 DO_NOT_APPLY = {
+    "check_array_api_input": "Only NumPy's arrays are taken.",
     "check_fit2d_1sample": "One row is refused, but in an actuary's words.",
     "check_sample_weight_equivalence_on_dense_data": "A weight of 0 is refused.",
     "check_all_zero_sample_weights_error": "Any weight of 0 is refused, as not positive.",
@@ -77,10 +78,14 @@ def test_scikit_learns_checks(estimator_class):
     model = quick(ADAPTED.get(estimator_class, estimator_class))
     skipped = DO_NOT_APPLY | ({} if hasattr(model, "score") else NO_SCORE)
     skipped |= {f"check_{name}": "Unsuited." for name in UNSUITED.get(estimator_class, [])}
-    results = check_estimator(model, expected_failed_checks=skipped, on_fail=None)
-    failures = [one for one in results if one["status"] == "failed"]
-    assert not failures, "\n".join(f"{one['check_name']}: {one['exception']}" for one in failures)
-    assert sum(one["status"] == "passed" for one in results) >= 25
+    checks = [
+        check
+        for _, check in estimator_checks_generator(model)
+        if check.func.__name__ not in skipped
+    ]
+    assert len(checks) >= 25
+    for check in checks:
+        check(model)
 
 
 def test_a_model_is_tuned_in_a_pipeline(risks):

@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 from quantariff.estimators.means.count_law import Counts
 from quantariff.losses.curves import Curves
 from quantariff.losses.total import TotalLoss
-from support.curves import MACROS, curves
+from support.curves import MACROS, curves, run
 
 QUANTILE = MACROS.curve_quantile("level")
 # By method: how to call it with a level and an amount, and the SQL for each thing that it returns.
@@ -80,14 +80,12 @@ def test_every_function_of_a_curve_has_a_twin():
     assert functions == TWINS.keys() | WITHOUT_A_TWIN
 
 
-@settings(max_examples=150)
+@settings(max_examples=300)
 @given(two_risks_a_level_and_an_amount())
 def test_each_function_equals_its_twin(case):
     both, level, amount = case
-    arrays = {
-        name: getattr(both, name).tolist() for name in ("levels", "knots", "scale", "shape", "caps")
-    }
-    rows = duckdb.execute(QUERY, arrays | {"level": level, "amount": amount}).fetchall()
+    arrays = {name: getattr(both, name) for name in ("levels", "knots", "scale", "shape", "caps")}
+    rows = run(QUERY, level=level, amount=amount, **arrays)
     columns = iter(np.array(rows, dtype=float).T)
     for name, (call, twins) in TWINS.items():
         for found in np.reshape(call(both, level, amount), (len(twins), 2)):

@@ -11,7 +11,7 @@ CURVE = f"""
     select *, {MACROS.knot_weights("levels")} as knot_weights,
         levels[-1] as tail_start, knots[-1] as threshold
     from (
-        select $levels::double[] as levels, $knots::double[] as knots, $at::double as asked,
+        select $levels::double[] as levels, $knots::double[] as knots, $asked::double as asked,
             $scale::double as tail_scale, $shape::double as tail_shape, $cap::double as max_amount
     )
 """

@@ -1,6 +1,7 @@
 """Severity curves of every kind, each with a quantile function of its own to integrate."""
 
 from dataclasses import dataclass
+from functools import cache
 from itertools import pairwise
 
 import duckdb
@@ -16,6 +17,20 @@ from support import pricing_macros
 MACROS = pricing_macros()
 
 
+@cache
+def _prepared(query):
+    return duckdb.connect().execute(f"prepare query as {query}")
+
+
+def run(query, **numbers):
+    """Prepared once, since planning a curve's formulas takes ten times as long as running them."""
+    arguments = (
+        f"{name} := '{np.asarray(value, float).tolist()}'::double{'[]' * np.ndim(value)}"
+        for name, value in numbers.items()
+    )
+    return _prepared(query).execute(f"execute query({', '.join(arguments)})").fetchall()
+
+
 @dataclass
 class Curve:
     """Works in h = -ln(1 - t), in which even a very heavy tail is easy to integrate."""
@@ -27,7 +42,8 @@ class Curve:
     cap: float = np.inf
 
     def sql(self, query, at):
-        return duckdb.execute(query, vars(self) | {"at": at}).fetchone()
+        [row] = run(query, asked=at, **vars(self))
+        return row
 
     def quantile(self, level):
         if level < self.levels[-1]:

@@ -35,7 +35,7 @@ def dual_worst_loss(point, X, y, model):
         ]
         return price * radius**p + np.maximum(tau * z + gain[0], (tau - 1) * z + gain[1]).mean()
 
-    return minimize_scalar(dual, bracket=(-3, 3), method="golden", tol=1e-13).fun
+    return minimize_scalar(dual, bracket=(-3, 3), method="brent", tol=1e-13).fun
 
 
 @pytest.mark.parametrize("move_response", [True, False])
