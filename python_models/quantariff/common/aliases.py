@@ -77,6 +77,18 @@ MODULES = {
 NAMES = {
     "builds.libraries": {"common.retired": ["BOOSTERS", "NETWORKS", "load_for_predicting"]},
     "fits.curves": {"losses.curves": ["SIGNIFICANT_DIGITS"]},
+    "fits.store": {
+        "fits.records": [
+            "COEFFICIENT",
+            "EFFECT",
+            "NUMBER",
+            "SCHEMA",
+            "SCORES",
+            "TEXT",
+            "WALD_TEST",
+            "fitted_table",
+        ]
+    },
     "registry": {"common.retired": ["call_with"]},
     "report.cautions": {"common.retired": ["MEANS_DISAGREE_ABOVE"]},
     "staging.settings": {

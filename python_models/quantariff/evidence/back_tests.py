@@ -16,7 +16,8 @@ from quantariff.evidence.comparisons import Comparison
 from quantariff.fits.blending import BlendedMean
 from quantariff.fits.inputs import Risks, Sample
 from quantariff.fits.predictions import by_risk
-from quantariff.fits.store import NUMBER, TEXT, StoredModels
+from quantariff.fits.records import NUMBER, TEXT
+from quantariff.fits.store import StoredModels
 
 SCHEMA = pa.schema(
     {"check_name": TEXT, "sample": TEXT, "segment_id": pa.int32()}

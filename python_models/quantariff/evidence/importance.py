@@ -12,7 +12,8 @@ from quantariff.estimators.shared.contracts import AnyModel
 from quantariff.features.rules import Rule
 from quantariff.fits import frequency, mean_severity
 from quantariff.fits.inputs import Risks, Sample
-from quantariff.fits.store import NUMBER, TEXT, StoredModels
+from quantariff.fits.records import NUMBER, TEXT
+from quantariff.fits.store import StoredModels
 from quantariff.fits.task import Task
 
 SCHEMA = pa.schema(

@@ -15,7 +15,8 @@ from quantariff.estimators.shared.contracts import AnyModel
 from quantariff.evidence.ranking import Outcomes
 from quantariff.fits import direct, frequency, mean_severity, severity
 from quantariff.fits.inputs import Risks, Sample
-from quantariff.fits.store import NUMBER, SCORES, TEXT, StoredModels
+from quantariff.fits.records import NUMBER, SCORES, TEXT
+from quantariff.fits.store import StoredModels
 from quantariff.fits.task import Task, compare
 
 FIGURES = ("mse", "mae", "correlation", "lift", "rate_lift", "gini", "actual_over_expected")

@@ -17,8 +17,8 @@ from quantariff.features.engine import Engine
 from quantariff.features.training import losses_by_basis
 from quantariff.fits import frequency, mean_severity
 from quantariff.fits.inputs import Risks, Sample
+from quantariff.fits.records import NUMBER, TEXT
 from quantariff.fits.selection import Choice
-from quantariff.fits.store import NUMBER, TEXT
 
 SCHEMA = pa.schema([("setting", TEXT), ("cap", NUMBER), *scores.SCHEMA])
 

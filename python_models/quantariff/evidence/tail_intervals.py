@@ -5,7 +5,7 @@ import pyarrow as pa
 from duckdb import DuckDBPyRelation
 
 from quantariff.estimators.shared.base import Floats, single_threaded
-from quantariff.fits.store import NUMBER, TEXT
+from quantariff.fits.records import NUMBER, TEXT
 from quantariff.losses.curves import Curves
 from quantariff.losses.uncertainty import CAPITAL_LEVEL, Errors, TailFigures
 

@@ -9,7 +9,7 @@ from duckdb import DuckDBPyRelation
 
 from quantariff.estimators import FitError, GeneralizedParetoTail
 from quantariff.estimators.tails.gpd import is_above
-from quantariff.fits.store import NUMBER, TEXT
+from quantariff.fits.records import NUMBER, TEXT
 
 SHAPES_SCHEMA = pa.schema(
     {"basis": TEXT, "threshold_level": NUMBER, "excess_count": pa.int64(), "shape": NUMBER}

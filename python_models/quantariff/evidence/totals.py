@@ -6,7 +6,8 @@ from duckdb import DuckDBPyRelation
 from quantariff.estimators.shared.base import single_threaded
 from quantariff.fits.inputs import Risks
 from quantariff.fits.predictions import SEVERITY, curve_table
-from quantariff.fits.store import NUMBER, StoredModels
+from quantariff.fits.records import NUMBER
+from quantariff.fits.store import StoredModels
 
 
 @single_threaded

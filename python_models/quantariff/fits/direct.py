@@ -12,8 +12,8 @@ from quantariff.estimators.means.deviance import deviances
 from quantariff.estimators.shared.base import Floats
 from quantariff.fits.frequency import BASIS
 from quantariff.fits.inputs import Risks, Sample
+from quantariff.fits.records import fitted_table
 from quantariff.fits.selection import choose
-from quantariff.fits.store import fitted_table
 from quantariff.fits.task import Task
 
 # One power for every score, since deviances at different powers cannot be compared.

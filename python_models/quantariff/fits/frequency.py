@@ -16,8 +16,8 @@ from quantariff.estimators.shared.base import Floats, single_threaded
 from quantariff.fits.blending import BlendedFrequency
 from quantariff.fits.cut_counts import allowing_for_cuts
 from quantariff.fits.inputs import Risks, Sample
+from quantariff.fits.records import fitted_table
 from quantariff.fits.selection import Choice, choose
-from quantariff.fits.store import fitted_table
 from quantariff.fits.task import Task
 
 BASIS = "annual"

@@ -14,8 +14,9 @@ from quantariff.estimators.shared import storage
 from quantariff.estimators.shared.base import Floats
 from quantariff.estimators.shared.contracts import as_contract
 from quantariff.fits.inputs import Risks
+from quantariff.fits.records import NUMBER, TEXT
 from quantariff.fits.severity import BODY, fit_quantiles, single_losses
-from quantariff.fits.store import NUMBER, TEXT, StoredModels
+from quantariff.fits.store import StoredModels
 from quantariff.fits.task import naming_the_model
 
 CALIBRATION_FOLD = 0

@@ -13,7 +13,8 @@ from quantariff.estimators.shared import storage
 from quantariff.estimators.shared.base import single_threaded
 from quantariff.fits import mean_severity, severity
 from quantariff.fits.inputs import Risks
-from quantariff.fits.store import RECONCILIATION, SCHEMA, StoredModels
+from quantariff.fits.records import SCHEMA
+from quantariff.fits.store import RECONCILIATION, StoredModels
 from quantariff.losses.compounding import Compounder
 from quantariff.losses.reconciling import Reconciler
 from quantariff.losses.yearly import levels_to_compound

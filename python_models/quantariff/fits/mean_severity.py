@@ -20,8 +20,9 @@ from quantariff.fits.curves import CurveMean, CurveModel, LimitedMean
 from quantariff.fits.distribution import predict_rows
 from quantariff.fits.inputs import Risks, Sample
 from quantariff.fits.predictions import by_risk
+from quantariff.fits.records import fitted_table
 from quantariff.fits.selection import Candidate, Choice, choose
-from quantariff.fits.store import StoredModels, fitted_table
+from quantariff.fits.store import StoredModels
 from quantariff.fits.task import Task, naming_the_model
 
 

@@ -10,7 +10,8 @@ from quantariff.estimators.means.contracts import CountModel
 from quantariff.estimators.shared.base import Floats, side_by_side
 from quantariff.fits.distribution import Severities
 from quantariff.fits.inputs import Risks, Rows, as_arrow
-from quantariff.fits.store import NUMBER, TEXT, StoredModels
+from quantariff.fits.records import NUMBER, TEXT
+from quantariff.fits.store import StoredModels
 
 BATCHES_AT_ONCE = 10
 RISK = pa.int32()

@@ -20,8 +20,8 @@ from quantariff.fits.curves import LimitedMean, as_curves, predict_tail
 from quantariff.fits.distribution import predict_rows
 from quantariff.fits.grids import Grid, read_grids
 from quantariff.fits.inputs import Risks, Sample
+from quantariff.fits.records import fitted_table
 from quantariff.fits.selection import Candidate, Choice, choose
-from quantariff.fits.store import fitted_table
 from quantariff.fits.task import Task, naming_the_model
 
 
