@@ -18,7 +18,7 @@ import yaml
 from sklearn.base import clone
 
 from quantariff import registry
-from quantariff.book import Book
+from quantariff.book import Book, load_book
 from quantariff.common.aliases import MODULES
 from quantariff.terminal.cli import _parser
 from support import ROOT
@@ -115,10 +115,13 @@ def test_every_released_jinja_macro_is_still_defined():
 
 
 def test_every_released_mart_and_macro_starts_with_its_released_columns(demo):
+    factors = load_book(demo.folder / "demo" / "book.yml").factors
     for mart, released in MARTS["columns"].items():
         call = ""
         if arguments := MARTS["arguments"].get(mart):
             by_name = (one if ":=" in one else f"{one} := 0.5" for one in arguments.split(", "))
             call = f"({', '.join(by_name)})"
-        columns = demo.rows(f"describe from marts.{mart}{call}")
-        assert [f"{name} {kind.lower()}" for name, kind, *_ in columns][: len(released)] == released
+        described = demo.rows(f"describe from marts.{mart}{call}")
+        # marts.policies has the book's own factors among its columns.
+        columns = [f"{name} {kind.lower()}" for name, kind, *_ in described if name not in factors]
+        assert columns[: len(released)] == released, mart
