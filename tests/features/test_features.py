@@ -110,3 +110,18 @@ def test_holdout_by_date_or_column(engine, holdout, expected):
     policies = engine.table(pa.table({"policy_date": days, "holdout_label": ["0.0", "TEST", None]}))
     held = splits.is_holdout(policies, Holdout(**holdout), seed=0)
     assert engine.fetch(policies.select(held=held))["held"].to_pylist() == expected
+
+
+def test_identical_rows_without_an_id_keep_their_splits_in_whatever_order_they_are_scanned(engine):
+    book = Book(name="b", policies={"path": "p", "claim_amount": "paid"})
+    same = ("exposure", "policy_date", "holdout_label", "claim_amount", "claim_count")
+
+    def keys(ids):
+        columns = dict.fromkeys((*same, "charged_premium"), [1] * len(ids))
+        policies = engine.table(pa.table({"policy_id": ids} | columns))
+        keyed = policies.select("policy_id", key=splits.split_key(policies, book))
+        return engine.fetch(keyed).sort_by("policy_id")["key"].to_pylist()
+
+    ids = [str(number) for number in range(50)]
+    assert keys(ids) == keys(ids[::-1])
+    assert len(set(keys(ids))) == 50

@@ -52,7 +52,7 @@ def warehouse(tmp_path_factory, policies):
             "severity": "lognormal",
             "tail": "gpd",
         },
-        "sensitivity": {"max_claim_count": [1], "claim_cap": [2000, "none"]},
+        "sensitivity": {"max_claim_count": [1, 1], "claim_cap": [2000, "none", 2000]},
     }
     return build(write_book(folder, settings, policies=policies), folder)
 
