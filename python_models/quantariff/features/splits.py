@@ -15,11 +15,10 @@ def split_key(policies: ir.Table, book: Book) -> ir.StringValue:
         return policies.policy_id
     known = ["exposure", "policy_date", "holdout_label", *(f.column for f in factor_columns(book))]
     # Outcomes only number the rows that agree on all else, so a change of currency moves none.
+    order = [policies[name] for name in ("claim_amount", "claim_count", "charged_premium")]
     # Identical rows can swap with no effect on a price, but a rebuild must number them alike.
-    outcomes = ["claim_amount", "claim_count", "charged_premium", "policy_id"]
-    window = ibis.window(
-        group_by=[policies[n] for n in known], order_by=[policies[n] for n in outcomes]
-    )
+    order.append(policies.policy_id.cast("int64"))
+    window = ibis.window(group_by=[policies[name] for name in known], order_by=order)
     parts = ["|" + policies[name].cast("string").fill_null("") for name in known]
     return ibis.row_number().over(window).cast("string").concat(*parts)
 
