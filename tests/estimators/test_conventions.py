@@ -110,6 +110,15 @@ def test_a_refit_forgets_the_last_fit(risks):
     assert model.fit(risks["X"][:900], risks["count"][:900]).out_of_fold_ is None
 
 
+def test_a_fit_leaves_a_subclasss_own_attributes_alone(risks):
+    class Own(estimators.GammaGLM):
+        def fit(self, X, y):
+            self.rows_seen_ = len(y)
+            return super().fit(X, y)
+
+    assert Own().fit(risks["X"], risks["amount"]).rows_seen_ == 6000
+
+
 def test_a_missing_threshold_is_not_taken_as_one(risks):
     with pytest.raises(FitError, match="requires threshold"):
         estimators.GeneralizedParetoTail().fit(risks["X"], risks["amount"], None)

@@ -77,10 +77,10 @@ class Estimator(Model, BaseEstimator):
         return tags
 
     def _start_fit(self, X: Features) -> pa.Table:
-        """The table to fit on. What an earlier fit learned is forgotten."""
+        """The table to fit on. What an earlier fit reported is forgotten."""
         table = as_table(X)
-        for name in [name for name in vars(self) if name.endswith("_")]:
-            delattr(self, name)
+        for report in Model.__annotations__:
+            vars(self).pop(report, None)
         self.n_features_in_ = table.num_columns
         return table
 
