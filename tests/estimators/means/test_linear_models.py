@@ -70,3 +70,14 @@ def test_gamma_converges_with_a_claim_ten_thousand_times_the_median(risks):
 def test_bad_arrays_are_named(X, y, message):
     with pytest.raises(FitError, match=message):
         GammaGLM().fit(X, y)
+
+
+def test_a_number_named_like_the_intercept_has_a_row_of_its_own(risks):
+    model = GammaGLM().fit(pd.DataFrame({"(intercept)": risks["X"].age}), risks["amount"])
+    rows = {
+        (row["factor"], row["level"]): row["estimate"] for row in model.inference_[0].coefficients()
+    }
+    assert rows == {
+        ("(intercept)", None): model.intercept_,
+        ("(intercept)", "(slope)"): model.coef_[0],
+    }

@@ -94,9 +94,14 @@ class Inference:
         return [(function, term) for function in self.basis_functions for term in terms]
 
     def _record(self, term: Term, function: str | None, status: str) -> dict[str, Any]:
+        # A number may have any name, and its row must still differ from the intercept's.
+        is_namesake = term is not INTERCEPT and (term.factor, term.level) == (
+            INTERCEPT.factor,
+            None,
+        )
         return {
             "factor": term.factor,
-            "level": term.level,
+            "level": "(slope)" if is_namesake else term.level,
             "base_level": None if term.level is None else self.design.base_levels[term.factor],
             "basis_function": function,
             "quantile_level": self.quantile_level,
