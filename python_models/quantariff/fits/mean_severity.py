@@ -81,11 +81,7 @@ def fit(
 
     `curve_losses` are what the curves were fitted on, and `curve_fits` their fitted table.
     """
-    counts, samples = (
-        earlier.frequency,
-        risks.samples_by_basis(losses),
-    )
-
+    counts, samples = earlier.frequency, risks.samples_by_basis(losses)
     singles = severity.single_losses(risks, losses if curve_losses is None else curve_losses)
     limited_means = {} if curve_fits is None else _limited_means(curve_fits)
 

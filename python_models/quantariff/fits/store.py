@@ -147,12 +147,11 @@ class StoredModels:
 
 def _load_libraries(rows: list[dict[str, Any]]) -> None:
     """Before the threads that predict can race for them."""
-    classes = (
-        registry.estimator_class(row["slot"], row["model"])
+    late = {
+        library
         for row in rows
-        if row["model"] in registry.ESTIMATORS.get(row["slot"], ())
-    )
-    late = {library for one in classes for library in one.libraries_to_predict}
+        for library in registry.libraries_of(row["slot"], row["model"], to_predict=True)
+    }
     # A missing extra is named by the model that needs it.
     for library in filter(find_spec, sorted(late)):
         import_module(library)

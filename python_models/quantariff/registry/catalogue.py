@@ -78,9 +78,12 @@ def slot_of(estimator: Estimator) -> str:
     raise TypeError(f"{type(estimator).__name__} meets no slot's contract.")
 
 
-def libraries_of(slot: str, name: str) -> tuple[str, ...]:
+def libraries_of(slot: str, name: str, to_predict: bool = False) -> tuple[str, ...]:
     """Those that the model imports late. A blend or a derived model has none of its own."""
-    return estimator_class(slot, name).libraries if name in ESTIMATORS.get(slot, ()) else ()
+    if name not in ESTIMATORS.get(slot, ()):
+        return ()
+    found = estimator_class(slot, name)
+    return found.libraries_to_predict if to_predict else found.libraries
 
 
 def _imported(path: str) -> Any:

@@ -32,8 +32,8 @@ class ParametricQuantiles(QuantileEstimator):
     Parameters
     ----------
     basis : {'legendre', 'exponential', 'normal'} or a list of them, default 'legendre'
-        The functions in `b`, beside 1. The Legendre polynomials are shifted, and each is 0 at t =
-        0.
+        The functions in `b`, beside 1. The Legendre polynomials are shifted, and each is 0
+        at t = 0.
     degree : int, default 3
         The highest of the Legendre polynomials.
     base_levels : mapping of str to str, optional
