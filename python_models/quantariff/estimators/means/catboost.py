@@ -7,6 +7,7 @@ from quantariff.estimators.means import boosted
 from quantariff.estimators.means.boosted import BoostingRows
 from quantariff.estimators.shared import boosting
 from quantariff.estimators.shared.base import Floats
+from quantariff.estimators.shared.catboost_turns import fit_booster
 
 # A leaf's value is shrunk as if it held this many more claims of the expected size.
 PRIOR_CLAIMS = 300
@@ -16,8 +17,6 @@ class CatBoostMean(boosted.BoostedMean):
     libraries = libraries_to_predict = ("catboost",)
 
     def _boost(self, rows: BoostingRows, trees: int, power: float, signs: list[int]) -> bytes:
-        from catboost import CatBoost
-
         # The same likelihood, relative to the start. CatBoost scores a split by its rows' weights,
         # which are now their information, in any unit of exposure.
         start = np.exp(rows.start)
@@ -40,7 +39,7 @@ class CatBoostMean(boosted.BoostedMean):
         if any(signs):
             settings["monotone_constraints"] = signs
         pool = boosting.catboost_pool(rows.frame, target, weight=weight)
-        return boosting.catboost_bytes(CatBoost(settings).fit(pool))
+        return boosting.catboost_bytes(fit_booster(settings, pool))
 
     def _total(self, boosters: list[bytes], frame: pd.DataFrame) -> Floats:
         return boosting.catboost_total(boosters, frame)

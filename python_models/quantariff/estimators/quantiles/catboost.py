@@ -7,6 +7,7 @@ from numpy.typing import NDArray
 from quantariff.estimators.quantiles.boosted import BoostedQuantiles
 from quantariff.estimators.shared import boosting
 from quantariff.estimators.shared.base import Floats
+from quantariff.estimators.shared.catboost_turns import fit_booster
 
 
 class CatBoostQuantiles(BoostedQuantiles):
@@ -18,8 +19,6 @@ class CatBoostQuantiles(BoostedQuantiles):
     libraries = libraries_to_predict = ("catboost",)
 
     def _boost(self, frame: pd.DataFrame, target: Floats, held: NDArray[np.bool_]) -> bytes:
-        from catboost import CatBoost
-
         alphas = ",".join(repr(float(level)) for level in self.levels)
         loss = "MultiQuantile" if len(self.levels) > 1 else "Quantile"
         settings = boosting.CATBOOST_SETTINGS | {
@@ -34,7 +33,7 @@ class CatBoostQuantiles(BoostedQuantiles):
         training, stopping = (
             boosting.catboost_pool(frame[rows], target[rows]) for rows in (~held, held)
         )
-        booster = CatBoost(settings).fit(training, eval_set=stopping, use_best_model=True)
+        booster = fit_booster(settings, training, eval_set=stopping, use_best_model=True)
         return boosting.catboost_bytes(booster)
 
     def _average(self, boosters: list[bytes], frame: pd.DataFrame) -> Floats:
