@@ -7,7 +7,6 @@ grow their trees side by side, but one ends only while the others wait between t
 
 import math
 import threading
-from collections.abc import Mapping
 from typing import Any
 
 _changed = threading.Condition()
@@ -15,14 +14,14 @@ _growing: set["_Turns"] = set()
 _ending: set["_Turns"] = set()
 
 
-def fit_booster(settings: Mapping[str, Any], pool: Any, **arguments: Any) -> Any:
+def fit_booster(settings: dict[str, Any], pool: Any, **arguments: Any) -> Any:
     """`CatBoost(settings).fit(pool, **arguments)`, from any thread."""
     from catboost import CatBoost
 
     turns = _Turns(settings["iterations"], settings.get("early_stopping_rounds", math.inf))
     try:
         turns.wait(is_ending=False)
-        return CatBoost(dict(settings)).fit(pool, callbacks=[turns], **arguments)
+        return CatBoost(settings).fit(pool, callbacks=[turns], **arguments)
     finally:
         turns.leave()
 
