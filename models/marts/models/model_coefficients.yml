@@ -35,7 +35,9 @@ models:
         config: {meta: {unit: label}}
       - name: level
         data_type: varchar
-        description: The level that is compared with the base. Null for a numeric factor.
+        description: >-
+          The level that is compared with the base. Null for a numeric factor, but (log) where it
+          is logged, or else (slope) where it is named (intercept).
         config: {meta: {unit: label}}
       - name: base_level
         data_type: varchar

@@ -81,10 +81,6 @@ def _describe(candidate: Candidate[Model], logged: set[str]) -> dict[str, Any]:
     estimator = candidate.estimator
     inference, parameters = estimator.inference_, estimator.parameters_
     options = [f"{key}: {value}" for key, value in candidate.entry.items() if key != "name"]
-    coefficients = [record for fit in inference for record in fit.coefficients()]
-    for record in coefficients:
-        if record["factor"] in logged and record["level"] is None:
-            record["level"] = "(log)"
     return {
         "model": candidate.name,
         "options": ", ".join(options) or None,
@@ -95,7 +91,7 @@ def _describe(candidate: Candidate[Model], logged: set[str]) -> dict[str, Any]:
         else None,
         "state": _state(estimator),
         "parameters": [{"parameter": name, "value": parameters[name]} for name in parameters],
-        "coefficients": coefficients,
+        "coefficients": [record for fit in inference for record in fit.coefficients(logged)],
         "wald_tests": [record for fit in inference for record in fit.wald_tests()],
         "limited_means": sorted(candidate.limited_means.items()),
     }

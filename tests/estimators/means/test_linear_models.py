@@ -81,3 +81,13 @@ def test_a_number_named_like_the_intercept_has_a_row_of_its_own(risks):
         ("(intercept)", None): model.intercept_,
         ("(intercept)", "(slope)"): model.coef_[0],
     }
+
+
+@pytest.mark.parametrize("name", ["age", "(intercept)"])
+def test_only_a_logged_numbers_own_row_is_labelled_so(risks, name):
+    model = GammaGLM().fit(pd.DataFrame({name: np.log(risks["X"].age)}), risks["amount"])
+    rows = model.inference_[0].coefficients(logged={name})
+    assert [(row["factor"], row["level"]) for row in rows] == [
+        ("(intercept)", None),
+        (name, "(log)"),
+    ]

@@ -1,5 +1,6 @@
 """Standard errors, p-values, confidence bands and Wald tests of a linear model's coefficients."""
 
+from collections.abc import Collection
 from dataclasses import dataclass
 from typing import Any, Self
 
@@ -38,8 +39,11 @@ class Inference:
             transform = sparse.block_diag([transform] * copies, format="csr")
         return cls(design, transform @ solution, transform @ (transform @ covariance).T, **details)
 
-    def coefficients(self) -> list[dict[str, Any]]:
-        """One record a coefficient. A term that was left out has estimate 0 and says why."""
+    def coefficients(self, logged: Collection[str] = ()) -> list[dict[str, Any]]:
+        """One record a coefficient. A term that was left out has estimate 0 and says why.
+
+        `logged` names the factors whose coefficients are per unit of a logarithm.
+        """
         variance = self.covariance.diagonal()
         error = np.sqrt(np.where(variance > 0, variance, np.nan))
         reference = stats.t(self.residual_freedom)
@@ -52,13 +56,13 @@ class Inference:
             "upper_bound": self.estimate + margin,
         }
         records = [
-            self._record(term, function, "estimated")
+            self._record(term, function, "estimated", logged)
             | {name: _finite(values[index]) for name, values in figures.items()}
             for index, (function, term) in enumerate(self._labels())
         ]
         left_out = {"too_thin": self.design.thin_terms, "redundant": self.design.redundant_terms}
         return records + [
-            self._record(term, function, status) | {"estimate": 0.0}
+            self._record(term, function, status, logged) | {"estimate": 0.0}
             for function in self.basis_functions
             for status, terms in left_out.items()
             for term in terms
@@ -93,15 +97,12 @@ class Inference:
         terms = [INTERCEPT, *self.design.terms]
         return [(function, term) for function in self.basis_functions for term in terms]
 
-    def _record(self, term: Term, function: str | None, status: str) -> dict[str, Any]:
-        # A number may have any name, and its row must still differ from the intercept's.
-        is_namesake = term is not INTERCEPT and (term.factor, term.level) == (
-            INTERCEPT.factor,
-            None,
-        )
+    def _record(
+        self, term: Term, function: str | None, status: str, logged: Collection[str]
+    ) -> dict[str, Any]:
         return {
             "factor": term.factor,
-            "level": "(slope)" if is_namesake else term.level,
+            "level": _level(term, logged),
             "base_level": None if term.level is None else self.design.base_levels[term.factor],
             "basis_function": function,
             "quantile_level": self.quantile_level,
@@ -113,6 +114,15 @@ class Inference:
 def sandwich(bread: Floats, meat: Floats) -> Floats:
     inverse = np.linalg.pinv(bread, hermitian=True)
     return inverse @ meat @ inverse
+
+
+def _level(term: Term, logged: Collection[str]) -> str | None:
+    if term is INTERCEPT or term.level is not None:
+        return term.level
+    if term.factor in logged:
+        return "(log)"
+    # A number may have any name, and its row must still differ from the intercept's.
+    return "(slope)" if term.factor == INTERCEPT.factor else None
 
 
 def _finite(value: float) -> float | None:
