@@ -25,3 +25,9 @@ models:
     description: One row per basis and threshold level. The tail shape of the holdout's excesses.
   - name: observed_claims
     description: One row per claim of known size, in training or holdout, to set beside the curves.
+  - name: holdout_covers
+    description: One row per holdout policy and covered peril.
+  - name: observed_losses
+    description: >-
+      One row per segment level and limit or return period. The product-limit estimate of a loss
+      before the terms. Empty where no terms cut the claims.

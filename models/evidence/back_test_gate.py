@@ -8,7 +8,9 @@ from quantariff.staging.settings import read_book
 
 
 def model(dbt: Any, session: DuckDBPyConnection) -> pa.Table:
-    book, tests = read_book(dbt.ref("book_settings")), dbt.ref("back_tests")
+    book = read_book(dbt.ref("book_settings"))
     if book.checks == "stop":
-        require_no_failure(tests)
+        # A peril's own failure says most about the cause.
+        require_no_failure(dbt.ref("peril_back_tests"))
+        require_no_failure(dbt.ref("back_tests"))
     return pa.table({"checks": [book.checks]})

@@ -4,11 +4,19 @@ import pyarrow as pa
 from duckdb import DuckDBPyConnection
 
 from quantariff.evidence.importance import factor_importance
-from quantariff.fits.inputs import Risks
-from quantariff.fits.store import StoredModels
+from quantariff.fits.perils import PerilRisks, Perils
+from quantariff.staging.settings import read_book
 
 
 def model(dbt: Any, session: DuckDBPyConnection) -> pa.Table:
-    risks = Risks(dbt.ref("risk_features"), dbt.ref("factor_rules"))
-    models = StoredModels(dbt.ref("candidates"), grids=dbt.ref("severity_grids"))
-    return factor_importance(models, risks, dbt.ref("holdout_policies"), dbt.ref("holdout_losses"))
+    book = read_book(dbt.ref("book_settings"))
+    perils = Perils(book, dbt.ref("risk_features"), dbt.ref("peril_rules"), dbt.ref("fitted_laws"))
+    fits, grids = dbt.ref("candidates"), dbt.ref("severity_grids")
+    covers, losses = dbt.ref("holdout_covers"), dbt.ref("holdout_losses")
+
+    def shuffled(risks: PerilRisks) -> pa.Table:
+        return factor_importance(
+            risks.models(fits, grids=grids), risks, risks.own(covers), risks.own(losses)
+        )
+
+    return perils.each(shuffled)

@@ -1,26 +1,34 @@
 with counts as (
     select
+        losses.peril,
         risks.factor,
         risks.level,
         count(*) as claim_count
     from {{ ref('training_losses') }} as losses
     inner join {{ ref('risk_segments') }} as risks on losses.risk_id = risks.risk_id
     where losses.basis = 'per_claim' and losses.weight = 1
-    group by risks.factor, risks.level
+    group by losses.peril, risks.factor, risks.level
 ),
 
 counted as (
     select
         levels.*,
+        perils.peril,
         coalesce(counts.claim_count, 0) as claim_count,
         settings.thin_segments as rules
     from {{ ref('segment_levels') }} as levels
-    left join counts on levels.factor = counts.factor and levels.level = counts.level
+    cross join {{ ref('peril_rules') }} as perils
+    left join counts
+        on
+            perils.peril = counts.peril
+            and levels.factor = counts.factor
+            and levels.level = counts.level
     cross join {{ ref('book_settings') }} as settings
     where levels.is_segment
 )
 
 select
+    peril,
     segment_id,
     factor,
     segment,

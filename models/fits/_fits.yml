@@ -17,7 +17,7 @@ models:
       One row per basis, and one for derived totals that need more levels. The levels of its knots,
       and the bounds on its amounts.
   - name: predicted_frequency
-    description: One row per risk, from the stored model. Empty in a claims-only book.
+    description: One row per risk, from the stored model. Empty with cover or claims alone.
     data_tests:
       - positive_and_finite:
           arguments: {columns: [frequency]}
@@ -25,7 +25,7 @@ models:
     description: One row per basis and risk. The mean severity beside each curve.
     data_tests:
       - positive_and_finite:
-          arguments: {columns: [mean_severity]}
+          arguments: {columns: [mean_severity], unless_uncovered: true}
   - name: predicted_severity
     description: One row per basis and risk, from the stored models. Its knots and its tail.
   - name: class_levels
@@ -47,4 +47,22 @@ models:
     description: One row per basis and risk, if intervals are asked for.
     data_tests:
       - positive_and_finite:
-          arguments: {columns: [lower_bound, upper_bound]}
+          arguments: {columns: [lower_bound, upper_bound], unless_uncovered: true}
+  - name: thin_segment_losses
+    description: One row per training claim and thin segment that it is in.
+  - name: fitted_laws
+    description: One row per peril whose terms hid some losses, with the law that completes them.
+  - name: predicted_losses
+    description: >-
+      One row per risk and covered peril. The number and the curve of its losses above the smallest
+      deductible, and its terms. Empty without cover.
+  - name: fitted_balances
+    description: One row per peril. What brings its training payments to their actual total.
+  - name: balanced_losses
+    description: predicted_losses, with fitted_balances applied.
+  - name: payment_grids
+    description: >-
+      As severity_grids, for what is paid over all perils, with the law of its count and what
+      derives a year's total. Empty without cover.
+  - name: published_grids
+    description: The grids of predicted_severity.

@@ -4,11 +4,12 @@ import pyarrow as pa
 from duckdb import DuckDBPyConnection
 
 from quantariff.fits import direct
-from quantariff.fits.inputs import Risks
+from quantariff.fits.perils import Perils
 from quantariff.staging.settings import read_book
 
 
 def model(dbt: Any, session: DuckDBPyConnection) -> pa.Table:
     book = read_book(dbt.ref("book_settings"))
-    risks = Risks(dbt.ref("risk_features"), dbt.ref("factor_rules"))
-    return direct.fit(book, risks, dbt.ref("training_policies"))
+    perils = Perils(book, dbt.ref("risk_features"), dbt.ref("peril_rules"))
+    covers = dbt.ref("training_covers")
+    return perils.each(lambda risks: direct.fit(risks.book, risks, risks.own(covers)))

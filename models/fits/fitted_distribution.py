@@ -4,18 +4,23 @@ import pyarrow as pa
 from duckdb import DuckDBPyConnection
 
 from quantariff.fits import joining
-from quantariff.fits.inputs import Risks
-from quantariff.fits.store import StoredModels
+from quantariff.fits.perils import PerilRisks, Perils
 from quantariff.staging.settings import read_book
 
 
 def model(dbt: Any, session: DuckDBPyConnection) -> pa.Table:
     book = read_book(dbt.ref("book_settings"))
-    risks = Risks(dbt.ref("risk_features"), dbt.ref("factor_rules"))
-    models = StoredModels(
-        dbt.ref("fitted_frequency"),
-        dbt.ref("fitted_mean_severity"),
-        dbt.ref("fitted_severity"),
-        grids=dbt.ref("severity_grids"),
+    perils = Perils(book, dbt.ref("risk_features"), dbt.ref("peril_rules"))
+    fits = dbt.ref("fitted_frequency"), dbt.ref("fitted_mean_severity"), dbt.ref("fitted_severity")
+    losses, policies, grids = (
+        dbt.ref("curve_losses"),
+        dbt.ref("training_policies"),
+        dbt.ref("severity_grids"),
     )
-    return joining.fit(book, risks, dbt.ref("curve_losses"), dbt.ref("training_policies"), models)
+
+    def joined(risks: PerilRisks) -> pa.Table:
+        return joining.fit(
+            risks.book, risks, risks.own(losses), policies, risks.models(*fits, grids=grids)
+        )
+
+    return perils.each(joined)

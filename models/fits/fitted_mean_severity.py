@@ -4,16 +4,26 @@ import pyarrow as pa
 from duckdb import DuckDBPyConnection
 
 from quantariff.fits import mean_severity
-from quantariff.fits.inputs import Risks
-from quantariff.fits.store import StoredModels
+from quantariff.fits.perils import PerilRisks, Perils
 from quantariff.staging.settings import read_book
 
 
 def model(dbt: Any, session: DuckDBPyConnection) -> pa.Table:
     book = read_book(dbt.ref("book_settings"))
-    risks = Risks(dbt.ref("risk_features"), dbt.ref("factor_rules"))
+    perils = Perils(book, dbt.ref("risk_features"), dbt.ref("peril_rules"), dbt.ref("fitted_laws"))
     losses, policies = dbt.ref("training_losses"), dbt.ref("training_policies")
-    curves, frequencies = dbt.ref("fitted_severity"), dbt.ref("predicted_frequency")
-    earlier = StoredModels(dbt.ref("fitted_frequency"), curves, grids=dbt.ref("severity_grids"))
-    singles = dbt.ref("curve_losses")
-    return mean_severity.fit(book, risks, losses, policies, frequencies, earlier, singles, curves)
+    counts, frequencies = dbt.ref("fitted_frequency"), dbt.ref("predicted_frequency")
+    curves, grids, singles = (
+        dbt.ref("fitted_severity"),
+        dbt.ref("severity_grids"),
+        dbt.ref("curve_losses"),
+    )
+
+    def fitted(risks: PerilRisks) -> pa.Table:
+        earlier = risks.models(counts, curves, grids=grids)
+        rows = (risks.to_fit(losses), policies, frequencies)
+        return mean_severity.fit(
+            risks.book, risks, *rows, earlier, risks.own(singles), risks.own(curves)
+        )
+
+    return perils.each(fitted)

@@ -4,11 +4,14 @@ import pyarrow as pa
 from duckdb import DuckDBPyConnection
 
 from quantariff.fits import severity
-from quantariff.fits.inputs import Risks
+from quantariff.fits.perils import Perils
 from quantariff.staging.settings import read_book
 
 
 def model(dbt: Any, session: DuckDBPyConnection) -> pa.Table:
     book = read_book(dbt.ref("book_settings"))
-    risks = Risks(dbt.ref("risk_features"), dbt.ref("factor_rules"))
-    return severity.fit(book, risks, dbt.ref("curve_losses"), dbt.ref("severity_grids"))
+    perils = Perils(book, dbt.ref("risk_features"), dbt.ref("peril_rules"))
+    losses, grids = dbt.ref("curve_losses"), dbt.ref("severity_grids")
+    return perils.each(
+        lambda risks: severity.fit(risks.book, risks, risks.own(losses), risks.own(grids))
+    )

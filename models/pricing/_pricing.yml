@@ -58,3 +58,21 @@ models:
     description: One row per scenario and policy with a charged premium, beside the indicated one.
   - name: segment_tail_sums
     description: One row per segment level, basis and alpha. Its risks' VaR and TVaR, summed.
+  - name: covered_curves
+    description: One row per risk and covered peril, with the columns that the loss macros read.
+  - name: loss_curves
+    description: covered_curves, or in a book with no cover the claim curves laid out alike.
+  - name: risk_loss_curves
+    description: loss_curves, with the expected losses on the exposure written.
+  - name: peril_pairings
+    description: One row per risk and covered peril. A year's payments under its own terms.
+  - name: risk_peril_payments
+    description: peril_pairings, stored.
+  - name: cover_pairings
+    description: One row per risk. Its perils' payments, added up.
+  - name: risk_peril_losses
+    description: One row per risk and peril, in any book. Frequency, mean and pure premium.
+  - name: risk_cover_flags
+    description: One row per covered risk. Where its cover goes beyond the data.
+  - name: peril_experience
+    description: One row per segment level and peril. Actual and expected payments.

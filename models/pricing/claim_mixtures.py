@@ -7,6 +7,6 @@ from quantariff.losses.segments import claim_mixtures
 
 
 def model(dbt: Any, session: DuckDBPyConnection) -> pa.Table:
-    curves, grids = dbt.ref("predicted_severity"), dbt.ref("severity_grids")
+    curves, grids = dbt.ref("predicted_severity"), dbt.ref("published_grids")
     claims, members = dbt.ref("risk_claims"), dbt.ref("segment_members")
     return claim_mixtures(curves, grids, claims, members, dbt.ref("training_losses"))

@@ -7,8 +7,8 @@ with settings as (
 
 claims as (
     select
-        quantile_disc(amount, 0.9) as large_claim,
-        max(amount) as largest_claim
+        quantile_disc(deductible + over_deductible, 0.9) as large_claim,
+        max(deductible + over_deductible) as largest_claim
     from {{ ref('training_losses') }}
     where basis = 'per_claim'
 ),

@@ -1,3 +1,3 @@
 {{ config(materialized='view') }}
 
-{{ curves_on_grids(ref('predicted_severity'), ref('severity_grids')) }}
+{{ curves_on_grids(ref('predicted_severity'), ref('published_grids')) }}

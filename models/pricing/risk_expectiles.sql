@@ -18,6 +18,7 @@ asked as (
         means.mean_severity as first_guess
     from {{ ref('predicted_mean_severity') }} as means
     cross join levels
+    where means.mean_severity > 0
     union all
     select
         expected.risk_id,

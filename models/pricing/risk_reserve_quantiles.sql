@@ -15,7 +15,7 @@ from_the_book as (
         {{ curve_quantile('rules.alpha') }} as book_quantile
     from {{ ref('risk_curves') }} as curves
     cross join rules
-    where curves.basis = 'per_claim'
+    where curves.basis = 'per_claim' and curves.max_amount > 0
 ),
 
 compared as (
@@ -30,8 +30,10 @@ compared as (
             when segments.is_thin then least(robust.robust_quantile, book.max_amount)
         end as robust_quantile
     from from_the_book as book
-    inner join {{ ref('thinnest_segments') }} as thinnest on book.risk_id = thinnest.risk_id
-    inner join {{ ref('segment_claims') }} as segments on thinnest.segment_id = segments.segment_id
+    inner join {{ ref('thinnest_segments') }} as thinnest
+        on book.risk_id = thinnest.risk_id and thinnest.is_named
+    inner join {{ ref('segment_claims') }} as segments
+        on thinnest.segment_id = segments.segment_id and thinnest.peril = segments.peril
     left join {{ ref('predicted_thin_segments') }} as robust
         on book.risk_id = robust.risk_id and book.alpha = robust.alpha
 ),

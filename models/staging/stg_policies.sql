@@ -15,6 +15,13 @@ select
     {% for factor in book_factors() %}
         {{ factor['column'] }},
     {% endfor %}
+    {% for column in book_layout()['terms'] %}
+        {{ column }},
+    {% endfor %}
+    {% for count, amount in book_layout()['peril_totals'] %}
+        {{ count }}::bigint as {{ count }},
+        {{ amount }},
+    {% endfor %}
     holdout_label
 from {{ ref('raw_policies') }}
 where not is_skipped

@@ -1,6 +1,7 @@
 {#
     The generalised Pareto tail, in terms of the excess over the threshold. Near shape 0 the
     closed forms lose their digits, so a series takes over. A scale of 0 is a curve with no tail.
+    With `part` as far, they read the far tail of a loss curve.
 #}
 
 {# s / k * (((1 - t) / (1 - t0))^-k - 1) #}
@@ -14,20 +15,21 @@
 
 
 {# (1 - t0) * (1 + k x / s)^(-1 / k), and 0 past the end point that a negative shape has. #}
-{% macro tail_exceedance(excess) -%}
-    {%- set ratio = '((' ~ excess ~ ') / tail_scale)' -%}
-    {%- set growth = '(tail_shape * ' ~ ratio ~ ')' -%}
-    (1 - tail_start) * case
-        when tail_scale = 0 or {{ growth }} <= -1 then 0
+{% macro tail_exceedance(excess, part='tail') -%}
+    {%- set ratio = '((' ~ excess ~ ') / ' ~ part ~ '_scale)' -%}
+    {%- set growth = '(' ~ part ~ '_shape * ' ~ ratio ~ ')' -%}
+    {{ '(1 - tail_start)' if part == 'tail' else 'far_chance' }} * case
+        when {{ part }}_scale = 0 or {{ growth }} <= -1 then 0
         when abs({{ growth }}) < 1e-6 then exp(-{{ ratio }} * (1 - {{ growth }} / 2))
-        else exp(-ln(1 + {{ growth }}) / tail_shape)
+        else exp(-ln(1 + {{ growth }}) / {{ part }}_shape)
     end
 {%- endmacro %}
 
 
 {# The chance of getting past the excess, times the mean excess beyond it. #}
-{% macro tail_stop_loss(excess) -%}
-    {{ tail_exceedance(excess) }} * (tail_scale + tail_shape * ({{ excess }})) / (1 - tail_shape)
+{% macro tail_stop_loss(excess, part='tail') -%}
+    {{ tail_exceedance(excess, part) }}
+    * ({{ part }}_scale + {{ part }}_shape * ({{ excess }})) / (1 - {{ part }}_shape)
 {%- endmacro %}
 
 

@@ -1,10 +1,11 @@
 {# One row per record in a list column of the models, beside the model that it is from. #}
-{% macro candidate_records(column, relation='candidates') -%}
+{% macro candidate_records(column, relation='candidates', by_peril=false) -%}
     select
-        slot, basis, candidate, model, is_published,
+        peril, slot, basis, candidate, model, is_published,
         generate_subscripts({{ column }}, 1) as position,
         unnest({{ column }}, recursive := true)
     from {{ ref(relation) }}
+    where {{ describes(by_peril) }}
 {%- endmacro %}
 
 
@@ -19,14 +20,14 @@
 
 
 {# An effect's relativity with its 95% interval, and its factor under the name that marts use. #}
-{% macro effect_records() -%}
+{% macro effect_records(by_peril=false) -%}
     select
         effects.* replace (coalesce(names.factor, effects.factor) as factor),
         names.factor_column,
         exp(log_relativity) as relativity,
         exp(log_relativity - margin) as lower_bound,
         exp(log_relativity + margin) as upper_bound
-    from ({{ candidate_records('effects') }}) as effects
+    from ({{ candidate_records('effects', by_peril=by_peril) }}) as effects
     left join (
         values (null::varchar, null::varchar, null::varchar)
         {%- for factor in book_factors() %},

@@ -40,12 +40,14 @@
 {# Enforces a mart's contract, stores its descriptions as comments, and commits. #}
 {% macro check_and_describe(kind) -%}
     {%- if config.get('contract').enforced -%}
-        {%- set factors = book_factors() if config.meta_get('carries_factors') else [] -%}
-        {#- A contract cannot list the book's own factors, so it covers all the other columns. -#}
+        {%- set layout = book_layout() if config.meta_get('carries_factors') else {} -%}
+        {%- set factors, terms = layout.get('factors', []), layout.get('published_terms', []) -%}
+        {%- set own = factors | map(attribute='published_name') | list -%}
+        {#- A contract cannot list the book's own columns, so it covers all the others. -#}
         {%- set listed -%}
             select *
-            {%- for factor in factors %}
-                {{ 'exclude (' if loop.first }}{{ quote_name(factor['published_name']) }}
+            {%- for name in own + terms | map(attribute='name') | list %}
+                {{ 'exclude (' if loop.first }}{{ quote_name(name) }}
                 {{- ')' if loop.last else ',' }}
             {%- endfor %}
             from {{ this }}
@@ -60,6 +62,10 @@
             {%- for factor in factors %}
                 comment on column {{ this }}.{{ quote_name(factor['published_name']) }}
                 is 'A {{ factor['kind'] }} rating factor, as in the source file.';
+            {%- endfor %}
+            {%- for term in terms %}
+                comment on column {{ this }}.{{ quote_name(term['name']) }}
+                is 'A term of the cover ({{ term['kind'] }}), as in the source file.';
             {%- endfor %}
         {%- endcall %}
     {%- endif -%}

@@ -17,4 +17,4 @@ select
     risk_id,
     basis
 from means
-where not coalesce(abs(by_the_curve / pure_premium - 1) <= 1e-6, false)
+where not coalesce(abs(by_the_curve - pure_premium) <= 1e-6 * pure_premium + 1e-300, false)

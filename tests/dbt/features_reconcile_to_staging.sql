@@ -1,6 +1,8 @@
 {%- set has_claim_rows = book_layout()['has_claim_rows'] -%}
 {%- set from_claims = total('amount', 'stg_claims') -%}
-{%- set from_policies = total('claim_amount', 'stg_policies') -%}
+{%- set totals = book_layout().get('peril_totals', []) | map('last') | list -%}
+{%- set columns = totals or ['0' if has_claim_rows else 'claim_amount'] -%}
+{%- set from_policies = total('list_sum([' ~ columns | join(', ') ~ '])', 'stg_policies') -%}
 
 {{ mismatches({
     'policies': (total('1', 'stg_policies'), total('1', 'policy_exposures')),
@@ -8,7 +10,8 @@
         total('exposure', 'stg_policies', 'exposure > 0'), total('exposure', 'policy_exposures')
     ),
     'recorded amounts': (
-        from_claims if has_claim_rows else from_policies, total('recorded_amount', 'losses')
+        'coalesce((' ~ from_claims ~ '), 0) + coalesce((' ~ from_policies ~ '), 0)',
+        total('recorded_amount', 'losses')
     ),
     'used amounts': (total('amount', 'losses'), total('claim_amount', 'policy_exposures')),
     'used claims': (total('claim_count', 'losses'), total('paid_claim_count', 'policy_exposures')),

@@ -5,12 +5,12 @@ from {{ ref('risk_curves') }}
 where not coalesce(
     list_count(knots) = len(levels)
     and knots = list_sort(knots)
-    and knots[1] > 0
+    and (knots[1] > 0 or max_amount = 0)
     and isfinite(threshold)
     and threshold <= max_amount
     and isfinite(tail_scale)
     and tail_scale >= 0
     and isfinite(tail_shape)
-    and tail_shape < 1,
+    and (tail_shape < 1 or isfinite(max_amount)),
     false
 )

@@ -1,7 +1,8 @@
 with losses as (
     select
         *,
-        (select inflation is not null from {{ ref('book_settings') }}) as is_inflated
+        (select inflation is not null from {{ ref('book_settings') }}) as is_inflated,
+        {{ book_layout()['is_ground_up'] | lower }} as is_ground_up
     from {{ ref('losses') }}
 ),
 
@@ -32,10 +33,14 @@ policies as materialized (
         risks.has_missing_factor,
         risks.has_pooled_level,
         risks.has_unseen_level,
-        risks.is_outside_training_range
+        risks.is_outside_training_range,
+        {{ book_layout()['has_perils'] | lower }} and flags.risk_id is null as has_no_cover,
+        flags.is_deductible_below_data,
+        flags.is_limit_above_data
     from {{ ref('policy_exposures') }} as cleaned
     inner join {{ ref('stg_policies') }} as recorded on cleaned.policy_id = recorded.policy_id
     inner join {{ ref('risk_features') }} as risks on cleaned.risk_id = risks.risk_id
+    left join {{ ref('risk_cover_flags') }} as flags on cleaned.risk_id = flags.risk_id
     left join loss_totals on cleaned.policy_id = loss_totals.policy_id
 )
 

@@ -1,3 +1,6 @@
+-- depends_on: {{ ref('model_parameters') }}
+-- depends_on: {{ ref('fitted_balances') }}
+-- depends_on: {{ ref('peril_experience') }}
 with paired as (
     select severity_basis from {{ ref('fitted_frequency') }}
     -- Where totals are derived, it is always the mean claim that is balanced.
@@ -5,14 +8,23 @@ with paired as (
 ),
 
 adjustment as (
-    select max(value) as factor
-    from {{ ref('model_parameters') }}
-    where
-        slot = 'mean_severity' and is_published and parameter = 'balance_factor'
-        and basis = coalesce(
-            (select paired.severity_basis from paired),
-            'per_claim'
-        )
+    {% if book_layout()['has_cover'] %}
+        select
+            {{ exact_sum('book.training_expected') }}
+            / {{ exact_sum('book.training_expected / balances.adjustment') }} as factor,
+            bool_and(balances.is_balanced) as is_met
+        from {{ ref('fitted_balances') }} as balances
+        inner join {{ ref('peril_experience') }} as book on balances.peril = book.peril
+        where book.segment = 'portfolio'
+    {% else %}
+        select
+            max(value) as factor,
+            count(*) > 0 as is_met
+        from {{ ref('model_parameters') }}
+        where
+            slot = 'mean_severity' and is_published and parameter = 'balance_factor'
+            and basis = coalesce((select paired.severity_basis from paired), 'per_claim')
+    {% endif %}
 )
 
 select
@@ -22,7 +34,7 @@ select
     coalesce(adjustment.factor, 1) as adjustment,
     book.expected_loss,
     book.actual_over_expected,
-    book.sample = 'training' and adjustment.factor is not null as is_balanced
+    book.sample = 'training' and adjustment.is_met as is_balanced
 from {{ ref('one_ways') }} as book
 cross join adjustment
 where book.factor = 'portfolio'

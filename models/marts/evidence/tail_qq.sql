@@ -3,9 +3,9 @@
 with curves as (
     select
         curves.*,
-        grids.levels[-1] as start
+        grids.start
     from {{ ref('holdout_curves') }} as curves
-    inner join {{ ref('severity_grids') }} as grids on curves.basis = grids.basis
+    inner join {{ ref('published_grids') }} as grids on curves.basis = grids.basis
 ),
 
 excesses as (
@@ -35,7 +35,13 @@ ranked as (
 select
     basis,
     rank,
-    -ln(1 - rank / (excess_count + 1)) as theoretical,
+    {% if book_layout()['cuts_losses'] %}
+        -- A product-limit estimate, since the limits stop different claims at different points.
+        sum(if(is_capped, 0, ln(1 + 1 / (excess_count + 1 - rank)))::decimal(38, 15))
+            over (partition by basis order by rank)::double as theoretical,
+    {% else %}
+        -ln(1 - rank / (excess_count + 1)) as theoretical,
+    {% endif %}
     observed,
     amount,
     is_capped

@@ -2,8 +2,8 @@
 with starts as (
     select
         basis,
-        levels[-1] as start
-    from {{ ref('severity_grids') }}
+        start
+    from {{ ref('published_grids') }}
 ),
 
 risks as (
@@ -13,7 +13,9 @@ risks as (
         {{ curve_quantile('starts.start') }} as start_amount,
         curves.tail_shape,
         curves.had_crossing,
-        curves.tail_shape >= settings.max_shape - 1e-6 as is_at_shape_bound,
+        curves.tail_shape >= settings.max_shape - 1e-6
+        {% if book_layout()['cuts_losses'] %}and isinf(curves.max_amount){% endif %}
+            as is_at_shape_bound,
         {{ curve_mean() }} as curve_mean,
         bases.model_mean,
         bases.weight
@@ -22,6 +24,7 @@ risks as (
         on curves.risk_id = bases.risk_id and curves.basis = bases.basis
     inner join starts on curves.basis = starts.basis
     cross join {{ ref('book_settings') }} as settings
+    where curves.max_amount > 0
 ),
 
 evidence as (

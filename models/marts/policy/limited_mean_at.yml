@@ -1,7 +1,8 @@
 models:
   - name: limited_mean_at
     description: >-
-      limited_mean_at(amount): one row per policy and basis, for any limit or deductible.
+      limited_mean_at(amount): one row per policy and basis, for any limit or deductible. Where
+      there are terms, per_claim is the loss before them, and per_policy a year's payments.
     columns:
       - name: policy_id
         data_type: varchar

@@ -16,5 +16,8 @@ select
         {% endif %}
     {% endfor %}
     charged_premium,
+    {% for term in book_layout()['published_terms'] %}
+        {{ term['column'] }} as {{ quote_name(term['name']) }},
+    {% endfor %}
     policy_date
 from {{ ref('policy_exposures') }}

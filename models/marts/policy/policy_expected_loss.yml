@@ -46,3 +46,12 @@ models:
         description: >-
           A year's count has variance frequency + dispersion * frequency^2. At 0 it is Poisson.
         config: {meta: {unit: ratio}}
+      - name: has_simple_peril
+        data_type: boolean
+        description: True where a covered peril had too few claims for factors.
+        config: {meta: {unit: flag}}
+      - name: is_limit_above_data
+        data_type: boolean
+        description: >-
+          True where a limit is above any in the training rows, so that the tail is extrapolated.
+        config: {meta: {unit: flag}}

@@ -5,7 +5,7 @@ models:
       quantile, and gamma solved afresh. Empty unless the book file asks for expectiles.
     data_tests:
       - positive_and_finite:
-          arguments: {columns: [premium]}
+          arguments: {columns: [premium], unless_uncovered: true}
     columns:
       - name: policy_id
         data_type: varchar

@@ -8,5 +8,5 @@ select
     least(intervals.upper_bound, grids.max_amount) as upper_bound
 from {{ ref('predicted_intervals') }} as intervals
 inner join {{ ref('fitted_intervals') }} as fitted on intervals.basis = fitted.basis
-inner join {{ ref('severity_grids') }} as grids on intervals.basis = grids.basis
+inner join {{ ref('published_grids') }} as grids on intervals.basis = grids.basis
 inner join {{ ref('policy_exposures') }} as policies on intervals.risk_id = policies.risk_id

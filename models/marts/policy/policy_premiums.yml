@@ -4,7 +4,7 @@ models:
       One row per policy and scenario: the quantile premium for one year of exposure.
     data_tests:
       - positive_and_finite:
-          arguments: {columns: [premium, pure_premium]}
+          arguments: {columns: [premium, pure_premium], unless_uncovered: true}
     columns:
       - name: policy_id
         data_type: varchar

@@ -1,25 +1,36 @@
-with limited as (
+with asked as (
     select
-        curves.risk_id,
+        curves.*,
         deductibles.deductible,
-        curves.expected_claims * {{ curve_limited_mean('deductibles.deductible') }} as eliminated
-    from {{ ref('risk_claim_curves') }} as curves
+        deductibles.deductible - curves.smallest_deductible as excess
+    from {{ ref('risk_loss_curves') }} as curves
     cross join {{ ref('deductible_terms') }} as deductibles
 ),
 
+limited as (
+    select
+        risk_id,
+        deductible,
+        expected_claims * ({{ whole_limited_mean('excess') }}) as eliminated,
+        expected_claims * (smallest_deductible + loss_mean) as whole
+    from asked
+),
+
 totals as (
-    {{ sum_by_segment('limited', ['deductible'], {'eliminated_loss': 'eliminated'}) }}
+    {{ sum_by_segment('limited', ['deductible'], {
+        'eliminated_loss': 'eliminated',
+        'ground_up_loss': 'whole',
+    }) }}
 )
 
 select
-    totals.segment,
-    totals.level,
-    totals.deductible,
-    totals.eliminated_loss / means.curve_loss as credit,
-    totals.eliminated_loss,
-    means.curve_loss as ground_up_loss,
-    totals.level_order
+    segment,
+    level,
+    deductible,
+    eliminated_loss / ground_up_loss as credit,
+    eliminated_loss,
+    ground_up_loss,
+    level_order
 from totals
-inner join {{ ref('segment_means') }} as means on totals.segment_id = means.segment_id
-where means.curve_loss > 0
-order by totals.segment, totals.level_order, totals.deductible
+where ground_up_loss > 0
+order by segment, level_order, deductible

@@ -1,12 +1,22 @@
-with limited as (
+-- depends_on: {{ ref('observed_claims') }}
+-- depends_on: {{ ref('observed_losses') }}
+with asked as (
     select
-        curves.risk_id,
-        curves.expected_claims,
-        limits.policy_limit,
-        limits.basic_limit,
-        {{ curve_limited_mean('limits.policy_limit') }} as limited_mean
-    from {{ ref('risk_claim_curves') }} as curves
+        curves.*,
+        limits.*,
+        limits.policy_limit - curves.smallest_deductible as excess
+    from {{ ref('risk_loss_curves') }} as curves
     cross join {{ ref('policy_limits') }} as limits
+),
+
+limited as (
+    select
+        risk_id,
+        expected_claims,
+        policy_limit,
+        basic_limit,
+        {{ whole_limited_mean('excess') }} as limited_mean
+    from asked
 ),
 
 totals as (
@@ -16,17 +26,31 @@ totals as (
     }) }}
 ),
 
-claims as (
-    select * from {{ ref('observed_claims') }}
-    cross join {{ ref('policy_limits') }}
-),
+{% if book_layout()['cuts_losses'] %}
+    observed as (
+        select
+            own.segment_id,
+            own.parameter as policy_limit,
+            own.observed as observed_loss,
+            max(if(own.parameter = limits.basic_limit, own.observed, null))
+                over (partition by own.segment_id) as observed_basic_loss
+        from {{ ref('observed_losses') }} as own
+        inner join {{ ref('policy_limits') }} as limits on own.parameter = limits.policy_limit
+        where own.figure = 'limited_loss'
+    ),
+{% else %}
+    claims as (
+        select * from {{ ref('observed_claims') }}
+        cross join {{ ref('policy_limits') }}
+    ),
 
-observed as (
-    {{ sum_by_segment('claims', ['policy_limit'], {
-        'observed_loss': 'least(amount, policy_limit)',
-        'observed_basic_loss': 'least(amount, basic_limit)',
-    }) }}
-),
+    observed as (
+        {{ sum_by_segment('claims', ['policy_limit'], {
+            'observed_loss': 'least(amount, policy_limit)',
+            'observed_basic_loss': 'least(amount, basic_limit)',
+        }) }}
+    ),
+{% endif %}
 
 based as (
     select

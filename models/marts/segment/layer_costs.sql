@@ -1,20 +1,34 @@
-with costed as (
+with asked as (
     select
-        curves.risk_id,
-        curves.expected_claims,
+        curves.*,
         layers.*,
-        {{ curve_stop_loss('layers.attachment') }}
-        - {{ curve_stop_loss('layers.exhaustion') }} as cost_per_claim,
-        {{ curve_exceedance('layers.attachment') }} as attaching,
+        curves.own_deductible - curves.smallest_deductible as entry,
+        entry + least(layers.attachment, curves.own_limit) as layer_from,
+        entry + least(layers.exhaustion, curves.own_limit) as layer_to,
         -- Just below the top, since a claim of exactly that amount exhausts the layer too.
-        {{ curve_exceedance('(layers.exhaustion * (1 - 1e-12))') }} as exhausting
-    from {{ ref('risk_claim_curves') }} as curves
+        entry + layers.exhaustion * (1 - 1e-12) as just_below
+    from {{ ref('risk_loss_curves') }} as curves
     cross join {{ ref('layer_terms') }} as layers
+),
+
+-- A layer is of what one claim pays, under its own policy's terms.
+costed as (
+    select
+        risk_id,
+        layer,
+        attachment,
+        layer_limit,
+        expected_claims,
+        {{ loss_exceedance('entry') }} as paying,
+        {{ loss_stop_loss('layer_from') }} - {{ loss_stop_loss('layer_to') }} as cost_per_claim,
+        if(attachment < own_limit, {{ loss_exceedance('layer_from') }}, 0) as attaching,
+        if(exhaustion <= own_limit, {{ loss_exceedance('just_below') }}, 0) as exhausting
+    from asked
 ),
 
 totals as (
     {{ sum_by_segment('costed', ['layer', 'attachment', 'layer_limit'], {
-        'expected_claims': 'expected_claims',
+        'expected_claims': 'expected_claims * paying',
         'expected_cost': 'expected_claims * cost_per_claim',
         'attaching_claims': 'expected_claims * attaching',
         'exhausting_claims': 'expected_claims * exhausting',

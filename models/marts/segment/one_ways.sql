@@ -34,8 +34,8 @@ select
     round(claims) / exposure as frequency,
     expected_claims / exposure as expected_frequency,
     actual_loss / nullif(round(claims), 0) as severity,
-    expected_loss / expected_claims as expected_severity,
-    actual_loss / expected_loss as actual_over_expected,
+    expected_loss / nullif(expected_claims, 0) as expected_severity,
+    actual_loss / nullif(expected_loss, 0) as actual_over_expected,
     level_order
 from totals
 order by segment, level_order, sample

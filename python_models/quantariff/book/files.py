@@ -6,7 +6,7 @@ from typing import Annotated, Any, ClassVar, Literal
 
 from pydantic import AfterValidator, BeforeValidator, Field, ValidationInfo
 
-from quantariff.book.section import Columns, Section, Text, as_list
+from quantariff.book.section import Columns, Deductible, Limit, Section, Text, as_list
 
 DELIMITER_NAMES = {"tab": "\t", "\\t": "\t", "comma": ",", "semicolon": ";"}
 DECIMAL_NAMES = {"comma": ",", "point": "."}
@@ -60,6 +60,8 @@ class Policies(DataFile):
     claim_amount: Text | None = None
     charged_premium: Text | None = None
     date: Text | None = None
+    deductible: Deductible | None = None
+    limit: Limit | None = None
 
 
 class Claims(DataFile):
@@ -69,3 +71,7 @@ class Claims(DataFile):
     policy_id: Columns | None = None
     id: Columns | None = None
     date: Text | None = None
+    peril: Text | None = None
+    # Only where there are no policies to hold them.
+    deductible: Deductible | None = None
+    limit: Limit | None = None

@@ -4,10 +4,12 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
+from quantariff.book.cover_rules import check_cover
 from quantariff.book.files import Claims, Policies
 from quantariff.book.marks import InSql, MovesNoNumber, NoRefit
 from quantariff.book.model_choices import Candidate, Models
 from quantariff.book.optional_outputs import Expectiles, Intervals, Sensitivity, switch
+from quantariff.book.perils import Peril, by_name
 from quantariff.book.portfolio import Date, Inflation, Portfolio
 from quantariff.book.resources import Resources
 from quantariff.book.section import (
@@ -116,6 +118,8 @@ class Book(Section):
     currency: Annotated[Text | None, InSql(), NoRefit()] = None
     policies: Policies | None = None
     claims: Claims | None = None
+    amounts: Literal["net", "ground_up"] = "net"
+    perils: Annotated[dict[Text, Peril], BeforeValidator(by_name)] = Field(default_factory=dict)
     factors: dict[Text, Factor] = Field(default_factory=dict)
     segments: Annotated[list[Text], BeforeValidator(as_list)] | None = None
     inflation: Annotated[Inflation | None, InSql()] = None
@@ -147,15 +151,39 @@ class Book(Section):
         return self.policies is None
 
     @property
+    def has_terms(self) -> bool:
+        """Whether any deductible or limit is set."""
+        sections: list[Policies | Peril] = [self.risk_file, *self.perils.values()]
+        return any(one.deductible or one.limit not in (None, "none") for one in sections)
+
+    @property
+    def has_perils(self) -> bool:
+        return bool(self.perils or (self.claims and self.claims.peril))
+
+    @property
+    def has_cover(self) -> bool:
+        """Whether what is paid must be derived from the losses that the models describe."""
+        return self.has_terms or self.has_perils
+
+    @property
+    def cuts_losses(self) -> bool:
+        """Whether a claim may be only part of the loss that the models describe."""
+        return self.has_terms or (self.has_perils and self.cleaning.claim_cap is not None)
+
+    @property
+    def follows_the_papers(self) -> bool:
+        return self.models.follows_the_papers and not self.has_cover
+
+    @property
     def is_compound(self) -> bool:
         """Whether a year's total is derived from the count law and the claim curve."""
-        annual = self.curve.annual or ("fitted" if self.models.follows_the_papers else "compound")
+        annual = self.curve.annual or ("fitted" if self.follows_the_papers else "compound")
         return annual == "compound" and not self.is_claims_only
 
     @property
     def is_reconciled(self) -> bool:
         if self.curve.reconcile is None:
-            return self.is_compound or not self.models.follows_the_papers
+            return self.is_compound or not self.follows_the_papers
         return self.curve.reconcile
 
     @property
@@ -175,10 +203,18 @@ class Book(Section):
 
     @property
     def models_by_slot(self) -> dict[str, list[Candidate]]:
-        """With the one behind the intervals among those of `severity`."""
+        """With each peril's, and the one behind the intervals among those of `severity`."""
         named = {slot: list(entries) for slot, entries in self.models}
+        for peril in self.perils.values():
+            for slot, entries in (peril.models or {}).items():
+                named[slot] += entries
         named["severity"] += [self.intervals.model] if self.intervals else []
         return named
+
+    def for_peril(self, name: str) -> Self:
+        """With that peril's models in the place of the book's."""
+        own = self.perils[name].models if name in self.perils else None
+        return self.model_copy(update={"models": self.models.model_copy(update=own)})
 
     @property
     def named_models(self) -> list[Candidate]:
@@ -192,13 +228,18 @@ class Book(Section):
         assert self.claims is not None
         claims = self.claims
         return Policies(
-            path=claims.path, id=claims.id, claim_amount=claims.amount, date=claims.date
+            path=claims.path,
+            id=claims.id,
+            claim_amount=claims.amount,
+            date=claims.date,
+            deductible=claims.deductible,
+            limit=claims.limit,
         )
 
     @model_validator(mode="after")
     def _files_fit_together(self) -> Self:
         policies, claims = self.policies, self.claims
-        if claims is None and (policies is None or policies.claim_amount is None):
+        if claims is None and (policies is None or not (policies.claim_amount or self.perils)):
             raise ValueError(
                 "there are no claim amounts to fit. Add a claims section, or policies with a "
                 "claim_amount column."
@@ -216,6 +257,7 @@ class Book(Section):
         if self.holdout.after is not None and self.risk_file.date is None:
             section = "claims" if self.is_claims_only else "policies"
             raise ValueError(f"holdout.after needs a date. Set {section}.date to its column.")
+        check_cover(self)
         return self
 
     @model_validator(mode="after")
@@ -231,11 +273,12 @@ class Book(Section):
                 fix = suggest(segment, self.factors) if self.factors else "Add it under factors."
                 raise ValueError(f"the segment {segment!r} is not a factor. {fix}")
         numeric = [name for name, factor in self.factors.items() if factor.kind == "numeric"]
-        for name in (name for entry in self.models.entries for name in entry.get("monotone") or {}):
+        for name in (name for entry in self.named_models for name in entry.get("monotone") or {}):
             if name not in numeric:
                 fix = suggest(name, numeric) if numeric else "Remove it."
                 raise ValueError(f"monotone names {name!r}, which is not a numeric factor. {fix}")
-        outcomes = (self.risk_file.claim_amount, self.risk_file.claim_count)
+        sections: list[Policies | Peril] = [self.risk_file, *self.perils.values()]
+        outcomes = [name for one in sections for name in (one.claim_amount, one.claim_count)]
         for name in self.factors:
             if name.lower() in {outcome.lower() for outcome in outcomes if outcome}:
                 raise ValueError(

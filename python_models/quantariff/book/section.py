@@ -47,6 +47,24 @@ def require_distinct(names: Iterable[str], what: str) -> None:
             raise ValueError(f"{what} {name!r} appears {count} times. Rename or remove one.")
 
 
+def _number_or_column(given: Any) -> Any:
+    try:
+        number = float(given)
+    except (TypeError, ValueError):
+        if isinstance(given, str) and given.strip():
+            return given
+        raise ValueError("give a number, or the name of a column.") from None
+    if not 0 <= number < float("inf"):
+        raise ValueError(f"{number:g} is negative or not finite. Give an amount, or a column.")
+    return number
+
+
+def _not_zero(given: Any) -> Any:
+    if given == 0:
+        raise ValueError("a limit of 0 would pay nothing. For no limit, write none.")
+    return given
+
+
 def _inside_unit_interval(value: float) -> float:
     if not 0 < value < 1:
         raise ValueError(
@@ -60,3 +78,5 @@ Text = Annotated[str, StringConstraints(strip_whitespace=True, min_length=1, pat
 Columns = Annotated[list[Text], BeforeValidator(as_list), Field(min_length=1)]
 Probability = Annotated[float, AfterValidator(_inside_unit_interval)]
 Amount = Annotated[float, Field(gt=0)]
+Deductible = Annotated[float | Text, BeforeValidator(_number_or_column)]
+Limit = Annotated[Deductible, AfterValidator(_not_zero)]

@@ -1,7 +1,8 @@
 """A seeded synthetic motor book whose true frequency and severity are known.
 
-Claim counts are Poisson. Amounts are log-logistic, `Q(t) = median * (t / (1 - t)) ^ 0.5`: a
-heavy tail, with a mean but no variance. Couriers are the thin segment.
+Accidents are Poisson. Their losses are log-logistic, `Q(t) = median * (t / (1 - t)) ^ 0.5`: a
+heavy tail, with a mean but no variance. Couriers are the thin segment. The claims file holds what
+was paid under the terms in `demo_cover`, and for windscreens too.
 """
 
 from pathlib import Path
@@ -10,6 +11,8 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.csv as arrow_csv
 from numpy.typing import NDArray
+
+from quantariff.builds.demo_cover import WINDSCREEN_DEDUCTIBLE, Cover
 
 DEMO_NAME = "demo"
 POLICY_COUNT = 50_000
@@ -41,7 +44,7 @@ CATEGORICAL_FACTORS = {
     },
 }
 
-BOOK_FILE = f"""\
+PLAIN_BOOK_FILE = f"""\
 # `quantariff demo` rewrites this folder. Copy it before you change anything.
 name: {DEMO_NAME}
 currency: GBP
@@ -65,19 +68,35 @@ layers:
   - {{name: first_excess, attachment: 25000, limit: 75000}}
   - {{name: second_excess, attachment: 100000, limit: 900000}}
 """
+BOOK_FILE = (
+    PLAIN_BOOK_FILE.replace("amount: incurred}", "amount: incurred, peril: peril}")
+    + f"""\
+perils:
+  accident: {{deductible: excess, limit: claim_limit}}
+  windscreen:
+    covered: has_windscreen_cover
+    deductible: {WINDSCREEN_DEDUCTIBLE}
+    factors: [region, vehicle_group, vehicle_age]
+"""
+)
 
 
-def write_demo_book(folder: Path, policy_count: int = POLICY_COUNT, seed: int = 0) -> Path:
+def write_demo_book(
+    folder: Path, policy_count: int = POLICY_COUNT, seed: int = 0, with_cover: bool = True
+) -> Path:
     """Write policies.csv, claims.csv, truth.csv and book.yml, and return the last one's path."""
     folder.mkdir(parents=True, exist_ok=True)
-    for name, table in generate(policy_count, seed).items():
+    for name, table in generate(policy_count, seed, with_cover).items():
         arrow_csv.write_csv(table, folder / f"{name}.csv")
     book_path = folder / "book.yml"
-    book_path.write_text(BOOK_FILE, encoding="utf-8")
+    book_path.write_text(BOOK_FILE if with_cover else PLAIN_BOOK_FILE, encoding="utf-8")
     return book_path
 
 
-def generate(policy_count: int = POLICY_COUNT, seed: int = 0) -> dict[str, pa.Table]:
+def generate(
+    policy_count: int = POLICY_COUNT, seed: int = 0, with_cover: bool = True
+) -> dict[str, pa.Table]:
+    """Without cover, the claims are the accidents' whole losses."""
     random = np.random.default_rng(seed)
     factors, frequency, median = _draw_risks(random, policy_count)
     policy_number = np.char.mod("P%07d", np.arange(1, policy_count + 1))
@@ -99,18 +118,32 @@ def generate(policy_count: int = POLICY_COUNT, seed: int = 0) -> dict[str, pa.Ta
         **factors,
         "written_premium": charged.round(2),
     }
+    truth = {"frequency": frequency, "median_severity": median, "mean_severity": mean_severity}
+    perils = {}
+    if with_cover:
+        cover = Cover.draw(random, frequency, median, factors["cover"] == "Comprehensive")
+        broken, glass = cover.draw_windscreens(random, exposure)
+        peril = np.repeat(["accident", "windscreen"], [claimant.size, broken.size])
+        incurred = np.r_[cover.paid_for_accidents(claimant, incurred), glass]
+        is_paid, truth = incurred.round(2) > 0, cover.truth()
+        claimant, incurred = np.r_[claimant, broken][is_paid], incurred[is_paid]
+        perils = {"peril": peril[is_paid]}
+        policies |= {
+            "excess": cover.deductible,
+            "claim_limit": cover.limit,
+            "has_windscreen_cover": cover.windscreen_rate > 0,
+            "written_premium": (
+                charged * truth["frequency"] * truth["mean_severity"] / true_cost
+            ).round(2),
+        }
     claims = {
         "claim_number": np.char.mod("C%07d", np.arange(1, claimant.size + 1)),
         "policy_number": policy_number[claimant],
         "vehicle_group": factors["vehicle_group"][claimant],
+        **perils,
         "incurred": incurred.round(2),
     }
-    truth = {
-        "policy_number": policy_number,
-        "frequency": frequency,
-        "median_severity": median,
-        "mean_severity": mean_severity,
-    }
+    truth = {"policy_number": policy_number} | truth
     return {"policies": pa.table(policies), "claims": pa.table(claims), "truth": pa.table(truth)}
 
 

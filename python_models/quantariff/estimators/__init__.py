@@ -5,8 +5,10 @@ others numeric. Nothing here knows of dbt, DuckDB or the book file.
 """
 
 from quantariff.common.aliases import keep_released_names
+from quantariff.estimators.censored.loss_law import CensoredLossLaw
 from quantariff.estimators.means.blend import MeanBlend
 from quantariff.estimators.means.catboost import CatBoostFrequency, CatBoostLoss, CatBoostSeverity
+from quantariff.estimators.means.flat import FlatFrequency, FlatSeverity
 from quantariff.estimators.means.gam import GammaGAM, PoissonGAM
 from quantariff.estimators.means.glm import GammaGLM, PoissonGLM, SplineGLM
 from quantariff.estimators.means.logit import ExposureLogit
@@ -35,10 +37,13 @@ __all__ = [
     "CatBoostLoss",
     "CatBoostQuantiles",
     "CatBoostSeverity",
+    "CensoredLossLaw",
     "EmpiricalQuantiles",
     "ExposureLogit",
     "ExtremeQuantileNetwork",
     "FitError",
+    "FlatFrequency",
+    "FlatSeverity",
     "ForestQuantiles",
     "GammaGAM",
     "GammaGLM",

@@ -13,11 +13,10 @@ from quantariff.estimators.means.deviance import deviances
 from quantariff.estimators.shared.base import Floats, single_threaded
 from quantariff.evidence import comparisons
 from quantariff.evidence.comparisons import Comparison
-from quantariff.fits.blending import BlendedMean
-from quantariff.fits.inputs import Risks, Sample
+from quantariff.fits.distribution import LossDistribution
+from quantariff.fits.inputs import Risks, Rows, Sample, as_arrow
 from quantariff.fits.predictions import by_risk
 from quantariff.fits.records import NUMBER, TEXT
-from quantariff.fits.store import StoredModels
 
 SCHEMA = pa.schema(
     {"check_name": TEXT, "sample": TEXT, "segment_id": pa.int32()}
@@ -46,42 +45,49 @@ ROW_LENGTH_CAUTION, ROW_LENGTH_FAILURE = 0.05, 0.25
 
 @single_threaded
 def back_tests(
-    models: StoredModels,
+    distribution: LossDistribution,
     risks: Risks,
     samples: dict[str, tuple[DuckDBPyRelation, DuckDBPyRelation]],
-    expected: DuckDBPyRelation,
+    expected: Rows,
     members: DuckDBPyRelation,
+    can_fail: bool = True,
 ) -> pa.Table:
     """`samples` has the training and holdout policies and losses, and `expected` each risk's."""
     pairs = members.fetchnumpy()
     segments = sparse.csr_matrix(
         (np.ones(pairs["risk_id"].size), (pairs["segment_id"], pairs["risk_id"]))
     )
-    rates = expected.select("risk_id, frequency, pure_premium").to_arrow_table()
+    rates = as_arrow(expected)
     single = samples["training"][1].filter("basis = 'per_claim'").select("amount")
-    limits = np.quantile(single.fetchnumpy()["amount"], comparisons.LEVELS, method="inverted_cdf")
+    amounts = single.fetchnumpy()["amount"]
+    limits = np.quantile(
+        amounts if amounts.size else 1.0, comparisons.LEVELS, method="inverted_cdf"
+    )
     tables = [SCHEMA.empty_table()]
     for sample, (policies, losses) in samples.items():
         rows, by_basis = (
             risks.policies(policies),
             risks.samples_by_basis(losses.filter("weight = 1")),
         )
-        found = _comparisons(models, rows, by_basis, rates, limits, sample == "training")
-        tables += [_judged(one, segments, sample, place) for place, one in enumerate(found)]
+        found = _comparisons(distribution, rows, by_basis, rates, limits, sample == "training")
+        tables += [
+            _judged(one, segments, sample, place, can_fail) for place, one in enumerate(found)
+        ]
     return pa.concat_tables(tables)
 
 
 def _comparisons(
-    models: StoredModels,
+    distribution: LossDistribution,
     rows: Sample,
     losses: dict[str, Sample],
     rates: pa.Table,
     limits: Floats,
     is_training: bool,
 ) -> Iterator[Comparison]:
-    distribution = models.distribution
     if rows and distribution.frequency is not None:
         frequency, pure_premium = (by_risk(rates, name) for name in ("frequency", "pure_premium"))
+        # A policy with no cover has no distribution to test.
+        rows = rows.where(frequency[rows["risk_id"]] > 0)
         if totals := losses.get("per_policy"):
             own = frequency[totals["risk_id"]]
             counts = distribution.counts(totals.X, totals["exposure"], own)
@@ -89,7 +95,7 @@ def _comparisons(
                 year = distribution.counts(totals.X, frequency=own)
                 yield comparisons.of_row_lengths(totals["risk_id"], counts, year)
         ids, years = rows["risk_id"], rows["exposure"]
-        loss = years * pure_premium[ids] / _balance_factor(models)
+        loss = years * pure_premium[ids] / distribution.balance_factor
         expected = distribution.counts(rows.X, years, frequency[ids])
         yield from comparisons.of_counts(distribution, rows, expected, loss)
         if totals:
@@ -101,15 +107,9 @@ def _comparisons(
         yield from comparisons.of_quantiles("claims", claims, found)
 
 
-def _balance_factor(models: StoredModels) -> float:
-    distribution = models.distribution
-    assert distribution.frequency is not None
-    basis = "per_claim" if distribution.compounder else distribution.frequency.severity_basis
-    mean = distribution.means[basis]
-    return mean.blend.scale_ if isinstance(mean, BlendedMean) else 1.0
-
-
-def _judged(terms: Comparison, segments: sparse.csr_matrix, sample: str, place: int) -> pa.Table:
+def _judged(
+    terms: Comparison, segments: sparse.csr_matrix, sample: str, place: int, can_fail: bool
+) -> pa.Table:
     def summed(values: Floats | None) -> Floats:
         return segments @ np.bincount(terms.risk_id, values, segments.shape[1])
 
@@ -135,7 +135,7 @@ def _judged(terms: Comparison, segments: sparse.csr_matrix, sample: str, place: 
 
     unit = 1 if terms.form == "total" else counts
     shown = [1 - x / unit if terms.form == "complement" else x / unit for x in (actual, expected)]
-    fails = misses[1] & (sample == "training")
+    fails = misses[1] & (sample == "training") & can_fail
     columns = [
         *([label] * ids.size for label in (terms.name, sample)),
         ids,

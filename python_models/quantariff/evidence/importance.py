@@ -34,7 +34,7 @@ def factor_importance(
         is_kept = has_claim | ((~has_claim).cumsum() % stride == 0)
         kept, weight = sample.where(is_kept), np.where(has_claim, 1.0, stride)[is_kept]
         rows += _rises(frequency.TASK, models, frequency.BASIS, kept, weight, risks.rules)
-    for basis, claims in risks.samples_by_basis(losses).items():
+    for basis, claims in risks.for_means(losses).items():
         rows += _rises(mean_severity.TASK, models, basis, claims, np.ones(len(claims)), risks.rules)
     return pa.Table.from_pylist(rows, SCHEMA)
 

@@ -55,7 +55,12 @@ def holdout_scores(
     policies: DuckDBPyRelation,
     losses: DuckDBPyRelation,
     max_claim_count: int | None = None,
+    paid: pa.Table | None = None,
 ) -> pa.Table:
+    """With cover, `paid` has each risk's published frequency and pure premium under its terms.
+
+    Every count and pairing is then carried to the terms as the published one is.
+    """
     rows: list[dict[str, Any]] = []
 
     def score(task: Task[AnyModel], basis: str, sample: Sample) -> list[Entrant[AnyModel]]:
@@ -63,20 +68,27 @@ def holdout_scores(
         rows.extend(judge(task, basis, sample, entrants))
         return entrants
 
-    for basis, sample in risks.samples_by_basis(losses).items():
+    for basis, sample in risks.for_means(losses).items():
         score(mean_severity.TASK, basis, sample)
-    for basis, sample in severity.single_losses(risks, losses).items():
+    for basis, sample in risks.for_curves(losses).items():
         [body] = (one for one in score(severity.BODY, basis, sample) if one.is_published)
         # A derived total has no tail model of its own to score.
         if body.model != registry.COMPOUND:
             grid = models.grid(basis)
             thresholds = body.predictions[:, grid.threshold_columns]
             score(severity.TAIL, basis, severity.with_thresholds(sample, grid, thresholds))
-    if (sample := risks.policies(policies)) and models.of(frequency.TASK.slot):
+    sample = risks.policies(policies)
+    if paid:
+        is_paid = paid["frequency"].to_numpy()[sample["risk_id"]] > 0
+        sample = sample.with_columns(exposure=sample["years"]).where(is_paid)
+    if sample and models.of(frequency.TASK.slot):
         counts = _entrants(frequency.TASK, models, frequency.BASIS, sample)
+        totals = [*_pairings(models, counts, sample)]
+        if paid:
+            counts = _carried(counts, paid["frequency"].to_numpy()[sample["risk_id"]])
+            totals = _carried(totals, paid["pure_premium"].to_numpy()[sample["risk_id"]])
         cut = [_as_cut(models, one, sample, max_claim_count) for one in counts]
         rows += judge(frequency.TASK, frequency.BASIS, sample, cut)
-        totals = [*_pairings(models, counts, sample)]
         totals += _entrants(direct.TASK, models, frequency.BASIS, sample)
         rows += judge(direct.TASK, frequency.BASIS, sample, totals)
     return pa.Table.from_pylist(rows, SCHEMA)
@@ -125,6 +137,11 @@ def _entrants(
         Entrant(task.slot, index + 1, name, index == stored.index, estimator, predictions[index])
         for index, (name, estimator) in enumerate(zip(stored.names, stored.estimators, strict=True))
     ]
+
+
+def _carried(entrants: list[Entrant[AnyModel]], published: Floats) -> list[Entrant[AnyModel]]:
+    [ratio] = (published / one.predictions for one in entrants if one.is_published)
+    return [replace(one, predictions=one.predictions * ratio) for one in entrants]
 
 
 def _as_cut(

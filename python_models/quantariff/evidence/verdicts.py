@@ -66,6 +66,7 @@ def describe(test: dict[str, Any], with_fix: bool = True) -> str:
         name, level = name.rsplit("_", 1)
     finding, fix = WORDING[name]
     where = "" if test["segment"] == "portfolio" else f" where {test['segment']} is {test['level']}"
+    where += f", for {test['peril']}" if test.get("peril") else ""
     found = finding.format(actual=test["actual"], expected=test["expected"], level=level)
     return f"In the {test['sample']} rows{where}, {found}.{f' {fix}' if with_fix else ''}"
 
@@ -79,7 +80,8 @@ def with_status(tests: DuckDBPyRelation, status: str) -> list[dict[str, Any]]:
 def require_no_failure(tests: DuckDBPyRelation) -> None:
     if failures := with_status(tests, "fail"):
         count = "A back-test" if len(failures) == 1 else f"{len(failures)} back-tests"
+        mart = "peril_back_tests" if "peril" in tests.columns else "back_tests"
         raise InputError(
             f"{count} failed, so nothing was published. {' '.join(describe(failures[0]).split())} "
-            "To publish anyway and read marts.back_tests, set checks: warn."
+            f"To publish anyway and read marts.{mart}, set checks: warn."
         )

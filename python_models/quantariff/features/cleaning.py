@@ -7,44 +7,64 @@ import ibis.expr.types as ir
 
 from quantariff.book import Book
 from quantariff.book.factors import factor_columns
+from quantariff.book.perils import ONLY_PERIL
 from quantariff.book.portfolio import Inflation
+from quantariff.book.terms import peril_column, term_columns, total_columns
 from quantariff.features import splits
+from quantariff.features.covers import capped_limit, with_terms
 
 DAYS_IN_A_YEAR = 365.25
+# A payment this near its limit is at it.
+ROUNDING = 0.005
 
 
 def clean_losses(policies: ir.Table, claims: ir.Table, book: Book) -> ir.Table:
     """One row per recorded loss: a claim, or a policy's total where there are no claim rows.
 
     Only a positive amount on a known policy is used. Nil claims are left out of the counts as
-    well as the amounts, or frequency times severity would overstate the loss.
+    well as the amounts, or frequency times severity would overstate the loss. `amount` is what was
+    paid, and `over_deductible` all that is known of the loss: no more than a least value, where it
+    `is_censored`. claim_cap is one more limit.
     """
-    losses = (
-        _claim_rows(policies, claims)
-        if book.has_claim_rows
-        else _policy_totals(policies, book.is_claims_only)
-    )
-    amount = losses.recorded_amount
+    losses = with_terms(_recorded(policies, claims, book), book)
+    amount, count = losses.recorded_amount, losses.claim_count
+    # A total does not show its claims, so each is taken to bear the whole deductible.
+    over_deductible = amount - count * losses.deductible if book.amounts == "ground_up" else amount
     status = ibis.cases(
         (~losses.has_policy, "no_policy"),
         (amount.isnull(), "missing"),
         (amount < 0, "negative"),
         (amount == 0, "nil"),
+        (~losses.is_covered, "not_covered"),
+        (over_deductible <= 0, "under_deductible"),
         else_="used",
     )
-    is_used = status == "used"
+
+    def if_used(value: ir.NumericValue) -> ir.Value:
+        trended = value * _trend(losses.loss_date, book.inflation)
+        return (status == "used").ifelse(trended, 0.0).cast("float64")
+
+    unlimited, cap = if_used(over_deductible), book.cleaning.claim_cap
+    is_at_limit = unlimited >= count * losses.policy_limit - ROUNDING
+    payable = is_at_limit.ifelse(count * losses.policy_limit, unlimited).cast("float64")
+    # A ground-up loss above its limit is known in full.
+    is_known = (unlimited > payable + ROUNDING) & (book.amounts == "ground_up")
+    known = capped(is_known.ifelse(unlimited, payable), count, cap)
     return losses.select(
         "claim_id",
         "policy_id",
+        "peril",
         "loss_date",
         "recorded_amount",
+        "deductible",
+        policy_limit=capped_limit(losses.policy_limit, book),
         status=status,
-        claim_count=is_used.ifelse(losses.claim_count, 0).cast("int64"),
-        uncapped_amount=is_used.ifelse(amount * _trend(losses.loss_date, book.inflation), 0.0).cast(
-            "float64"
-        ),
-    ).mutate(
-        amount=lambda rows: capped(rows.uncapped_amount, rows.claim_count, book.cleaning.claim_cap)
+        claim_count=(status == "used").ifelse(count, 0).cast("int64"),
+        uncapped_amount=if_used(amount),
+        payable_amount=payable,
+        amount=capped(payable, count, cap),
+        over_deductible=known,
+        is_censored=(is_at_limit & ~is_known) | (known >= count * (cap or math.inf)),
     )
 
 
@@ -66,7 +86,7 @@ def clean_policies(policies: ir.Table, losses: ir.Table, book: Book) -> ir.Table
     exposure = joined.exposure.fill_null(0.0).clip(lower=0.0)
     paid_count = joined.paid_count.fill_null(0).cast("int32")
     most_claims = book.cleaning.max_claim_count
-    factors = [factor.column for factor in factor_columns(book)]
+    factors = risk_columns(book)
     return joined.select(
         "policy_id",
         "charged_premium",
@@ -84,8 +104,12 @@ def clean_policies(policies: ir.Table, losses: ir.Table, book: Book) -> ir.Table
     ).order_by("risk_id", "policy_id")
 
 
+def risk_columns(book: Book) -> list[str]:
+    return [one.column for one in factor_columns(book)] + [one.column for one in term_columns(book)]
+
+
 def risk_id(factors: list[str]) -> ir.IntegerValue:
-    """Policies that agree on every factor are one risk, which is predicted and stored once."""
+    """Policies that agree on every factor and term are one risk, which is priced once."""
     return (ibis.dense_rank().over(order_by=factors) if factors else ibis.literal(0)).cast("int32")
 
 
@@ -97,12 +121,30 @@ def _trend(date: ir.DateValue, inflation: Inflation | None) -> ir.FloatingValue 
     return (years * math.log1p(inflation.rate)).exp().fill_null(1.0)
 
 
-def _claim_rows(policies: ir.Table, claims: ir.Table) -> ir.Table:
-    known = policies.select("policy_id", "policy_date", is_known=True)
+def _recorded(policies: ir.Table, claims: ir.Table, book: Book) -> ir.Table:
+    """Every loss, from the claims file and from totals, beside its policy's term columns."""
+    terms, own = [term.column for term in term_columns(book)], peril_column(book)
+    parts = [
+        _policy_totals(policies, terms, ibis.literal(peril), count, amount)
+        for peril, (count, amount) in total_columns(book).items()
+    ]
+    if book.has_claim_rows:
+        parts.append(_claim_rows(policies, claims, terms))
+    elif not parts:
+        peril = policies[own.column] if own else ibis.literal(ONLY_PERIL)
+        columns = ("claim_count", "claim_amount")
+        parts.append(_policy_totals(policies, terms, peril, *columns, book.is_claims_only))
+    return ibis.union(*parts)
+
+
+def _claim_rows(policies: ir.Table, claims: ir.Table, terms: list[str]) -> ir.Table:
+    known = policies.select("policy_id", "policy_date", *terms, is_known=True)
     matched = claims.left_join(known, "policy_id")
     return matched.select(
-        "claim_id",
         "policy_id",
+        *terms,
+        peril=matched.peril.fill_null(ONLY_PERIL),
+        claim_id=matched.claim_id,
         loss_date=matched.claim_date.coalesce(matched.policy_date),
         has_policy=matched.is_known.notnull(),
         claim_count=ibis.literal(1, "int64"),
@@ -110,14 +152,23 @@ def _claim_rows(policies: ir.Table, claims: ir.Table) -> ir.Table:
     )
 
 
-def _policy_totals(policies: ir.Table, is_each_a_claim: bool) -> ir.Table:
-    has_claim = (policies.claim_amount != 0) | (policies.claim_count > 0)
-    claimed = policies if is_each_a_claim else policies.filter(has_claim)
+def _policy_totals(
+    policies: ir.Table,
+    terms: list[str],
+    peril: ir.StringValue,
+    count: str,
+    amount: str,
+    is_each_a_claim: bool = False,
+) -> ir.Table:
+    rows = policies.mutate(peril=peril)
+    claimed = rows if is_each_a_claim else rows.filter((rows[amount] != 0) | (rows[count] > 0))
     return claimed.select(
         "policy_id",
+        *terms,
+        "peril",
         claim_id=ibis.null("string"),
         loss_date=claimed.policy_date,
         has_policy=True,
-        claim_count=claimed.claim_count.fill_null(1).clip(lower=1),
-        recorded_amount=claimed.claim_amount,
+        claim_count=claimed[count].fill_null(1).clip(lower=1),
+        recorded_amount=claimed[amount],
     )

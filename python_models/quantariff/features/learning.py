@@ -41,10 +41,15 @@ class Credibility:
         return group.claims > 0 and claims >= self.fewest_claims
 
 
-def learn_rules(engine: Engine, training: ir.Table, book: Book) -> list[Rule]:
+def learn_rules(
+    engine: Engine, training: ir.Table, book: Book, like: list[Rule] | None = None
+) -> list[Rule]:
+    """With `like`, only those factors, and a number keeps its scale and bands."""
     whole_book = _experience(engine, training, training.is_modelled)[True]
     claim_rate = whole_book.claims / whole_book.exposure
     credibility = Credibility(claim_rate, book.cleaning.min_level_claims)
+    if like is not None:
+        return [_relearned(engine, training, rule, book, credibility) for rule in like]
     return [
         _numeric_rule(engine, training, factor, book.factors[factor.name], credibility)
         if factor.kind == "numeric"
@@ -53,6 +58,27 @@ def learn_rules(engine: Engine, training: ir.Table, book: Book) -> list[Rule]:
         )
         for factor in factor_columns(book)
     ]
+
+
+def _relearned(
+    engine: Engine, training: ir.Table, rule: Rule, book: Book, credibility: Credibility
+) -> Rule:
+    if isinstance(rule, NumericRule):
+        marks = rule.marks_missing and _marks_missing(engine, training, rule.column, credibility)
+        return rule.model_copy(update={"marks_missing": marks})
+    [factor] = (one for one in factor_columns(book) if one.column == rule.column)
+    own = _categorical_rule(engine, training, factor, None, credibility)
+    if rule.base in own.own_levels:
+        stand_in = rule.base if own.stand_in == own.base != POOLED_LEVEL else own.stand_in
+        return own.model_copy(update={"base": rule.base, "stand_in": stand_in})
+    return own
+
+
+def _marks_missing(
+    engine: Engine, training: ir.Table, column: str, credibility: Credibility
+) -> bool:
+    by_presence = _experience(engine, training, training[column].isnull())
+    return len(by_presence) == 2 and all(map(credibility.holds_for, by_presence.values()))
 
 
 def _experience(engine: Engine, training: ir.Table, key: ir.Value) -> dict[object, Experience]:
@@ -132,15 +158,13 @@ def _numeric_rule(
         )
         bands = [cut for cut in near_deciles if cut > values[0]] or [float(values[1])]
 
-    by_presence = _experience(engine, training, value.isnull())
     return NumericRule(
         column=factor.column,
         name=factor.name,
         low=values[0],
         high=values[-1],
         median=quantile(0.5),
-        marks_missing=len(by_presence) == 2
-        and all(map(credibility.holds_for, by_presence.values())),
+        marks_missing=_marks_missing(engine, training, factor.column, credibility),
         # To the digits that a band's name shows, so that no two bands share a name.
         cuts=sorted({float(f"{cut:.15g}") for cut in bands}),
         is_whole=bool((values == values.round()).all()),

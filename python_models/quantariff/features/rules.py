@@ -68,7 +68,7 @@ class NumericRule(BaseModel):
 
     def inputs(self, value: ir.FloatingValue) -> list[ir.Value]:
         # Held to the training range, so that one wild value cannot send a linear model's price off.
-        number = value.fill_null(_exact(self.median)).clip(_exact(self.low), _exact(self.high))
+        number = value.fill_null(exact(self.median)).clip(exact(self.low), exact(self.high))
         number = number.ln() if self.is_logged else number
         return [number, value.isnull().cast("float64")] if self.marks_missing else [number]
 
@@ -79,12 +79,12 @@ class NumericRule(BaseModel):
     def label(self, value: ir.FloatingValue) -> ir.StringValue:
         *lower_bands, top_band = self.band_names()
         below = [
-            (value < _exact(cut), name) for cut, name in zip(self.cuts, lower_bands, strict=True)
+            (value < exact(cut), name) for cut, name in zip(self.cuts, lower_bands, strict=True)
         ]
         return ibis.cases((value.isnull(), MISSING_LEVEL), *below, else_=top_band)
 
     def flags(self, value: ir.FloatingValue) -> dict[str, ir.BooleanValue]:
-        is_inside = value.between(_exact(self.low), _exact(self.high))
+        is_inside = value.between(exact(self.low), exact(self.high))
         return {"is_outside_training_range": ~is_inside.fill_null(True)}
 
     def band_names(self) -> list[str]:
@@ -130,10 +130,14 @@ def rules_to_table(rules: list[Rule]) -> pa.Table:
 
 
 def rules_from_table(table: pa.Table) -> list[Rule]:
-    return [_RULE.validate_json(text) for text in table.sort_by("position")["rule"].to_pylist()]
+    return list(map(rule_from_json, table.sort_by("position")["rule"].to_pylist()))
 
 
-def _exact(number: float) -> ir.FloatingValue:
+def rule_from_json(text: str) -> Rule:
+    return _RULE.validate_json(text)
+
+
+def exact(number: float) -> ir.FloatingValue:
     # DuckDB reads a bare 0.1 as a decimal, whose conversion can miss the double by a digit.
     return ibis.literal(repr(number)).cast("float64")
 

@@ -5,6 +5,7 @@ import ibis.expr.types as ir
 
 from quantariff.book.factors import factor_columns
 from quantariff.book.schema import Book, Holdout
+from quantariff.book.terms import term_columns, total_columns
 
 FOLD_COUNT = 5
 
@@ -16,6 +17,8 @@ def split_key(policies: ir.Table, book: Book) -> ir.StringValue:
     known = ["exposure", "policy_date", "holdout_label", *(f.column for f in factor_columns(book))]
     # Outcomes only number the rows that agree on all else, so a change of currency moves none.
     order = [policies[name] for name in ("claim_amount", "claim_count", "charged_premium")]
+    order += [policies[name] for pair in total_columns(book).values() for name in pair]
+    order += [policies[term.column] for term in term_columns(book)]
     # Identical rows can swap with no effect on a price, but a rebuild must number them alike.
     order.append(policies.policy_id.cast("int64"))
     window = ibis.window(group_by=[policies[name] for name in known], order_by=order)

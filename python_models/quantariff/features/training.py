@@ -1,11 +1,15 @@
 """The only outcomes that a fit may see: modelled policies outside the holdout."""
 
+import math
+
 import ibis
 import ibis.expr.types as ir
 
 from quantariff.book import Book
+from quantariff.book.perils import ONLY_PERIL
 from quantariff.errors import InputError
 from quantariff.features.engine import Engine
+from quantariff.features.rules import exact
 
 FEWEST_CLAIMS = 20
 
@@ -35,7 +39,10 @@ def training_policies(engine: Engine, policies: ir.Table, book: Book) -> ir.Tabl
 
 
 def losses_by_basis(policies: ir.Table, losses: ir.Table, book: Book) -> ir.Table:
-    """Amounts by basis. Each is the mean of `weight` claims: above 1 only for a policy's total."""
+    """Amounts by basis. Each is the mean of `weight` claims: above 1 only for a policy's total.
+
+    In a book with cover, a policy's total is over all its perils, and so has none.
+    """
     keys = ("policy_id", "risk_id", "draw", "fold", "year", "exposure")
     policies = policies.mutate(year=policies.policy_date.year().cast("float64"))
     used = losses.filter(losses.status == "used")
@@ -45,6 +52,8 @@ def losses_by_basis(policies: ir.Table, losses: ir.Table, book: Book) -> ir.Tabl
         basis=ibis.literal("per_claim"),
         amount=claims.amount / claims.claim_count,
         weight=claims.claim_count.cast("int64"),
+        over_deductible=claims.over_deductible / claims.claim_count,
+        **{name: claims[name] for name in ("peril", "deductible", "policy_limit", "is_censored")},
     )
     if book.is_claims_only:
         return per_claim
@@ -54,5 +63,10 @@ def losses_by_basis(policies: ir.Table, losses: ir.Table, book: Book) -> ir.Tabl
         basis=ibis.literal("per_policy"),
         amount=claimants.claim_amount,
         weight=ibis.literal(1).cast("int64"),
+        over_deductible=claimants.claim_amount,
+        peril=ibis.null("string") if book.has_cover else ibis.literal(ONLY_PERIL),
+        deductible=exact(0.0),
+        policy_limit=exact(math.inf),
+        is_censored=False,
     )
     return per_claim.union(per_policy)

@@ -1,16 +1,21 @@
-"""The losses that the severity curves are fitted on."""
+"""The losses that the severity curves are fitted on, and the law that completes them."""
 
 import numpy as np
 import pyarrow as pa
 from duckdb import DuckDBPyRelation
 
 from quantariff.book import Book
+from quantariff.estimators.censored.loss_law import CensoredLossLaw, can_fit
 from quantariff.estimators.means.single_claims import as_single_claims
+from quantariff.estimators.shared import storage
 from quantariff.fits.inputs import Risks, Sample
+from quantariff.fits.perils import PerilRisks
 from quantariff.fits.task import naming_the_model
 
 # With fewer single claims than this, and than this share of the totals, other totals stand in.
 ENOUGH_CLAIMS, ENOUGH_SHARE = 1000, 0.75
+MOST_CLAIMS_FOR_A_LAW = 60_000
+LAW_SCHEMA = pa.schema({"state": pa.string()})
 
 
 def curve_losses(book: Book, risks: Risks, losses: DuckDBPyRelation) -> pa.Table:
@@ -18,10 +23,47 @@ def curve_losses(book: Book, risks: Risks, losses: DuckDBPyRelation) -> pa.Table
     samples = risks.samples_by_basis(losses)
     tables = []
     for basis in book.fitted_bases:
-        rows = _as_singles(samples[basis], book.cleaning.claim_cap or np.inf)
-        behind = rows["weight"]
+        if book.has_cover and isinstance(risks, PerilRisks):
+            rows = risks.completion.for_curves(_covered_singles(risks, samples[basis]))
+            behind = rows["weight"] * ~rows["is_drawn"]
+        else:
+            rows = _as_singles(samples[basis], book.cleaning.claim_cap or np.inf)
+            behind = rows["weight"]
         tables.append(rows.with_columns(weight=np.ones_like(behind), claims_behind=behind).outcomes)
     return pa.concat_tables(tables)
+
+
+def fit_law(risks: PerilRisks, losses: DuckDBPyRelation) -> pa.Table:
+    """One row, or none where the terms hid nothing or too few claims are left to show it."""
+    peril, states = risks.peril, []
+    is_truncated = peril.largest_deductible > peril.smallest_deductible
+    if (
+        risks.book.has_cover
+        and peril.claims
+        and (is_truncated or len(losses.filter("is_censored")))
+    ):
+        rows = _covered_singles(risks, risks.sample(losses))
+        rows = rows.where(np.arange(len(rows)) < MOST_CLAIMS_FOR_A_LAW)
+        deductible, is_censored = rows["deductible"], rows["is_censored"]
+        whole = rows["over_deductible"] + deductible
+        if can_fit(whole[~is_censored]):
+            with naming_the_model("The allowance for deductibles and limits"):
+                law = CensoredLossLaw().fit(rows.X, whole, deductible, is_censored)
+            states.append(storage.to_json(law))
+    return pa.table([states], schema=LAW_SCHEMA)
+
+
+def _covered_singles(risks: PerilRisks, rows: Sample) -> Sample:
+    if risks.peril.is_simple:
+        return rows
+    rows = _as_singles(rows, np.inf)
+    stands_in, most = (rows["weight"] > 1) & ~rows["is_censored"], rows["policy_limit"]
+    return rows.with_columns(
+        over_deductible=np.where(
+            stands_in, np.minimum(rows["amount"], most), rows["over_deductible"]
+        ),
+        is_censored=np.where(stands_in, rows["amount"] >= most, rows["is_censored"]),
+    )
 
 
 def _as_singles(rows: Sample, cap: float) -> Sample:

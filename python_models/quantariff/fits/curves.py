@@ -15,6 +15,7 @@ from quantariff.estimators.tails.contracts import TailEstimator
 from quantariff.fits.class_levels import sort_around_class_levels
 from quantariff.fits.grids import Grid
 from quantariff.losses.curves import Curves, significant
+from quantariff.losses.loss_curves import LossCurves
 
 
 def predict_tail(model: TailEstimator, X: pa.Table, lower: Floats, threshold: Floats) -> Floats:
@@ -26,7 +27,8 @@ def as_curves(grid: Grid, quantiles: Floats, tail: Floats) -> Curves:
     # No loss function estimates level 0; the smallest claim seen stands for it.
     knots = np.column_stack([np.minimum(quantiles[:, 0], grid.min_amount), quantiles])
     knots = np.minimum(knots, grid.max_amount)
-    return Curves(np.array(grid.levels), knots, tail[:, 0], tail[:, 1], grid.max_amount)
+    parts = (np.array(grid.levels), knots, tail[:, 0], tail[:, 1], grid.max_amount)
+    return Curves(*parts) if np.isinf(grid.horizon) else LossCurves(*parts, grid.horizon)
 
 
 @dataclass(frozen=True)

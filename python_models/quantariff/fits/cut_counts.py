@@ -17,7 +17,7 @@ def allowing_for_cuts(rows: Sample) -> Sample:
     kept, whole = rows["claim_count"].astype(float), rows["paid_claim_count"].astype(float)
     if (kept == whole).all():
         return rows
-    years, folds = rows["years"], rows["fold"]
+    years, folds = rows["years_at_risk"], rows["fold"]
     with naming_the_model("The allowance for cleaning.max_claim_count"):
         # Cut counts understate what a row expects, so this climbs towards it.
         for _ in range(MOST_ROUNDS if (kept < whole).sum() > FREAKS else 0):

@@ -58,6 +58,13 @@ class LossDistribution:
     def law(self) -> CountLaw:
         return self.frequency.count_law() if self.frequency else CountLaw()
 
+    @property
+    def balance_factor(self) -> float:
+        """What the expected loss was multiplied by, to meet the training total."""
+        assert self.frequency is not None
+        mean = self.means["per_claim" if self.compounder else self.frequency.severity_basis]
+        return mean.blend.scale_ if isinstance(mean, BlendedMean) else 1.0
+
     def counts(
         self, X: pa.Table, exposure: ArrayLike = 1.0, frequency: Floats | None = None
     ) -> Counts:
@@ -92,7 +99,7 @@ class LossDistribution:
                 "on a skewed number. Give that factor transform: log, or use auto."
             )
         if basis in self.reconcilers:
-            mean = np.minimum(mean, curves.max_amount)
+            mean = np.minimum(mean, curves.highest_mean)
             curves = self.reconcilers[basis].apply(curves, mean)
         return Severities([CurveGroup(np.arange(X.num_rows), curves)], mean, had_crossing)
 

@@ -63,7 +63,11 @@ def choose_frequency(book: Book, risks: Risks, policies: Sample) -> Choice[Frequ
 def fit(book: Book, risks: Risks, policies: DuckDBPyRelation) -> pa.Table:
     if book.is_claims_only:
         return fitted_table([], risks)
-    rows = allowing_for_cuts(risks.policies(policies))
+    rows = risks.policies(policies)
+    if book.models.frequency != registry.SIMPLE_MODELS["frequency"]:
+        rows = allowing_for_cuts(rows)
+    else:
+        rows = rows.with_columns(claim_count=rows["paid_claim_count"])
     choice = choose_frequency(book, risks, rows)
     if isinstance(published := choice.published.estimator, CountModel):
         _learn_law(published, rows)
@@ -74,10 +78,10 @@ def _learn_law(model: CountModel, rows: Sample) -> None:
     is_cut = rows["claim_count"] < rows["paid_claim_count"]
     # A negative binomial GLM took cut counts as exact, and so found too little spread.
     is_misled = is_cut.any() and isinstance(model, NegativeBinomialGLM)
-    if model.learns_law or is_misled:
+    if (model.learns_law or is_misled) and rows["claim_count"].any():
         # Out of fold, since a fit's own rows lie closer to it than new ones will.
         rates = model.out_of_fold_
-        means = rows["years"] * (model.predict(rows.X) if rates is None else rates)
+        means = rows["years_at_risk"] * (model.predict(rows.X) if rates is None else rates)
         model.law_ = law = CountLaw.learn(rows["claim_count"], means, rows["years"], is_cut)
         model.parameters_ = {
             **model.parameters_,

@@ -30,6 +30,7 @@ SCHEMA = pa.schema(
         "min_amount": pa.float64(),
         "max_amount": pa.float64(),
         "classes_json": pa.string(),
+        "horizon": pa.float64(),
     }
 )
 
@@ -41,6 +42,8 @@ class Grid:
     min_amount: float
     max_amount: float
     classes_json: str
+    # Where a peril's data end, if they do. A mean is then that of the loss limited to it.
+    horizon: float = np.inf
 
     @property
     def classes(self) -> list[RiskClass]:
@@ -57,17 +60,23 @@ class Grid:
 
 
 def read_grids(grids: Rows) -> list[Grid]:
-    return [Grid(**row) for row in as_arrow(grids).sort_by("basis").to_pylist()]
+    rows = as_arrow(grids).sort_by("basis").to_pylist()
+    return [Grid(**{key: row[key] for key in SCHEMA.names if key in row}) for row in rows]
 
 
 def severity_grids(
-    book: Book, losses: DuckDBPyRelation, policies: DuckDBPyRelation, classes: list[RiskClass]
+    book: Book,
+    losses: DuckDBPyRelation,
+    policies: DuckDBPyRelation,
+    classes: list[RiskClass],
+    horizon: float = np.inf,
 ) -> pa.Table:
     rows = []
     for basis in book.fitted_bases:
         single = losses.filter(f"basis = '{basis}' and weight = 1")
         amounts = single.select("amount").to_arrow_table()["amount"].to_numpy()
-        max_amount = book.cleaning.claim_cap or np.inf
+        # With cover, the cap is one of the terms.
+        max_amount = (None if book.has_cover else book.cleaning.claim_cap) or np.inf
         if basis == "per_policy":
             max_amount *= policies.max("paid_claim_count").fetchall()[0][0]
         pinned = classes if basis == "per_policy" else []
@@ -81,9 +90,10 @@ def severity_grids(
                 "min_amount": amounts.min(),
                 "max_amount": max_amount,
                 "classes_json": json.dumps(pinned),
+                "horizon": horizon,
             }
         )
-    if book.is_compound:
+    if book.is_compound and not book.has_cover:
         [claim] = rows
         total = claim | {"basis": "per_policy", "max_amount": np.inf}
         extended = extended_levels(claim["levels"], claim["max_amount"])

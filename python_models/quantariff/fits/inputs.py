@@ -15,6 +15,7 @@ from quantariff.features.rules import CategoricalRule, rules_from_table
 
 PREDICTION_BATCH_ROWS = 25_000
 NO_FACTOR = "constant"
+ORDER = ("draw", "amount", "peril", "over_deductible", "censored_at")
 Rows: TypeAlias = DuckDBPyRelation | pa.Table
 
 
@@ -36,7 +37,9 @@ class Sample:
         return self.outcomes.num_rows
 
     def where(self, mask: NDArray[np.bool_]) -> Self:
-        rows = np.flatnonzero(mask)
+        return self.take(np.flatnonzero(mask))
+
+    def take(self, rows: NDArray[np.intp]) -> Self:
         return type(self)(self.X.take(rows), self.outcomes.take(rows))
 
     def with_columns(self, **columns: NDArray[Any]) -> Self:
@@ -65,7 +68,7 @@ class Risks:
     @cached_property
     def X(self) -> pa.Table:
         names = {old: new for rule in self.rules for old, new in rule.input_names().items()}
-        table = self._features.select("risk_id", *names).order("risk_id").to_arrow_table()
+        table = self._inputs()
         # A table needs a column to have rows, and every model ignores a constant.
         return pa.table(
             {new: _compact(table[old]) for old, new in names.items()}
@@ -75,14 +78,25 @@ class Risks:
     def sample(self, outcomes: Rows) -> Sample:
         # A fixed order, because row order changes a fit's last digits and a booster's trees.
         table = as_arrow(outcomes)
-        keys = [key for key in ("draw", "amount") if key in table.column_names]
+        keys = [key for key in ORDER if key in table.column_names]
         ordered = table.sort_by([(key, "ascending") for key in keys])
         return Sample(self.X.take(ordered["risk_id"]), ordered)
 
-    def policies(self, policies: DuckDBPyRelation) -> Sample:
-        # `years` stays the time on cover, where `exposure` is adjusted for counts that were cut.
-        outcomes = "exposure, exposure as years, claim_count, paid_claim_count, claim_amount"
-        return self.sample(policies.select(f"draw, risk_id, fold, {outcomes}"))
+    def policies(self, policies: DuckDBPyRelation, *further: str) -> Sample:
+        """`years` is the time on cover, and `years_at_risk` that times the share of losses that
+        pass the deductible. `exposure` is that too, until it is adjusted for counts that were cut.
+        """
+        lengths = "exposure, exposure as years, exposure as years_at_risk"
+        outcomes = ["claim_count, paid_claim_count, claim_amount", *further]
+        return self.sample(policies.select(", ".join(["draw, risk_id, fold", lengths, *outcomes])))
+
+    def for_means(self, losses: DuckDBPyRelation) -> dict[str, Sample]:
+        """By basis, the amounts that a model of their mean describes."""
+        return self.samples_by_basis(losses)
+
+    def for_curves(self, losses: DuckDBPyRelation) -> dict[str, Sample]:
+        # An average of several claims is not a draw from the distribution of one.
+        return self.samples_by_basis(losses.filter("weight = 1"))
 
     def samples_by_basis(self, losses: DuckDBPyRelation) -> dict[str, Sample]:
         table = losses.to_arrow_table()
@@ -94,6 +108,10 @@ class Risks:
         for start in range(0, self.X.num_rows, PREDICTION_BATCH_ROWS):
             X = self.X.slice(start, PREDICTION_BATCH_ROWS)
             yield pa.array(np.arange(start, start + X.num_rows, dtype=np.int32)), X
+
+    def _inputs(self) -> pa.Table:
+        names = [name for rule in self.rules for name in rule.input_names()]
+        return self._features.select("risk_id", *names).order("risk_id").to_arrow_table()
 
 
 def _compact(values: pa.ChunkedArray) -> pa.Array:

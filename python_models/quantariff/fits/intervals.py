@@ -5,6 +5,7 @@ from typing import Any
 
 import pyarrow as pa
 from duckdb import DuckDBPyRelation
+from numpy.typing import ArrayLike
 
 from quantariff import registry
 from quantariff.book import Book
@@ -13,6 +14,7 @@ from quantariff.estimators.quantiles.contracts import QuantileModel
 from quantariff.estimators.shared import storage
 from quantariff.estimators.shared.base import Floats
 from quantariff.estimators.shared.contracts import as_contract
+from quantariff.fits.distribution import Severities
 from quantariff.fits.inputs import Risks
 from quantariff.fits.records import NUMBER, TEXT
 from quantariff.fits.severity import BODY, fit_quantiles, single_losses
@@ -33,7 +35,8 @@ def fit(
 ) -> pa.Table:
     """A model of its own, because the guarantee needs rows that the fit has never seen.
 
-    A derived total has none. It takes the `published` quantiles, widened on the rows' own totals.
+    A derived total has none, and nor has a payment under terms. They take the `published`
+    quantiles, widened on the rows' own amounts.
     """
     if book.intervals is None:
         return FITTED_SCHEMA.empty_table()
@@ -45,10 +48,10 @@ def fit(
         is_calibration = sample["fold"] == CALIBRATION_FOLD
         calibration = sample.where(is_calibration)
         with naming_the_model(f"intervals: {entry['name']}"):
-            if published and basis not in book.fitted_bases:
+            if published and (book.has_cover or basis not in book.fitted_bases):
                 row: dict[str, Any] = {"model": registry.COMPOUND}
-                totals = published.distribution.row_totals(calibration.X, calibration["exposure"])
-                pairs = totals.quantiles(levels)
+                found = _derived(published, basis, calibration.X, calibration["exposure"])
+                pairs = found.quantiles(levels)
             else:
                 model = BODY.create(entry, shared)
                 pairs = fit_quantiles(model, sample.where(~is_calibration)).predict(calibration.X)
@@ -71,12 +74,19 @@ def predict(
     return pa.Table.from_batches(batches, PREDICTED_SCHEMA)
 
 
+def _derived(
+    models: StoredModels, basis: str, X: pa.Table, exposure: ArrayLike = 1.0
+) -> Severities:
+    distribution = models.distribution
+    return distribution.claims(X) if basis == "per_claim" else distribution.row_totals(X, exposure)
+
+
 def _levels(coverage: float) -> list[float]:
     return [(1 - coverage) / 2, (1 + coverage) / 2]
 
 
 def _predictor(row: dict[str, Any], published: StoredModels | None) -> Callable[[pa.Table], Floats]:
     if published and row["model"] == registry.COMPOUND:
-        return lambda X: published.distribution.row_totals(X).quantiles(_levels(row["coverage"]))
+        return lambda X: _derived(published, row["basis"], X).quantiles(_levels(row["coverage"]))
     estimator_class = registry.estimator_class("severity", row["model"])
     return as_contract(storage.from_json(estimator_class, row["state"]), QuantileModel).predict

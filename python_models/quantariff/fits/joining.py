@@ -6,12 +6,14 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 from duckdb import DuckDBPyRelation
+from numpy.typing import NDArray
 
 from quantariff import registry
 from quantariff.book import Book
 from quantariff.estimators.shared import storage
 from quantariff.estimators.shared.base import single_threaded
 from quantariff.fits import mean_severity, severity
+from quantariff.fits.distribution import LossDistribution
 from quantariff.fits.inputs import Risks
 from quantariff.fits.records import SCHEMA
 from quantariff.fits.store import RECONCILIATION, StoredModels
@@ -35,25 +37,33 @@ def fit(
     distribution, rows, reconcilers = models.distribution, [], {}
     for basis, sample in risks.samples_by_basis(losses).items() if book.is_reconciled else ():
         curves = distribution.curves[basis].predict(sample.X)[0]
-        means = np.minimum(distribution.means[basis].predict(sample.X), curves.max_amount)
+        means = np.minimum(distribution.means[basis].predict(sample.X), curves.highest_mean)
         fitted = Reconciler(book.curve.max_shape).fit(curves, sample["amount"], means)
         reconcilers[basis] = fitted
         moves = {name: getattr(fitted, f"{name}_") for name in MOVES}
         rows.append(_row(RECONCILIATION, basis, "tail_and_scale", storage.to_json(fitted), moves))
 
-    if book.is_compound:
-        drawn = policies.order("draw").limit(MOST_CURVES_FOR_PROTOTYPES).select("risk_id")
-        ids = drawn.to_arrow_table()["risk_id"].to_numpy()
-        X = risks.X.take(ids[np.sort(np.unique(ids, return_index=True)[1])])
-        claims = replace(distribution, reconcilers=reconcilers).claims(X).curves
-        dispersion = distribution.law.dispersion
-        compounder = Compounder(levels_to_compound(claims), dispersion)
-        compounder.fit(claims, distribution.counts(X))
+    # With cover, it is the payments that are compounded.
+    if book.is_compound and not book.has_cover:
+        X = risks.X.take(drawn_risks(policies))
+        compounder = fit_compounder(replace(distribution, reconcilers=reconcilers), X)
         name, size = registry.COMPOUND, {"prototypes": float(len(compounder.prototypes_))}
         for task in (mean_severity.TASK, severity.BODY, severity.TAIL):
             own = (storage.to_json(compounder), size) if task is severity.BODY else (None, {})
             rows.append(_row(task.slot, "per_policy", name, *own) | {"metric": task.metric})
     return pa.Table.from_pylist(rows, SCHEMA)
+
+
+def drawn_risks(policies: DuckDBPyRelation) -> NDArray[np.int_]:
+    drawn = policies.order("draw").limit(MOST_CURVES_FOR_PROTOTYPES).select("risk_id")
+    ids = drawn.to_arrow_table()["risk_id"].to_numpy()
+    return ids[np.sort(np.unique(ids, return_index=True)[1])]
+
+
+def fit_compounder(distribution: LossDistribution, X: pa.Table) -> Compounder:
+    claims = distribution.claims(X).curves
+    compounder = Compounder(levels_to_compound(claims), distribution.law.dispersion)
+    return compounder.fit(claims, distribution.counts(X))
 
 
 def _row(

@@ -81,7 +81,7 @@ def fit(
 
     `curve_losses` are what the curves were fitted on, and `curve_fits` their fitted table.
     """
-    counts, samples = earlier.frequency, risks.samples_by_basis(losses)
+    counts, samples = earlier.frequency, risks.for_means(losses)
     singles = severity.single_losses(risks, losses if curve_losses is None else curve_losses)
     limited_means = {} if curve_fits is None else _limited_means(curve_fits)
 
@@ -93,7 +93,8 @@ def fit(
         return choose_mean(book, risks, sample, basis, curve_mean, members)
 
     choices = side_by_side(fitted, book.fitted_bases)
-    for choice in choices:
+    # With cover, it is the payments that are balanced.
+    for choice in () if book.has_cover else choices:
         rows = samples[choice.basis]
         # A curve cannot meet a mean above its cap, so such a mean is published as the cap.
         cap = earlier.grid(choice.basis).max_amount if book.is_reconciled else np.inf

@@ -63,8 +63,11 @@ def curves(
     frequencies: Rows | None = None,
 ) -> pa.RecordBatchReader:
     """Each curve, beside its mean severity. `frequencies` saves predicting those again."""
-    distribution, wanted = models.distribution, list(bases or models.of("severity"))
-    known = None if frequencies is None else by_risk(frequencies, "frequency")
+    distribution, wanted = models.distribution, list(bases or models.bases)
+    # A book with cover stores none.
+    known = (
+        None if frequencies is None or not len(frequencies) else by_risk(frequencies, "frequency")
+    )
 
     def predict(risk_id: pa.Array, X: pa.Table) -> Iterator[pa.Table]:
         ids, claims = risk_id.to_numpy(), distribution.claims(X)
@@ -84,11 +87,10 @@ def curve_table(models: StoredModels, basis: str, ids: Floats, found: Severities
     for group in found.groups:
         rows, curve = group.rows, group.curves
         width = curve.levels.size
-        offsets = np.arange(0, curve.knots.size + 1, width, dtype=np.int32)
         columns = {
             "basis": pa.repeat(basis, rows.size),
             "risk_id": ids[rows],
-            "knots": pa.ListArray.from_arrays(offsets, curve.knots.ravel()),
+            "knots": as_lists(curve.knots),
             "tail_scale": curve.scale,
             "tail_shape": curve.shape,
             "had_crossing": found.had_crossing[rows],
@@ -99,6 +101,11 @@ def curve_table(models: StoredModels, basis: str, ids: Floats, found: Severities
         batches.append(pa.record_batch(columns, SEVERITY))
     order = np.argsort(np.concatenate([group.rows for group in found.groups]))
     return pa.Table.from_batches(batches).take(order)
+
+
+def as_lists(rows: Floats) -> pa.ListArray:
+    offsets = np.arange(0, rows.size + 1, rows.shape[1], dtype=np.int32)
+    return pa.ListArray.from_arrays(offsets, rows.ravel())
 
 
 def by_risk(predictions: Rows, column: str) -> Floats:

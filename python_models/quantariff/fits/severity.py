@@ -14,7 +14,7 @@ from quantariff.estimators.quantiles.pinball import pinball_losses
 from quantariff.estimators.shared.base import Floats, side_by_side, single_threaded
 from quantariff.estimators.shared.contracts import AnyModel
 from quantariff.estimators.tails.contracts import TailEstimator
-from quantariff.estimators.tails.gpd import excess_log_losses
+from quantariff.estimators.tails.gpd import excess_log_losses, is_above
 from quantariff.fits.blending import BlendedQuantiles
 from quantariff.fits.curves import LimitedMean, as_curves, predict_tail
 from quantariff.fits.distribution import predict_rows
@@ -72,7 +72,7 @@ TAIL = Task[TailEstimator](
 
 
 def single_losses(risks: Risks, losses: DuckDBPyRelation) -> dict[str, Sample]:
-    # An average of several claims is not a draw from the distribution of one.
+    """As they stand, where `risks.for_curves` would first allow for their terms."""
     return risks.samples_by_basis(losses.filter("weight = 1"))
 
 
@@ -106,10 +106,14 @@ def _out_of_fold(candidate: Candidate[AnyModel]) -> Floats | None:
 
 
 def with_thresholds(sample: Sample, grid: Grid, thresholds: Floats) -> Sample:
+    """A tail takes a claim that was cut within it as censored, and not the draw beyond its cut."""
+    amounts, threshold = sample["amount"], thresholds[:, -1]
+    is_capped = amounts >= grid.max_amount
+    if "censored_at" in sample.outcomes.column_names:
+        is_capped = np.isfinite(sample["censored_at"]) & is_above(sample["censored_at"], threshold)
+        amounts = np.where(is_capped, sample["censored_at"], amounts)
     return sample.with_columns(
-        lower_threshold=thresholds[:, 0],
-        threshold=thresholds[:, -1],
-        is_capped=sample["amount"] >= grid.max_amount,
+        amount=amounts, lower_threshold=thresholds[:, 0], threshold=threshold, is_capped=is_capped
     )
 
 
@@ -117,6 +121,8 @@ def _thresholds(body: Candidate[QuantileModel], sample: Sample, grid: Grid) -> F
     """Out of fold: in-sample ones hug their own claims, which would make the tail look light."""
     if (out_of_fold := _out_of_fold(body)) is not None:
         return out_of_fold[:, grid.threshold_columns]
+    if np.ptp(sample["fold"]) == 0:
+        return body.estimator.predict(sample.X)[:, grid.threshold_columns]
     levels = np.unique(np.take(grid.fitted_levels, grid.threshold_columns))
     with naming_the_model(f"models.severity: {body.name}, on four fifths of the claims,"):
         return BODY.out_of_fold(clone(body.estimator).set_params(levels=levels), sample)

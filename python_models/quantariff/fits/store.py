@@ -87,6 +87,11 @@ class StoredModels:
         """The published one. A claims-only book has none."""
         return next((one.published for one in self.of("frequency", FrequencyModel).values()), None)
 
+    @property
+    def bases(self) -> list[str]:
+        """Those on which curves are published."""
+        return self._bases("severity")
+
     def grid(self, basis: str) -> Grid:
         return self._grids[basis]
 
@@ -111,7 +116,7 @@ class StoredModels:
             {basis: self._stored("mean_severity", basis, MeanModel).published for basis in bases},
             {basis: self.curve(basis) for basis in bases},
             reconcilers,
-            _compounder(derived[0]["state"]) if derived else None,
+            restored_compounder(derived[0]["state"]) if derived else None,
         )
 
     def _bases(self, slot: str) -> list[str]:
@@ -158,7 +163,7 @@ def _load_libraries(rows: list[dict[str, Any]]) -> None:
 
 
 @lru_cache(maxsize=2)
-def _compounder(state: str) -> Compounder:
+def restored_compounder(state: str) -> Compounder:
     """One for all of a build's steps, since it keeps the FFTs that it has made."""
     return storage.from_json(Compounder, state)
 

@@ -4,6 +4,7 @@ from typing import Any
 
 import numpy as np
 import pyarrow as pa
+import pyarrow.compute as pc
 from duckdb import DuckDBPyRelation
 
 from quantariff.book import Book
@@ -13,6 +14,8 @@ from quantariff.estimators.shared.base import side_by_side, single_threaded
 from quantariff.fits.inputs import Risks
 from quantariff.fits.severity import fit_quantiles
 from quantariff.fits.task import naming_the_model
+from quantariff.losses.all_perils import AllPerils
+from quantariff.losses.payments import Payments
 
 FITTED_SCHEMA = pa.schema(
     {
@@ -68,3 +71,26 @@ def predict(fitted: DuckDBPyRelation, risks: Risks, thinnest: DuckDBPyRelation) 
         columns = [np.repeat(members, len(model.levels)), np.tile(model.levels, members.size)]
         batches.append(pa.record_batch([*columns, quantiles.ravel()], PREDICTED_SCHEMA))
     return pa.Table.from_batches(batches, PREDICTED_SCHEMA)
+
+
+def as_payments(robust: pa.Table, perils: dict[str, Payments], alphas: list[float]) -> pa.Table:
+    """Each peril's losses are scaled to meet their robust quantile, and then paid and mixed."""
+    ids = np.unique(robust["risk_id"].to_numpy())
+
+    def at(alpha: float) -> pa.Table:
+        scaled = []
+        for name, payments in perils.items():
+            own = robust.filter((pc.field("peril") == name) & (pc.field("alpha") == alpha))
+            rows = np.searchsorted(payments.risk_id, own["risk_id"].to_numpy())
+            usual = payments.losses[rows].amount_exceeded_with(np.full((rows.size, 1), 1 - alpha))
+            ratio = np.ones(len(payments))
+            ratio[rows] = own["robust_quantile"].to_numpy() / usual[:, 0]
+            scaled.append(payments.scaled(loss=ratio))
+        found = [one.quantiles(np.array([alpha]))[:, 0] for one in AllPerils.in_chunks(scaled, ids)]
+        # Never quite 0, which stands for a risk that has no cover.
+        columns = [ids, np.full(ids.size, alpha), np.concatenate(found).clip(min=1e-9)]
+        return pa.table(columns, schema=PREDICTED_SCHEMA)
+
+    return pa.concat_tables(
+        [PREDICTED_SCHEMA.empty_table(), *side_by_side(at, alphas if ids.size else [])]
+    )

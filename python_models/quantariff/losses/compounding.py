@@ -89,6 +89,11 @@ class Compounder(BaseEstimator):
         return np.maximum.accumulate(found, axis=1)
 
     @property
+    def knot_levels(self) -> Floats:
+        """Of a sum's extended curve. The first level stands for 0, and the last two set a tail."""
+        return np.r_[0, self.levels[1:-2]]
+
+    @property
     def _node_step(self) -> float:
         return NODE_STEP / max(FEW_PROTOTYPES // len(self.prototypes_), 1)
 
@@ -142,11 +147,11 @@ def _traits(claims: Curves, has_few: bool) -> Floats:
     weights = WEIGHTS_FOR_FEW if has_few else WEIGHTS_FOR_MANY
     logs = np.log(claims.quantiles(COMPARED_LEVELS))
     centred = logs - np.average(logs, axis=1, weights=weights)[:, None]
-    traits = centred * weights
-    if np.isfinite(claims.max_amount).any():
-        # A sum's quantiles step at the cap, at a level that this chance sets.
-        at_cap = claims.in_units_of(claims.caps).beyond(np.array([1 - 1e-3]))[0][:, 0]
-        traits = np.column_stack([traits, np.log(at_cap + RARELY_CAPPED)])
+    # A sum's quantiles step at the cap, at a level that this chance sets.
+    at_cap, is_capped = np.zeros(len(claims)), np.isfinite(claims.caps)
+    if capped := claims[is_capped]:
+        at_cap[is_capped] = capped.in_units_of(capped.caps).beyond(np.array([1 - 1e-3]))[0][:, 0]
+    traits = np.column_stack([centred * weights, np.log(at_cap + RARELY_CAPPED)])
     return np.round(traits / DISTANCE_UNIT)
 
 

@@ -29,12 +29,16 @@ class Curves:
         return len(self.knots)
 
     def __getitem__(self, rows: Any) -> Self:
-        parts = (self.knots, self.scale, self.shape, self.caps)
-        return type(self)(self.levels, *(part[rows] for part in parts))
+        knots, scale, shape = self.knots[rows], self.scale[rows], self.shape[rows]
+        return replace(self, knots=knots, scale=scale, shape=shape, max_amount=self.caps[rows])
 
     @property
     def caps(self) -> Floats:
         return np.broadcast_to(self.max_amount, len(self))
+
+    @property
+    def highest_mean(self) -> float | Floats:
+        return self.max_amount
 
     def times(self, factor: float | Floats) -> Self:
         """Every loss times the factor, and then cut by the same cap."""
@@ -57,8 +61,8 @@ class Curves:
         return self._tail(np.zeros(1))[1][:, 0]
 
     def chance_of_cap(self) -> Floats:
-        """That a tail reaches its cap, which must be finite."""
-        return self._uncapped_tail(self.caps[:, None])[0][:, 0]
+        """That a tail reaches its cap."""
+        return self._at_caps()[0][:, 0]
 
     def quantiles(self, levels: Floats) -> Floats:
         return self.exceeded_with(np.tile(1 - levels, (len(self), 1)))[0]
@@ -116,12 +120,17 @@ class Curves:
             return self._uncapped_tail(amounts)
         caps = self.caps[:, None]
         chance, excess = self._uncapped_tail(np.minimum(amounts, caps))
-        return chance * (amounts < caps), (excess - self._uncapped_tail(caps)[1]).clip(min=0)
+        return chance * (amounts < caps), (excess - self._at_caps()[1]).clip(min=0)
+
+    def _at_caps(self) -> tuple[Floats, Floats]:
+        is_capped = np.isfinite(self.caps)[:, None]
+        chance, excess = self._uncapped_tail(np.where(is_capped, self.caps[:, None], 0))
+        return chance * is_capped, excess * is_capped
 
     @property
     def _shape(self) -> Floats:
-        """As a column, and off 0, where the formulas divide by it."""
-        return np.where(np.abs(self.shape) < 1e-9, 1e-9, self.shape)[:, None]
+        """As a column, and off 0 and 1, where the formulas divide by nothing."""
+        return np.where(np.abs(self.shape) < 1e-9, 1e-9, off_one(self.shape))[:, None]
 
     def _uncapped_tail(self, amounts: Floats) -> tuple[Floats, Floats]:
         shape, scale = self._shape, np.maximum(self.scale, 1e-200)[:, None]
@@ -137,6 +146,11 @@ class Curves:
         growth += 1
         growth *= scale / (1 - shape)
         return chance, np.multiply(chance, growth, out=growth)
+
+
+def off_one(shape: Floats) -> Floats:
+    """The closed forms hold on either side of a shape of 1, and lose their digits next to it."""
+    return np.where(np.abs(shape - 1) < 1e-5, 1 - 2e-5, shape)
 
 
 def significant(amounts: Floats) -> Floats:

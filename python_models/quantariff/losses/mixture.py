@@ -44,7 +44,8 @@ def amounts_for(curves: Curves, claims: float, exact: ArrayLike) -> Floats:
         """No risk's claim passes this with more than that chance, over all the expected claims."""
         steep = np.maximum(curves.shape, 1e-3)
         odds = (1 - curves.levels[-1]) * max(claims, 1) / chance
-        return min(float((threshold + curves.scale * (odds**steep - 1) / steep).max()), cap)
+        amounts = threshold + curves.scale * (odds**steep - 1) / steep
+        return float(np.minimum(amounts, curves.caps).max())
 
     smallest, low = curves.knots[:, :2].min(axis=0).tolist()
     body = (low, min(2 * float(threshold.max()), cap))

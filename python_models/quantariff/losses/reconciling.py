@@ -11,6 +11,7 @@ from quantariff.estimators.shared.base import Floats
 from quantariff.estimators.shared.contracts import BaseEstimator
 from quantariff.estimators.tails.gpd import MIN_SHAPE
 from quantariff.losses.curves import Curves, factor_for_mean
+from quantariff.losses.loss_curves import LossCurves
 
 # So much of a gap over the whole book is chance, and is left to each risk's own move.
 CHANCE_GAP = 0.03
@@ -54,7 +55,10 @@ class Reconciler(BaseEstimator):
             return float(np.log(total / moved.mean().sum())) - CHANCE_GAP
 
         shift, log_stretch, furthest = 0.0, 0.0, self.max_shape - MIN_SHAPE
-        if shortfall(0) > 0 > shortfall(furthest):
+        if isinstance(curves, LossCurves):
+            # Their means are limited, so a gap is not the largest claims' doing.
+            pass
+        elif shortfall(0) > 0 > shortfall(furthest):
             shift = brentq(shortfall, 0, furthest, xtol=1e-13)
         elif shortfall(furthest) > 0 > shortfall(furthest, MOST_LOG_STRETCH):
             shift = furthest
@@ -90,7 +94,7 @@ class Reconciler(BaseEstimator):
 
         lowest = np.maximum(MIN_SHAPE - curves.shape, -MOST_SHAPE_MOVE)
         highest = np.minimum(self.max_shape - curves.shape, MOST_SHAPE_MOVE)
-        doubt = np.minimum(SHAPE_DOUBT / (1 - curves.shape), MOST_SHAPE_DOUBT)
+        doubt = np.minimum(SHAPE_DOUBT / (1 - curves.shape).clip(min=1e-9), MOST_SHAPE_DOUBT)
         for _ in range(SHAPE_STEPS):
             gap = log_gap(move)
             slope = (log_gap(move - 1e-3) - gap) / 1e-3

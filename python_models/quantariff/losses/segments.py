@@ -23,7 +23,8 @@ DISTRIBUTIONS = pa.schema(
     | dict.fromkeys(("probability", "amount", "tvar", "grid_mean"), NUMBER)
 )
 BATCH_RISKS, CHUNK_RISKS = 16_384, 512
-POINT_MASS_SHARE = 0.01
+POINT_MASS_SHARE, MOST_LIMITS_PLACED = 0.01, 30
+TAIL = ("tail_scale", "tail_shape", "max_amount")
 # From 0.00001 to 0.99999, and closest in the middle, where a step is 0.5%.
 TOTAL_LEVELS = expit(11.513 * np.sinh(np.linspace(-3, 3, 321)) / np.sinh(3))
 
@@ -38,28 +39,24 @@ def claim_mixtures(
 ) -> pa.Table:
     """`claims` has each risk's expected claims, and `members` the segments that it is in."""
     per_claim = "basis = 'per_claim'"
-    curves, losses = curves.filter(per_claim), losses.filter(f"{per_claim} and weight = 1")
-    [(levels, cap)] = grids.filter(per_claim).select("levels, max_amount").fetchall()
+    curves = curves.filter(f"{per_claim} and max_amount > 0")
+    losses = losses.filter(f"{per_claim} and weight = 1")
+    [(levels,)] = grids.filter(per_claim).select("levels").fetchall()
     expected = claims.order("risk_id").select("expected_claims").fetchnumpy()["expected_claims"]
-    pairs = members.fetchnumpy()
-    weights = sparse.csr_matrix(
-        (expected[pairs["risk_id"]], (pairs["risk_id"], pairs["segment_id"]))
-    )
-    amounts = _amounts(curves, losses, levels, cap, float(expected.sum()))
+    weights = segment_weights(members, expected)
+    amounts = _amounts(curves, losses, levels, float(expected.sum()))
 
     def weighted_sums(batch: pa.RecordBatch) -> Floats:
         knots = batch["knots"].flatten().to_numpy().reshape(batch.num_rows, -1)
-        scale, shape = batch["tail_scale"].to_numpy(), batch["tail_shape"].to_numpy()
+        scale, shape, caps = (batch[name].to_numpy() for name in TAIL)
         # Small chunks stay in the processor's cache.
         chunks = (slice(i, i + CHUNK_RISKS) for i in range(0, batch.num_rows, CHUNK_RISKS))
-        each = (Curves(np.array(levels), knots[c], scale[c], shape[c], cap) for c in chunks)
+        each = (Curves(np.array(levels), knots[c], scale[c], shape[c], caps[c]) for c in chunks)
         figures = np.vstack([np.hstack(chunk.beyond(amounts)) for chunk in each])
         return weights[batch["risk_id"].to_numpy()].T @ figures
 
     # The rows come in the order in which they were written, so the sums are the same every time.
-    batches = iter(
-        curves.select("risk_id, knots, tail_scale, tail_shape").to_arrow_reader(BATCH_RISKS)
-    )
+    batches = iter(curves.select("risk_id", "knots", *TAIL).to_arrow_reader(BATCH_RISKS))
     sums = np.zeros((weights.shape[1], 2 * amounts.size))
     while several := list(islice(batches, 8)):
         sums += sum(side_by_side(weighted_sums, several))
@@ -76,6 +73,12 @@ def claim_mixtures(
         for segment in np.flatnonzero(totals)
     ]
     return pa.Table.from_pylist(rows, MIXTURES)
+
+
+def segment_weights(members: DuckDBPyRelation, by_risk: Floats) -> sparse.csr_matrix:
+    """A row for each risk, with its weight under each segment that it is in."""
+    pairs = members.fetchnumpy()
+    return sparse.csr_matrix((by_risk[pairs["risk_id"]], (pairs["risk_id"], pairs["segment_id"])))
 
 
 def loss_distributions(
@@ -126,12 +129,13 @@ def _amounts(
     curves: DuckDBPyRelation,
     losses: DuckDBPyRelation,
     levels: list[float],
-    cap: float,
     claims: float,
 ) -> Floats:
-    ends = "knots[1] as first, knots[2] as low, knots[-1] as threshold, tail_scale, tail_shape"
-    *knots, scale, shape = curves.select(ends).fetchnumpy().values()
-    outlines = Curves(np.take(levels, [0, 1, -1]), np.column_stack(knots), scale, shape, cap)
+    ends = ", ".join(["knots[1] as first, knots[2] as low, knots[-1] as threshold", *TAIL])
+    *knots, scale, shape, caps = curves.select(ends).fetchnumpy().values()
+    outlines = Curves(np.take(levels, [0, 1, -1]), np.column_stack(knots), scale, shape, caps)
     amounts, counts = np.unique(losses.select("amount").fetchnumpy()["amount"], return_counts=True)
     repeated = amounts[(counts >= POINT_MASS_SHARE * counts.sum()) & (counts > 1)]
-    return amounts_for(outlines, claims, repeated)
+    limits, counts = np.unique(caps[np.isfinite(caps)], return_counts=True)
+    usual = limits[np.argsort(-counts, kind="stable")[:MOST_LIMITS_PLACED]]
+    return amounts_for(outlines, claims, np.r_[repeated, usual])

@@ -1,6 +1,9 @@
 """How far the book's tail figures could be from the truth, for want of claims."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import TypeVar
 
 import numpy as np
 from scipy.special import boxcox, ndtri
@@ -9,7 +12,9 @@ from scipy.stats import qmc
 from quantariff.estimators.shared.base import Floats
 from quantariff.estimators.tails.gpd import MIN_SHAPE
 from quantariff.losses.curves import Curves
-from quantariff.losses.mixture import ClaimMixture, amounts_for
+from quantariff.losses.loss_curves import HEAVIEST_SHAPE
+from quantariff.losses.mixture import ClaimMixture, amounts_for, amounts_to_evaluate
+from quantariff.losses.payments import Payments
 from quantariff.losses.total import TotalLoss
 
 CAPITAL_LEVEL = 0.995
@@ -19,6 +24,7 @@ STEPS = (np.linspace(-2.5, 2.5, 9), *[np.array([-2.0, 0, 2])] * 4)
 DRAWS = 2**12
 # The large-sample errors alone covered 87% of simulated truths with 200 claims in the tail.
 ALLOWANCE = 1.1
+AnyCurves = TypeVar("AnyCurves", bound=Curves)
 
 
 @dataclass(frozen=True)
@@ -63,40 +69,12 @@ class TailFigures:
     seen_share: float = 1.0
 
     def ranges(self, errors: Errors) -> tuple[Floats, Floats, Floats]:
-        """The figures, with their lower and upper bounds: TVaRs, then the capital, then ILFs.
-
-        Each error's effect is computed at a few steps, and they are drawn together many times.
-        """
-        sizes = ALLOWANCE * np.array(list(vars(errors).values()))
-        centre = self._at(0 * sizes)
-        is_signed = np.arange(centre.size) == (self.levels.size or -1)
-
-        def effect(figures: Floats) -> Floats:
-            return np.where(is_signed, figures - centre, np.log(np.abs(figures / centre)))
-
-        draws = ndtri(qmc.Sobol(sizes.size, seed=0).random(DRAWS))
-        total = np.zeros((DRAWS, centre.size))
-        for drawn, steps, size in zip(draws.T, STEPS, np.diag(sizes), strict=True):
-            found = np.array([effect(self._at(step * size) if step else centre) for step in steps])
-            total += np.column_stack([np.interp(drawn, steps, one) for one in found.T])
-        low, high = np.quantile(total, BOUNDS, axis=0)
-        ends = (low.clip(max=0), high.clip(min=0))
-        lower, upper = (
-            np.where(is_signed, centre + end, centre * np.exp(end * ~is_signed)) for end in ends
-        )
-        return centre, lower, upper
+        """The figures, with their lower and upper bounds: TVaRs, then the capital, then ILFs."""
+        return _ranges(self._at, [errors], self.levels.size)
 
     def _at(self, moves: Floats) -> Floats:
-        by_shape, by_tail, by_share, by_size, by_frequency = np.exp(moves)
-        own = self.curves
-        shape = ((1 + own.shape) * by_shape - 1).clip(MIN_SHAPE, self.max_shape)
-        scale = own.scale * by_tail * (1 + own.shape) / (1 + shape)
-        # With more claims in the tail, its start is a higher point on it.
-        knots = own.knots.copy()
-        knots[:, -1] = np.maximum(knots[:, -1] + scale * boxcox(by_share, shape), knots[:, -2])
-        curves = replace(own, knots=knots, scale=scale * by_share**shape, shape=shape).times(
-            by_size
-        )
+        own, by_frequency = self.curves, np.exp(moves[-1])
+        curves = _moved(own, moves, self.max_shape)
         drift = (self.expected_claims @ curves.mean()) / (self.expected_claims @ own.mean())
         curves = curves.times(drift ** (np.sqrt(self.seen_share) - 1))
         count, limits = (
@@ -107,8 +85,101 @@ class TailFigures:
         shares = self.expected_claims / self.expected_claims.sum()
         claims = ClaimMixture(amounts, *(shares @ part for part in curves.beyond(amounts)))
         limited = claims.mean - claims.stop_loss_at(limits)
-        if not self.levels.size:
-            return limited[1:] / limited[0]
-        found = TotalLoss(claims, count, self.shock).quantiles(self.levels)
-        capital = found.amounts[self.levels == CAPITAL_LEVEL] - count * claims.mean
-        return np.r_[found.tvars, capital, limited[1:] / limited[0]]
+        return _figures(TotalLoss(claims, count, self.shock), self.levels, limited)
+
+
+@dataclass(frozen=True)
+class CoverFigures:
+    """As `TailFigures`, of a book with cover. Each peril's rates are over the book's exposure."""
+
+    perils: list[Payments]
+    shock: float
+    levels: Floats
+    # The basic one first.
+    limits: Floats
+    max_shape: float
+    seen_shares: list[float]
+
+    def ranges(self, errors: list[Errors]) -> tuple[Floats, Floats, Floats]:
+        return _ranges(self._at, errors, self.levels.size)
+
+    @cached_property
+    def _amounts(self) -> Floats:
+        ends = np.vstack([own.quantiles(np.array([0.01, 0.9, 1 - 1e-7])) for own in self.perils])
+        low, high, far = (
+            np.maximum(ends.min(axis=0)[0], ends[:, 1].mean() * 1e-4),
+            *ends.max(axis=0)[1:],
+        )
+        return amounts_to_evaluate(low, (low, high), min(far, 1e3 * high), 1e3 * far, [])
+
+    @cached_property
+    def _unmoved(self) -> list[tuple[Floats, ...]]:
+        return [self._of_peril(own) for own in self.perils]
+
+    def _at(self, moves: Floats) -> Floats:
+        each = list(self._unmoved)
+        for index, own_moves in enumerate(moves.reshape(len(each), -1)):
+            if own_moves.any():
+                each[index] = self._of_peril(self._moved(index, own_moves))
+        numbers, costs, limited = (np.sum(part, axis=0) for part in zip(*each, strict=True))
+        claims = ClaimMixture(self._amounts, numbers / numbers[0], costs / numbers[0])
+        return _figures(TotalLoss(claims, numbers[0], self.shock), self.levels, limited)
+
+    def _moved(self, index: int, moves: Floats) -> Payments:
+        own = self.perils[index]
+        bound = self.max_shape if np.isinf(own.losses.horizon) else HEAVIEST_SHAPE
+        losses = _moved(own.losses, moves, bound)
+        drift = (own.loss_rate @ losses.mean()) / (own.loss_rate @ own.losses.mean())
+        by_size = drift ** (np.sqrt(self.seen_shares[index]) - 1)
+        return replace(own, losses=losses).scaled(np.exp(moves[-1]), by_size)
+
+    def _of_peril(self, own: Payments) -> tuple[Floats, ...]:
+        limits = np.tile(self.limits - own.smallest_deductible, (len(own), 1))
+        limited = own.loss_rate @ (own.smallest_deductible + own.losses.limited(limits))
+        amounts = self._amounts[None]
+        return own.number_above(amounts).sum(axis=0), own.cost_above(amounts).sum(axis=0), limited
+
+
+def _ranges(
+    at: Callable[[Floats], Floats], errors: list[Errors], tvars: int
+) -> tuple[Floats, Floats, Floats]:
+    """Each error's effect is computed at a few steps, and they are drawn together many times."""
+    sizes = ALLOWANCE * np.array([size for own in errors for size in vars(own).values()])
+    centre = at(0 * sizes)
+    is_signed = np.arange(centre.size) == (tvars or -1)
+
+    def effect(figures: Floats) -> Floats:
+        return np.where(is_signed, figures - centre, np.log(np.abs(figures / centre)))
+
+    draws = ndtri(qmc.Sobol(sizes.size, seed=0).random(DRAWS))
+    total = np.zeros((DRAWS, centre.size))
+    for drawn, steps, size in zip(draws.T, STEPS * len(errors), np.diag(sizes), strict=True):
+        found = np.array(
+            [effect(at(step * size) if step * size.sum() else centre) for step in steps]
+        )
+        total += np.column_stack([np.interp(drawn, steps, one) for one in found.T])
+    low, high = np.quantile(total, BOUNDS, axis=0)
+    ends = (low.clip(max=0), high.clip(min=0))
+    lower, upper = (
+        np.where(is_signed, centre + end, centre * np.exp(end * ~is_signed)) for end in ends
+    )
+    return centre, lower, upper
+
+
+def _moved(own: AnyCurves, moves: Floats, max_shape: float) -> AnyCurves:
+    by_shape, by_tail, by_share, by_size = np.exp(moves[:-1])
+    shape = ((1 + own.shape) * by_shape - 1).clip(MIN_SHAPE, max_shape)
+    scale = own.scale * by_tail * (1 + own.shape) / (1 + shape)
+    # With more claims in the tail, its start is a higher point on it.
+    knots = own.knots.copy()
+    knots[:, -1] = np.maximum(knots[:, -1] + scale * boxcox(by_share, shape), knots[:, -2])
+    return replace(own, knots=knots, scale=scale * by_share**shape, shape=shape).times(by_size)
+
+
+def _figures(total: TotalLoss, levels: Floats, limited_means: Floats) -> Floats:
+    ilfs = limited_means[1:] / limited_means[0]
+    if not levels.size:
+        return ilfs
+    found = total.quantiles(levels)
+    capital = found.amounts[levels == CAPITAL_LEVEL] - total.expected_claims * total.claims.mean
+    return np.r_[found.tvars, capital, ilfs]

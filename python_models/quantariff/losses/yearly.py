@@ -27,8 +27,8 @@ CAPPED_LEVELS = np.r_[
     FURTHER_LEVELS[FURTHER_LEVELS < 0.9], (1 - np.geomspace(0.1, 0.001, 55)).round(5)
 ]
 MOST_CORNER_LIFT = 0.03
-# One that stands for level 0, and two that set the tail above the last knot.
-LOWEST_LEVEL, TAIL_LEVELS = 1e-5, (0.9997, 0.9999)
+# A level that stands for 0. Two more set the tail: they leave these shares of it above them.
+LOWEST_LEVEL, TAIL_SHARES = 1e-5, (0.3, 0.1)
 # The claim's levels serve where they give every quantile between these levels to this share.
 JUDGED_LEVELS, ACCURATE_WITHIN = (0.5, 0.999), 0.015
 # A tail's scale is taken to be this many times as uncertain as the knots, in meeting the mean.
@@ -44,7 +44,8 @@ def extended_levels(claim_levels: ArrayLike, cap: float | Floats) -> Floats:
 
 def levels_to_compound(claims: Curves) -> list[float]:
     extended = extended_levels(claims.levels, claims.max_amount)
-    return [LOWEST_LEVEL, *extended[1:].tolist(), *TAIL_LEVELS]
+    beyond = (1 - (1 - extended[-1]) * np.array(TAIL_SHARES)).round(10)
+    return [LOWEST_LEVEL, *extended[1:].tolist(), *beyond.tolist()]
 
 
 @dataclass(frozen=True)
@@ -72,7 +73,8 @@ def sum_curves(compounder: Compounder, claims: Curves, counts: Counts) -> list[C
         if not others.size:
             groups.append(CurveGroup(rows, plain.rounded()))
             continue
-        extended, error = sums[others].over(_extended(own[others], sums.quantiles[others, -1]))
+        floor = _extended(own[others], compounder.knot_levels, sums.quantiles[others, -1])
+        extended, error = sums[others].over(floor)
         is_better = error <= plain_error[others]
         kept = np.setdiff1d(np.arange(rows.size), others[is_better])
         groups.append(CurveGroup(rows[kept], plain[kept].rounded()))
@@ -127,9 +129,8 @@ class _Sums:
         return (growth * excess).sum(axis=1) / np.maximum((growth**2).sum(axis=1), 1e-300)
 
 
-def _extended(claims: Curves, far_sum: Floats) -> Curves:
+def _extended(claims: Curves, levels: Floats, far_sum: Floats) -> Curves:
     """A curve on the extended levels that is nowhere below the claim's, and has room above it."""
-    levels = extended_levels(claims.levels, claims.max_amount)
     knots = claims.quantiles(levels)
     if np.isfinite(claims.max_amount).any():
         knots = _clear_of_the_corner(claims, levels, knots)

@@ -11,6 +11,7 @@ from quantariff.registry.auto import (
     BOOSTED_GAM,
     FEWEST_TREES,
     MOST_TREES,
+    SIMPLE_MODELS,
     TREE_BUDGETS,
 )
 from quantariff.registry.catalogue import (
@@ -37,6 +38,7 @@ __all__ = [
     "FEWEST_TREES",
     "MOST_TREES",
     "SHARED_ARGUMENTS",
+    "SIMPLE_MODELS",
     "TREE_BUDGETS",
     "TWO_STAGE",
     "Aids",

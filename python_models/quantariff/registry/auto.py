@@ -31,6 +31,14 @@ BLEND_MEMBERS: dict[str, list[dict[str, Any]]] = {
     ],
     "severity": [{"name": "empirical"}, {"name": "lognormal"}, {"name": "catboost"}],
 }
+# For a peril with too few claims for anything else.
+SIMPLE_MODELS: dict[str, list[dict[str, Any]]] = {
+    "frequency": [{"name": "flat"}],
+    "mean_severity": [{"name": "flat"}],
+    "direct": [],
+    "severity": [{"name": "empirical"}],
+    "tail": [{"name": "gpd"}],
+}
 # A blend's booster grows at most this many trees, over the number of claims, so that a build's
 # time grows no faster than its book. No book gets fewer than the second figure.
 TREE_BUDGETS = {"frequency": 1_200_000, "mean_severity": 1_200_000, "severity": 5_000_000}

@@ -25,12 +25,14 @@ ESTIMATORS = {
         "gam": "means.gam.PoissonGAM",
         "catboost": "means.catboost.CatBoostFrequency",
         "xgboost": "means.xgboost.XGBoostFrequency",
+        "flat": "means.flat.FlatFrequency",
     },
     "mean_severity": {
         "gamma_glm": "means.glm.GammaGLM",
         "gam": "means.gam.GammaGAM",
         "catboost": "means.catboost.CatBoostSeverity",
         "xgboost": "means.xgboost.XGBoostSeverity",
+        "flat": "means.flat.FlatSeverity",
     },
     "direct": {
         "tweedie_glm": "means.tweedie.TweedieGLM",

@@ -6,16 +6,17 @@ from duckdb import DuckDBPyConnection
 
 from quantariff.common.aliases import keep_released_names
 from quantariff.evidence import verdicts
-from quantariff.warehouse.reading import fetch_rows, mart_names
+from quantariff.warehouse.reading import fetch_rows, has_perils, mart_names
 
 # Where curve.reconcile is off. This gap already moves the implied confidence of a large book.
 MOVES_CONFIDENCE_ABOVE = 1.03
 LARGE_ADJUSTMENT = 1.25
+NOTABLE_SHARE_BEYOND_DATA = 0.02
 MOST_BACK_TESTS_NAMED = 3
 
 
 def cautions(connection: DuckDBPyConnection) -> list[str]:
-    parts = (_about_back_tests, _about_data, _about_prices, _about_models)
+    parts = (_about_back_tests, _about_data, _about_prices, _about_perils, _about_models)
     return [caution for about in parts for caution in about(connection)]
 
 
@@ -23,7 +24,11 @@ def _about_back_tests(connection: DuckDBPyConnection) -> Iterator[str]:
     # Format 1 has none.
     if "back_tests" not in mart_names(connection):
         return
-    tests, named = connection.table("marts.back_tests"), dict[str, str]()
+    where, named = "marts.back_tests", dict[str, str]()
+    tests = connection.table(where)
+    if has_perils(connection):
+        tests = connection.sql(f"from {where} union all by name from marts.peril_back_tests")
+        where += ", with marts.peril_back_tests,"
     misses = [*verdicts.with_status(tests, "fail"), *verdicts.with_status(tests, "caution")]
     for test in misses:
         failed = test["status"] == "fail"
@@ -31,11 +36,12 @@ def _about_back_tests(connection: DuckDBPyConnection) -> Iterator[str]:
         named.setdefault(test["check_name"], f"A back-test failed. {text}" if failed else text)
     yield from (shown := list(named.values())[:MOST_BACK_TESTS_NAMED])
     if more := len(misses) - len(shown):
-        yield f"marts.back_tests has {more:,} more that did not pass."
+        yield f"{where} has {more:,} more that did not pass."
 
 
 def _about_data(connection: DuckDBPyConnection) -> Iterator[str]:
     routine = "'policies_read', 'losses_read', 'losses_used', 'holdout', 'inflation_added'"
+    routine += ", 'losses_outside_terms'"
     found = f"from marts.data_quality where row_count > 0 and check_name not in ({routine})"
     for check in fetch_rows(connection, found):
         rows = "1 row" if check["row_count"] == 1 else f"{check['row_count']:,} rows"
@@ -65,21 +71,47 @@ def _about_prices(connection: DuckDBPyConnection) -> Iterator[str]:
             )
 
 
+def _about_perils(connection: DuckDBPyConnection) -> Iterator[str]:
+    if "perils" not in mart_names(connection):
+        return
+    for peril in fetch_rows(connection, "from marts.perils"):
+        name, count = peril["peril"], peril["training_claims"]
+        if peril["is_simple"]:
+            basis = "its own claims" if count else "half a claim, of the other perils' size"
+            yield (
+                f"{name} has {count:,} training claims, too few for factors, so every policy has "
+                f"one rate for it, from {basis}."
+            )
+        if (share := peril["share_beyond_data"]) > NOTABLE_SHARE_BEYOND_DATA:
+            whose = f" for {name}" if has_perils(connection) else ""
+            yield (
+                f"{share:.0%} of the expected loss{whose} is unlimited cover above every limit and "
+                "claim in the data. It rests on the tail's shape, and comes on top of what was "
+                "paid."
+            )
+
+
 def _about_models(connection: DuckDBPyConnection) -> Iterator[str]:
-    noted = "from marts.model_leaderboard where is_published and note is not null"
-    for model in fetch_rows(connection, noted):
-        yield f"{model['basis']}: {model['model']} has {model['note']}."
+    marts = ("peril_leaderboard", "peril_parameters")
+    board, parameters = (
+        marts if has_perils(connection) else ("model_leaderboard", "model_parameters")
+    )
+    for model in fetch_rows(
+        connection, f"from marts.{board} where is_published and note is not null"
+    ):
+        yield f"{model.get('peril', model['basis'])}: {model['model']} has {model['note']}."
     for adjustment in fetch_rows(
         connection,
         f"""
-        from marts.model_parameters
+        from marts.{parameters}
         where is_published and basis = 'per_claim' and value > {LARGE_ADJUSTMENT}
             and parameter in ('large_claim_loading', 'balance_factor')
         """,
     ):
+        whose = f"For {adjustment['peril']}, the" if "peril" in adjustment else "The"
         yield (
-            f"The mean claim's {adjustment['parameter']} is {adjustment['value']:.2f}, so a few "
-            "claims set much of every price. See marts.model_parameters."
+            f"{whose} mean claim's {adjustment['parameter']} is {adjustment['value']:.2f}, so a "
+            f"few claims set much of every price. See marts.{parameters}."
         )
     for curve in fetch_rows(connection, "from marts.severity_diagnostics"):
         if (share := curve["share_at_shape_bound"]) >= 0.005:

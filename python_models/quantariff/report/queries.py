@@ -57,9 +57,9 @@ QUERIES = {
     "deductibles": f"from marts.deductible_credits where {BOOK} order by deductible",
     "calibration": f"from marts.quantile_calibration where {BOOK} order by basis, alpha",
     "leaderboard": """
-        from marts.model_leaderboard
+        from (from marts.model_leaderboard union all by name from marts.peril_leaderboard)
         where basis <> 'per_policy' and (slot <> 'pairing' or is_published)
-        order by list_position(
+        order by peril nulls first, list_position(
             ['frequency', 'mean_severity', 'pairing', 'direct', 'severity', 'tail'], slot
         ), candidate
     """,
@@ -79,6 +79,26 @@ QUERIES = {
         group by factor, level, level_order order by factor, level_order
     """,
     "back_tests": f"from marts.back_tests where {BOOK}",
+    "perils": """
+        select perils.*, (
+            select count_if(status <> 'pass') from marts.peril_back_tests as tests
+            where tests.peril = perils.peril
+        )::bigint as misses
+        from marts.perils where exists (from marts.peril_leaderboard)
+        order by expected_loss desc, peril
+    """,
+    "peril_costs": f"""
+        select segment, level, peril, expected_loss / premiums.exposure as pure_premium
+        from marts.segment_peril_losses semi join ({SHOWN}) using (segment, level)
+        inner join (select distinct segment, level, exposure from marts.segment_premiums)
+            as premiums using (segment, level)
+        where exists (from marts.peril_leaderboard) and premiums.exposure > 0
+        order by peril, segment, level_order
+    """,
+    "terms": """
+        select max(smallest_deductible) as deductible, max(largest_limit) as largest_limit
+        from marts.perils
+    """,
     "uncertainty": "from marts.tail_uncertainty",
     "diagnostics": "from marts.severity_diagnostics order by basis",
     # Every one of the largest, and an even sample of the rest.

@@ -19,6 +19,7 @@ from quantariff.readers import Column, TableReader
 from quantariff.readers.columns import BATCH_ROWS
 from quantariff.readers.formats import matching_files, open_part
 from quantariff.readers.table import Batch
+from quantariff.scoring import cover
 from quantariff.scoring.tariff import Tariff
 
 
@@ -33,7 +34,8 @@ class Scored:
 
     def count(self, priced: pa.Table | pa.RecordBatch, scenarios: int) -> None:
         self.quotes += priced.num_rows // scenarios
-        self.flagged.update({flag: pc.sum(priced[flag]).as_py() // scenarios for flag in FLAGS})
+        flags = [flag for flag in (*FLAGS, *cover.FLAGS) if flag in priced.column_names]
+        self.flagged.update({flag: pc.sum(priced[flag]).as_py() // scenarios for flag in flags})
 
 
 def score(
@@ -51,7 +53,7 @@ def score(
     scored = Scored(tariff.build_id)
 
     def priced_batches() -> Iterator[pa.Table]:
-        for batch in _enlarged(reader.batches()):
+        for batch in _enlarged(checked_batches(tariff, reader)):
             priced = tariff.price_batch(batch, scored.quotes + 1)
             scored.count(priced, priced.num_rows // batch.rows.size)
             on_progress(scored.quotes, reader.row_count)
@@ -73,6 +75,13 @@ def open_quotes(
     parts = [open_part(path, file, list(tariff.book.factors)) for path in paths]
     columns = tariff.columns(parts[0].header, id)
     return TableReader(file, parts, columns), columns
+
+
+def checked_batches(tariff: Tariff, reader: TableReader) -> Iterator[Batch]:
+    """While each still knows the file that its rows are in."""
+    for batch in reader.batches():
+        tariff.terms(batch)
+        yield batch
 
 
 def _enlarged(batches: Iterable[Batch]) -> Iterator[Batch]:

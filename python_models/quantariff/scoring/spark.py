@@ -12,13 +12,14 @@ import pyarrow as pa
 import pyarrow.parquet as parquet
 
 from quantariff.book.loading import data_file
+from quantariff.book.terms import term_columns
 from quantariff.errors import BuildError, InputError, missing_extra
-from quantariff.features.rules import FLAGS
 from quantariff.outputs.files import replacing, require_known_suffix, write_table
 from quantariff.readers import Column, TableReader
 from quantariff.readers.columns import BATCH_ROWS, locate
+from quantariff.readers.table import Batch
 from quantariff.readers.typed import ArrowTable, ParquetFile
-from quantariff.scoring.quotes import Scored, open_quotes
+from quantariff.scoring.quotes import Scored, checked_batches, open_quotes
 from quantariff.scoring.tariff import Tariff
 from quantariff.staging.sources import joined_id
 
@@ -89,8 +90,12 @@ def score_on_spark(
     with tempfile.TemporaryDirectory(prefix=".spark-", dir=to.parent) as folder:
         parts, ids = Path(folder, "priced"), [one.name for one in columns if one.kind == "id"]
         paths = [part.path.absolute() for part in reader.parts]
-        if not (ids and _spark_reads_it_alike(reader, columns)):
-            paths, ids = _as_parquet(reader, columns, Path(folder)), [ROW_NUMBER]
+        # Terms are checked here, where a fault can still name its row.
+        if term_columns(tariff.book) or not (ids and _spark_reads_it_alike(reader, columns)):
+            paths, ids = (
+                _as_parquet(checked_batches(tariff, reader), columns, Path(folder)),
+                [ROW_NUMBER],
+            )
         try:
             scored = _run(master, tariff, paths, ids, parts)
         except (PySparkException, Py4JError) as cause:
@@ -130,7 +135,7 @@ def _run(master: str, tariff: Tariff, paths: list[Path], ids: list[str], parts: 
         spark.sparkContext.setLogLevel("ERROR")
         priced = price_on_spark(spark.read.parquet(*map(str, paths)), tariff, ids)
         counts = Observation()
-        totals = (functions.count_if(flag).alias(flag) for flag in FLAGS)
+        totals = (functions.count_if(flag).alias(flag) for flag in tariff.flags)
         priced.observe(counts, functions.count("*").alias("rows"), *totals).write.parquet(
             str(parts)
         )
@@ -158,11 +163,11 @@ def _spark_reads_it_alike(reader: TableReader, columns: list[Column]) -> bool:
     )
 
 
-def _as_parquet(reader: TableReader, columns: list[Column], folder: Path) -> list[Path]:
+def _as_parquet(batches: Iterator[Batch], columns: list[Column], folder: Path) -> list[Path]:
     """Through the one reader, a batch to a file, so that Spark has nothing left to guess."""
     factors = [column for column in columns if column.kind != "id"]
     paths, count = list[Path](), 0
-    for batch in reader.batches():
+    for batch in batches:
         numbers = pa.array(np.arange(batch.rows.size) + count + 1).cast(pa.string())
         parts = batch.columns[len(factors) :]
         table = {one.name: values for one, values in zip(factors, batch.columns, strict=False)}

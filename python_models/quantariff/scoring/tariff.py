@@ -15,10 +15,13 @@ import pyarrow.compute as pc
 from quantariff.book import Book
 from quantariff.book.factors import factor_columns
 from quantariff.book.files import DataFile
+from quantariff.book.terms import term_columns
+from quantariff.common.text import quote_text
 from quantariff.errors import InputError
 from quantariff.estimators.shared.base import Features, as_table
-from quantariff.features.cleaning import risk_id
+from quantariff.features.cleaning import risk_columns, risk_id
 from quantariff.features.engine import Engine
+from quantariff.features.perils import Peril, read_perils
 from quantariff.features.rules import FLAGS, CategoricalRule, risk_features, rules_from_table
 from quantariff.fits import predictions
 from quantariff.fits.inputs import Risks
@@ -27,14 +30,18 @@ from quantariff.readers import Column, TableReader
 from quantariff.readers.columns import matching_positions
 from quantariff.readers.table import Batch
 from quantariff.readers.typed import ArrowTable
+from quantariff.scoring import cover
 from quantariff.staging.settings import read_book
 from quantariff.staging.sources import joined_id
+from quantariff.staging.terms import READ_AS, Values
 from quantariff.warehouse.reading import fetch_rows, open_warehouse
 
 # The warehouse's own views, in the order in which they build on each other, and the tables that
 # they read which do not depend on the risk. So an old warehouse scores by its own formulas.
 VIEWS = ("pricing.risk_curves", "pricing.risk_premiums", "marts.policy_premiums")
 PAIRINGS = "pricing.risk_pairings"
+# Format 1 has no such view.
+GRIDS = "fits.published_grids"
 TABLES = {
     "features.factor_rules": "*",
     "fits.severity_grids": "*",
@@ -52,7 +59,7 @@ class Tariff:
     candidates: pa.Table
     tables: dict[str, pa.Table]
     views: dict[str, str]
-    # The columns of marts.policy_premiums, then a flag for each way a factor can be defaulted.
+    # The columns of marts.policy_premiums, then each peril's pure premium, then the flags.
     schema: pa.Schema
 
     @classmethod
@@ -71,17 +78,31 @@ class Tariff:
             listing = "select schema_name || '.' || view_name, sql from duckdb_views()"
             views = dict(connection.sql(listing).fetchall())
             premiums = fetch("from marts.policy_premiums limit 0").schema
+            stored, tables, names = [*STORED_COLUMNS], TABLES, [PAIRINGS, *VIEWS, GRIDS]
+            perils: list[str] = []
+            if book.has_cover:
+                stored, names = [*stored, "peril"], [*names, *cover.VIEWS]
+                tables = tables | dict.fromkeys(cover.TABLES, "*")
+            if book.has_perils:
+                perils = fetch("from marts.perils order by peril")["peril"].to_pylist()
+            added = [(cover.peril_column(name), pa.float64()) for name in perils]
+            added += [(flag, pa.bool_()) for flag in _flags(book)]
             return cls(
                 fetch_rows(connection, "from marts.build_info")[0]["build_id"],
                 book,
-                fetch(f"select {', '.join(STORED_COLUMNS)} from fits.candidates"),
-                {name: fetch(f"select {columns} from {name}") for name, columns in TABLES.items()},
-                {name: _with_lambdas(views[name]) for name in (PAIRINGS, *VIEWS)},
-                pa.schema([*premiums, *((flag, pa.bool_()) for flag in FLAGS)]),
+                fetch(f"select {', '.join(stored)} from fits.candidates"),
+                {name: fetch(f"select {columns} from {name}") for name, columns in tables.items()},
+                {name: _with_lambdas(views[name]) for name in names if name in views},
+                pa.schema([*premiums, *added]),
             )
 
+    @property
+    def flags(self) -> tuple[str, ...]:
+        """One for each way in which a price can go beyond the data."""
+        return _flags(self.book)
+
     def price(self, quotes: Features, id: str | Sequence[str] | None = None) -> pa.Table:
-        """A data frame or Arrow table with the book's factors. One row a quote and scenario."""
+        """A data frame or Arrow table with the factors and terms. One row a quote and scenario."""
         is_arrow = isinstance(quotes, pa.Table)
         header = quotes.column_names if is_arrow else [str(name) for name in quotes.columns]
         columns = self.columns(header, id)
@@ -95,7 +116,7 @@ class Tariff:
         return pa.concat_tables(self.price_batch(one, one.rows[0]) for one in reader.batches())
 
     def columns(self, header: Sequence[str], id: str | Sequence[str] | None = None) -> list[Column]:
-        """The factors, then the id: as given, or the book's if the header has it, or none."""
+        """The factors, the terms, then the id: as given, or the book's if it is there, or none."""
         ids = [id] if isinstance(id, str) else id or self.book.risk_file.id or []
         if not id and not all(matching_positions(header, name) for name in ids):
             ids = []
@@ -109,31 +130,52 @@ class Tariff:
                 columns.append(Column(name, "text", "the tariff", levels))
             else:
                 columns.append(Column(name, "number", "the tariff"))
+        columns += [Column(one.name, READ_AS[one.kind], one.key) for one in term_columns(self.book)]
         return columns + [Column(name, "id", "the id") for name in ids]
 
     def price_batch(self, batch: Batch, first_number: int) -> pa.Table:
         """`batch` holds `columns`. A quote without an id is numbered from `first_number`."""
         names, count = [rule.column for rule in self._rules], batch.rows.size
-        factors = dict(zip(names, batch.columns, strict=False))
+        factors = dict(zip(names, batch.columns, strict=False)) | self.terms(batch)
+        figures, joins = list(FLAGS), ""
+        if self.book.has_cover:
+            paid = "(select coalesce(max(cost), 0) from pricing.risk_peril_payments as own where"
+            figures[:0] = [
+                f"{paid} own.risk_id = quotes.risk_id and peril = {quote_text(peril.name)})"
+                for peril in (self._perils if self.book.has_perils else ())
+            ]
+            figures += [f"coalesce({flag}, false)" for flag in cover.FLAGS]
+            joins = "left join pricing.risk_cover_flags using (risk_id)"
         with duckdb.connect() as connection:
             # A quote's place stands in for its id, which need not be unique.
             self._load(connection, pa.table({"policy_id": np.arange(count)} | factors))
             priced = connection.sql(
                 f"""
-                select premiums.*, {", ".join(FLAGS)}
+                select premiums.*, {", ".join(figures)}
                 from marts.policy_premiums as premiums
-                inner join features.policy_exposures using (policy_id)
+                inner join features.policy_exposures as quotes using (policy_id)
                 inner join features.risk_features using (risk_id)
+                {joins}
                 order by policy_id, scenario
                 """
             ).to_arrow_table()
-        parts = batch.columns[len(names) :]
+        parts = batch.columns[len(factors) :]
         ids = (
             joined_id(parts)
             if parts
             else pa.array(np.arange(count) + first_number).cast(pa.string())
         )
-        return priced.set_column(0, "policy_id", ids.take(priced["policy_id"])).cast(self.schema)
+        return pa.table([ids.take(priced["policy_id"]), *priced.columns[1:]], schema=self.schema)
+
+    def terms(self, batch: Batch) -> dict[str, Values]:
+        """Raises InputError for a term that is faulty, or that the data cannot price."""
+        given = batch.columns[len(self._rules) :][: len(term_columns(self.book))]
+        return cover.quoted_terms(
+            self.book,
+            self._perils,
+            given,
+            lambda index: f"{batch.part.path}, row {batch.rows[index]}",
+        )
 
     def __getstate__(self) -> dict[str, Any]:
         return {field.name: getattr(self, field.name) for field in fields(self)}
@@ -145,6 +187,19 @@ class Tariff:
     @cached_property
     def _models(self) -> StoredModels:
         return StoredModels(self.candidates, grids=self.tables["fits.severity_grids"])
+
+    @cached_property
+    def _perils(self) -> list[Peril]:
+        return read_perils(self.tables["features.peril_rules"]) if self.book.has_cover else []
+
+    @cached_property
+    def _peril_models(self) -> dict[str, StoredModels]:
+        grids, is_named = self.tables["fits.severity_grids"], pc.field("peril").isin
+        own = {peril.name: is_named([peril.name]) for peril in self._perils}
+        return {
+            name: StoredModels(self.candidates.filter(rows), grids=grids.filter(rows))
+            for name, rows in own.items()
+        }
 
     def _load(self, connection: duckdb.DuckDBPyConnection, quotes: pa.Table) -> None:
         """A small warehouse of just these quotes, made by the build's own steps."""
@@ -158,22 +213,40 @@ class Tariff:
             connection.execute(f"create schema {schema}")
         for name, table in self.tables.items():
             store(name, table)
-        engine, factors = Engine(connection), [rule.column for rule in self._rules]
+        engine, factors = Engine(connection), risk_columns(self.book)
         numbered = engine.relation(engine.table(quotes).mutate(risk_id=risk_id(factors)))
         policies = engine.table(store("features.policy_exposures", numbered))
         features = store(
             "features.risk_features", engine.relation(risk_features(policies, self._rules))
         )
+        if self.book.has_cover:
+            curves = cover.load_payments(
+                connection, store, self.book, self._peril_models, self.views
+            )
+        else:
+            curves = self._load_claims(connection, store, features)
+        store("fits.predicted_severity", curves.filter(pc.field("basis") == "per_policy"))
+        for name in filter(self.views.__contains__, (GRIDS, *VIEWS)):
+            connection.execute(self.views[name])
+
+    def _load_claims(
+        self,
+        connection: duckdb.DuckDBPyConnection,
+        store: cover.Store,
+        features: duckdb.DuckDBPyRelation,
+    ) -> pa.Table:
         risks = Risks(features, self.tables["features.factor_rules"])
         frequencies = predictions.frequencies(self._models, risks)
         curves = predictions.curves(self._models, risks, frequencies=frequencies).read_all()
         store("fits.predicted_frequency", frequencies)
         store("fits.predicted_mean_severity", curves.select(predictions.MEAN_SEVERITY.names))
-        store("fits.predicted_severity", curves.filter(pc.field("basis") == "per_policy"))
         connection.execute(self.views[PAIRINGS])
         store("pricing.risk_expected_loss", connection.table(PAIRINGS))
-        for name in VIEWS:
-            connection.execute(self.views[name])
+        return curves
+
+
+def _flags(book: Book) -> tuple[str, ...]:
+    return (*FLAGS, *(cover.FLAGS if book.has_cover else ()))
 
 
 def _with_lambdas(view: str) -> str:

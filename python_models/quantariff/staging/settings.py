@@ -13,6 +13,7 @@ from duckdb import DuckDBPyRelation
 from quantariff.book import Book
 from quantariff.book.factors import factor_columns
 from quantariff.book.marks import InSql, marked
+from quantariff.book.terms import published_terms, term_columns, total_columns
 from quantariff.common.aliases import keep_released_names
 from quantariff.staging.column_types import column_type
 from quantariff.staging.identity import Identity, identify, stored_settings
@@ -49,6 +50,15 @@ def read_book(settings: DuckDBPyRelation) -> Book:
 def settings_table(book: Book) -> pa.Table:
     layout = {
         "factors": [asdict(factor) for factor in factor_columns(book)],
+        "terms": [term.column for term in term_columns(book)],
+        "published_terms": [asdict(term) for term in published_terms(book)],
+        "peril_totals": list(total_columns(book).values()),
+        "max_claim_count": book.cleaning.max_claim_count,
+        "has_cover": book.has_cover,
+        "has_perils": book.has_perils,
+        "cuts_losses": book.cuts_losses,
+        "claim_cap": book.cleaning.claim_cap,
+        "is_ground_up": book.amounts == "ground_up",
         "has_claim_rows": book.has_claim_rows,
         "has_exposure": book.risk_file.exposure is not None,
         "has_charges": book.risk_file.charged_premium is not None,

@@ -1,5 +1,6 @@
 """Maps a book's files to raw tables whose column names are ours and whose values are typed."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -9,11 +10,14 @@ import pyarrow.compute as pc
 from quantariff.book import Book
 from quantariff.book.factors import factor_columns
 from quantariff.book.files import DataFile
+from quantariff.book.terms import Kind as TermKind
+from quantariff.book.terms import term_columns, total_columns
 from quantariff.common.limits import MOST_LEVELS
 from quantariff.errors import InputError
 from quantariff.readers import Column, Kind, TableReader
 from quantariff.readers.table import TYPES
 from quantariff.readers.totals import check_footer, rows_that_are_totals
+from quantariff.staging.terms import READ_AS, Place, Values, checked_perils, checked_terms
 
 POLICY_ROLES: dict[str, Kind] = {
     "exposure": "number",
@@ -22,7 +26,8 @@ POLICY_ROLES: dict[str, Kind] = {
     "charged_premium": "number",
     "date": "date",
 }
-MEASURES = ("exposure", "claim_amount", "charged_premium", "amount")
+# The ends of the names of the roles that a row of totals adds up.
+MEASURES = ("exposure", "charged_premium", "amount")
 ID_SEPARATOR = "|"
 
 
@@ -33,6 +38,8 @@ class Role:
     key: str
     kind: Kind
     columns: list[str]
+    # Refuses a value that cannot be used, and gives the values as they are to be stored.
+    check: Callable[[Values, Place], Values] | None = None
 
 
 @dataclass(frozen=True)
@@ -76,7 +83,7 @@ class Source:
                 row -= batch.rows.size
             return reader.place(batch.part, batch.rows[row], index)
 
-        measures = {i: values[i] for i, (role, _) in enumerate(wanted) if role in MEASURES}
+        measures = {i: values[i] for i, (role, _) in enumerate(wanted) if role.endswith(MEASURES)}
         labels = [
             values[i] for i, (_, column) in enumerate(wanted) if column.kind in ("id", "text")
         ]
@@ -95,7 +102,11 @@ class Source:
                 raise InputError(
                     f"{place(row, 0)}: the id is empty. Fill it in, or remove the row."
                 )
-        table = table.filter(~is_total)
+        table, kept = table.filter(~is_total), np.flatnonzero(~is_total)
+        for index, (name, _) in enumerate(wanted):
+            if check := self.roles[name].check:
+                checked = check(table[name], lambda row, index=index: place(kept[row], index))  # type: ignore[misc]
+                table = table.set_column(table.column_names.index(name), name, checked)
         self._require_unique(file, table[ids], self.roles[ids])
         self._require_few_levels(file, table)
         return table, int(is_total.sum()) + sum(len(part.footer) for part in reader.parts)
@@ -136,6 +147,12 @@ def policy_source(book: Book) -> Source:
     roles["holdout_label"] = _optional("holdout.column", "id", book.holdout.column)
     for factor in factor_columns(book):
         roles[factor.column] = Role("factors", factor_kind(factor.kind), [factor.name])
+    for term in term_columns(book):
+        roles[term.column] = _term(book, term.key, term.kind, term.name)
+    for name, (count, amount) in total_columns(book).items():
+        peril = book.perils[name]
+        roles[count] = _optional(f"perils.{name}.claim_count", "count", peril.claim_count)
+        roles[amount] = _optional(f"perils.{name}.claim_amount", "number", peril.claim_amount)
     return Source(book.policies or book.claims, roles, needs_id=True)
 
 
@@ -147,6 +164,7 @@ def claim_source(book: Book) -> Source:
         "policy_id": Role("claims.policy_id", "id", (claims and claims.policy_id) or []),
         "amount": _optional("claims.amount", "number", claims.amount if claims else None),
         "date": _optional("claims.date", "date", claims.date if claims else None),
+        "peril": _term(book, "claims.peril", "peril", claims.peril if claims else None),
     }
     return Source(claims, roles)
 
@@ -161,6 +179,15 @@ def joined_id(parts: list[pa.ChunkedArray]) -> pa.ChunkedArray:
     # Escaped, so that ("a|b", "c") and ("a", "b|c") stay two ids.
     escaped = [pc.replace_substring_regex(part, r"([\\|])", r"\\\1") for part in parts]
     return pc.binary_join_element_wise(*escaped, ID_SEPARATOR)
+
+
+def _term(book: Book, key: str, kind: TermKind, column: str | None) -> Role:
+    def check(values: Values, place: Place) -> Values:
+        if kind != "peril":
+            return checked_terms(kind, values, place)
+        return checked_perils(values, list(book.perils), place)
+
+    return Role(key, READ_AS[kind], [column] if column else [], check)
 
 
 def _optional(key: str, kind: Kind, column: str | None) -> Role:

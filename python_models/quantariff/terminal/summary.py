@@ -9,7 +9,7 @@ from duckdb import DuckDBPyConnection
 from quantariff.common.text import printable
 from quantariff.report.cautions import cautions
 from quantariff.terminal.tables import format_table
-from quantariff.warehouse.reading import fetch_rows, mart_names
+from quantariff.warehouse.reading import fetch_rows, has_perils, mart_names
 from quantariff.warehouse.releases import current_release
 
 if TYPE_CHECKING:
@@ -21,6 +21,8 @@ FLAG_MEANINGS = {
     "is_outside_training_range": "a number outside the training range, priced at its nearest end",
     "has_missing_factor": "a missing factor",
     "has_pooled_level": "a rare level, priced with the other rare ones",
+    "has_simple_peril": "a peril with too few claims for factors, priced alike for all",
+    "is_limit_above_data": "a limit above any in the data, priced by extending the tail",
 }
 
 
@@ -28,6 +30,7 @@ def summarise(connection: DuckDBPyConnection) -> str:
     found = [f"  - {printable(caution)}" for caution in cautions(connection)]
     parts = [
         "\n".join(map(printable, _heading(connection))),
+        _perils(connection),
         _scenarios(connection) or _severity(connection),
         "\n".join(["Worth a look:", *found]) if found else "",
     ]
@@ -64,7 +67,8 @@ def _heading(connection: DuckDBPyConnection) -> Iterator[str]:
         group by slot order by slot
         """,
     )
-    yield "Models: " + ", ".join(model["choice"] for model in models)
+    if not has_perils(connection):
+        yield "Models: " + ", ".join(model["choice"] for model in models)
     if (ratio := book["actual_over_expected"]) is not None:
         yield f"Holdout: {book['held_out']:,} rows, actual over expected loss {ratio:.2f}"
     yield from _evidence(connection)
@@ -83,6 +87,21 @@ def _evidence(connection: DuckDBPyConnection) -> Iterator[str]:
             f"TVaR of the total loss at 0.995: {tvar['estimate']:,.0f} "
             f"(90% interval {tvar['lower_bound']:,.0f} to {tvar['upper_bound']:,.0f})"
         )
+
+
+def _perils(connection: DuckDBPyConnection) -> str:
+    if not has_perils(connection):
+        return ""
+    rows = connection.sql(
+        """
+        select
+            peril, format('{:,}', training_claims), format('{:,.0f}', expected_loss),
+            coalesce(format('{:.2f}', holdout_actual_over_expected), '')
+        from marts.perils order by expected_loss desc, peril
+        """
+    ).fetchall()
+    header = ("peril", "training claims", "expected loss", "holdout actual / expected")
+    return format_table(header, rows, [False] + [True] * 3)
 
 
 def _scenarios(connection: DuckDBPyConnection) -> str:

@@ -10,7 +10,7 @@ from quantariff.common.layout import DATABASE_NAME
 from quantariff.errors import InputError
 from quantariff.warehouse import releases
 from quantariff.warehouse.comparing import differing_marts, identity_changes, stored_identity
-from quantariff.warehouse.reading import open_warehouse
+from quantariff.warehouse.reading import has_perils, open_warehouse
 from quantariff.warehouse.workspace import workspace
 
 # Per year of exposure, so that a book's growth is not taken for a change in its rates.
@@ -25,6 +25,10 @@ MEASURES = """
     from marts.segment_tail_risk where basis = 'per_claim'
     qualify alpha = max(alpha) over ()
     order by 1, 3, 4
+"""
+PERIL_MEASURES = """
+    select segment, level, level_order, 'pure premium: ' || peril, expected_loss / exposure
+    from marts.segment_peril_losses where exposure > 0
 """
 
 
@@ -98,6 +102,7 @@ def _find(warehouse: Path, name: str) -> Path:
 
 
 def _measures(connection: DuckDBPyConnection) -> dict[tuple[str, str, str], Any]:
-    rows = connection.sql(MEASURES).fetchall()
+    query = f"{PERIL_MEASURES} union {MEASURES}" if has_perils(connection) else MEASURES
+    rows = connection.sql(query).fetchall()
     rows.sort(key=lambda row: row[0] != "portfolio")
     return {(segment, level, measure): value for segment, level, _, measure, value in rows}

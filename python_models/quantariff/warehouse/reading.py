@@ -68,6 +68,12 @@ def mart_names(connection: duckdb.DuckDBPyConnection) -> dict[str, bool]:
     return dict(connection.sql(listing).fetchall())
 
 
+def has_perils(connection: duckdb.DuckDBPyConnection) -> bool:
+    """Format 1 has none."""
+    is_there = "peril_leaderboard" in mart_names(connection)
+    return is_there and bool(fetch_rows(connection, "from marts.peril_leaderboard limit 1"))
+
+
 def published_book_name(warehouse: Path) -> str | None:
     if not (warehouse / DATABASE_NAME).exists():
         return None

@@ -62,6 +62,15 @@ onSegment("premium-segment", data.premiums, (rows) => {
   ]);
 });
 
+onSegment("peril-segment", data.peril_costs, (rows) => {
+  const bars = distinct(rows, "peril").map((name) => {
+    const own = where(rows, "peril", name);
+    return { name: asText(name), type: "bar", x: column(own, "level").map(asText), y: column(own, "pure_premium") };
+  });
+  const colorway = [...SERIES, ACTUAL, "#8fb8d6", "#b5c98a"];
+  draw("peril-costs", () => bars, LEVELS, axis("Pure premium per year"), { barmode: "stack", colorway });
+});
+
 onSegment("one-way-factor", data.one_ways, (rows) => {
   drawOverVolume("one-way-frequency", rows, "Claims per year", (x) => [
     line("Expected", x, ratio(rows, "expected_claims", "exposure"), MODEL),

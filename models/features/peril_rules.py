@@ -1,0 +1,22 @@
+from typing import Any
+
+import pyarrow as pa
+from duckdb import DuckDBPyConnection
+
+from quantariff.features.engine import Engine
+from quantariff.features.perils import learn_perils
+from quantariff.features.rules import rules_from_table
+from quantariff.staging.settings import read_book
+
+
+def model(dbt: Any, session: DuckDBPyConnection) -> pa.Table:
+    book, rules = read_book(dbt.ref("book_settings")), dbt.ref("factor_rules")
+    covers, losses = dbt.ref("training_covers"), dbt.ref("training_losses")
+    return learn_perils(
+        Engine(session),
+        book,
+        rules_from_table(rules.to_arrow_table()),
+        covers,
+        losses.filter("basis = 'per_claim'"),
+        dbt.ref("risk_covers"),
+    )

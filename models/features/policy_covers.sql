@@ -1,0 +1,3 @@
+{{ config(materialized='view') }}
+
+{{ covers_of(ref('policy_exposures')) }}

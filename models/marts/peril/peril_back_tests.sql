@@ -1,0 +1,3 @@
+{{ config(materialized='view') }}
+
+{{ back_tests(by_peril=true) }}

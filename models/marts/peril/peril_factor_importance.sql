@@ -1,0 +1,3 @@
+{{ config(materialized='view') }}
+
+{{ factor_importance(by_peril=true) }}

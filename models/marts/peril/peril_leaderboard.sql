@@ -1,0 +1,3 @@
+{{ config(materialized='view') }}
+
+{{ model_leaderboard(by_peril=true) }}

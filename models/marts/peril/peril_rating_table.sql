@@ -1,0 +1,3 @@
+{{ config(materialized='view') }}
+
+{{ rating_table(by_peril=true) }}

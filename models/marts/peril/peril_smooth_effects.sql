@@ -1,0 +1,3 @@
+{{ config(materialized='view') }}
+
+{{ smooth_effects(by_peril=true) }}

@@ -1,0 +1,3 @@
+{{ config(materialized='view') }}
+
+{{ thin_segments(by_peril=true) }}

@@ -1,0 +1,1 @@
+"""Losses that are seen only above a deductible, and only up to a limit."""

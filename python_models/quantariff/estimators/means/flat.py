@@ -1,0 +1,58 @@
+"""One mean for every risk, where there are too few claims to tell risks apart."""
+
+from typing import Any, Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from quantariff.estimators.means.contracts import (
+    CountModel,
+    FrequencyEstimator,
+    MeanEstimator,
+    MeanSeverityEstimator,
+)
+from quantariff.estimators.means.response import Response
+from quantariff.estimators.shared.base import Features, Floats, as_required, as_vector
+
+# The mean of Jeffreys' posterior after no claims. A rate of 0 would give the cover away.
+CLAIMS_FOR_NONE = 0.5
+
+
+class FlatMean(MeanEstimator):
+    """The factors are ignored.
+
+    Attributes
+    ----------
+    mean_ : float
+        What it predicts.
+    """
+
+    mean_: float
+
+    def predict(self, X: Features) -> Floats:
+        return np.full(self._fitted_table(X).num_rows, self.mean_)
+
+    def __sklearn_tags__(self) -> Any:
+        tags = super().__sklearn_tags__()
+        tags.input_tags.allow_nan = True
+        return tags
+
+    def _with_mean(self, mean: float) -> Self:
+        self.mean_, self.parameters_ = mean, {"mean": mean}
+        return self
+
+
+class FlatFrequency(FlatMean, CountModel, FrequencyEstimator):
+    """All the claims over all the exposure. No claims at all count as half of one."""
+
+    def fit(self, X: Features, y: ArrayLike, exposure: ArrayLike | None = None) -> Self:
+        rows = self._start_fit(X).num_rows
+        claims = as_required(y, "y", rows, sign="not negative").sum() or CLAIMS_FOR_NONE
+        return self._with_mean(float(claims / as_vector(exposure, "exposure", rows).sum()))
+
+
+class FlatSeverity(FlatMean, MeanSeverityEstimator):
+    """The mean of all the claims."""
+
+    def fit(self, X: Features, y: ArrayLike, sample_weight: ArrayLike | None = None) -> Self:
+        return self._with_mean(Response.of_amounts(self._start_fit(X), y, sample_weight).mean)

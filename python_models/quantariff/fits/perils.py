@@ -1,0 +1,136 @@
+"""Runs a step once for each peril. A book with no cover has one, which changes nothing."""
+
+from collections.abc import Callable, Iterator
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+from duckdb import DuckDBPyRelation
+
+from quantariff import registry
+from quantariff.book import Book
+from quantariff.errors import InputError
+from quantariff.estimators.censored.loss_law import CensoredLossLaw
+from quantariff.estimators.shared import storage
+from quantariff.features.perils import Peril, read_perils, rows_of
+from quantariff.features.rules import CategoricalRule, rules_to_table
+from quantariff.fits.completing import Completion
+from quantariff.fits.inputs import Risks, Rows, Sample, as_arrow
+from quantariff.fits.store import StoredModels
+from quantariff.losses.loss_curves import HEAVIEST_SHAPE
+
+
+class PerilRisks(Risks):
+    """The risks as one peril's models see them: its own factors, and its losses before terms."""
+
+    def __init__(
+        self, book: Book, features: DuckDBPyRelation, peril: Peril, law: str | None = None
+    ) -> None:
+        super().__init__(features, rules_to_table(peril.rules))
+        self.peril, self.book, self._law = peril, _own_book(book, peril), law
+
+    def own(self, rows: DuckDBPyRelation) -> DuckDBPyRelation:
+        return rows_of(self.peril.name, rows) if self.book.has_cover else rows
+
+    def to_fit(self, rows: DuckDBPyRelation) -> DuckDBPyRelation:
+        """Its training covers or losses. Where it has none, the other perils' stand in."""
+        if self.peril.claims or len(self.own(rows)):
+            return self.own(rows)
+        if "basis" not in rows.columns:
+            return rows.select("* replace (0 as claim_count, 0 as paid_claim_count)")
+        terms = f"{self.peril.smallest_deductible!r}::double as deductible, false as is_censored"
+        return rows.filter("basis = 'per_claim'").select(f"* replace ({terms})")
+
+    def models(
+        self, *fitted: DuckDBPyRelation, grids: DuckDBPyRelation | None = None
+    ) -> StoredModels:
+        return StoredModels(
+            *map(self.own, fitted), grids=None if grids is None else self.own(grids)
+        )
+
+    def policies(self, policies: DuckDBPyRelation, *further: str) -> Sample:
+        if not self.completion.law:
+            return super().policies(policies, *further)
+        rows = super().policies(policies, "deductible", *further)
+        at_risk = rows["years"] * self.completion.reach(rows.X, rows["deductible"])
+        return rows.with_columns(exposure=at_risk, years_at_risk=at_risk)
+
+    def for_means(self, losses: DuckDBPyRelation) -> dict[str, Sample]:
+        return self._completed(super().for_means(losses), self.completion.for_means)
+
+    def for_curves(self, losses: DuckDBPyRelation) -> dict[str, Sample]:
+        return self._completed(super().for_curves(losses), self.completion.for_curves)
+
+    @cached_property
+    def completion(self) -> Completion:
+        law = storage.from_json(CensoredLossLaw, self._law) if self._law else None
+        peril = self.peril
+        return Completion(law, peril.smallest_deductible, peril.horizon, self.book.amounts == "net")
+
+    def _completed(
+        self, samples: dict[str, Sample], complete: Callable[[Sample], Sample]
+    ) -> dict[str, Sample]:
+        if not self.book.has_cover:
+            return samples
+        return {basis: whole for basis, rows in samples.items() if (whole := complete(rows))}
+
+    def _inputs(self) -> pa.Table:
+        """The stored inputs pool levels by all the claims, and a peril may have fewer."""
+        inputs = super()._inputs()
+        for rule in self.rules if self.book.has_perils else ():
+            if isinstance(rule, CategoricalRule):
+                [name], labels = rule.input_names(), f"{rule.column}_level"
+                levels = self._features.order("risk_id").select(labels).to_arrow_table()[labels]
+                is_own = pc.is_in(levels, pa.array(rule.own_levels, pa.string()))
+                pooled = pc.if_else(is_own, levels, rule.stand_in)
+                inputs = inputs.set_column(inputs.column_names.index(name), name, pooled)
+        return inputs
+
+
+class Perils:
+    def __init__(
+        self, book: Book, features: DuckDBPyRelation, rules: Rows, laws: Rows | None = None
+    ) -> None:
+        states = (
+            {}
+            if laws is None
+            else {row["peril"]: row["state"] for row in as_arrow(laws).to_pylist()}
+        )
+        self.book = book
+        self._perils = [
+            PerilRisks(book, features, peril, states.get(peril.name))
+            for peril in read_perils(as_arrow(rules))
+        ]
+
+    def __iter__(self) -> Iterator[PerilRisks]:
+        return iter(self._perils)
+
+    def each(self, step: Callable[[PerilRisks], pa.Table]) -> pa.Table:
+        """The step's tables, one after another, with a last column for the peril."""
+        tables = []
+        for risks in self:
+            try:
+                tables.append(with_peril(step(risks), risks.peril.name))
+            except InputError as fault:
+                if not self.book.has_perils:
+                    raise
+                raise InputError(f"For the peril {risks.peril.name!r}, {fault}") from fault
+        return pa.concat_tables(table.select(tables[0].column_names) for table in tables)
+
+
+def with_peril(table: pa.Table, name: str | None) -> pa.Table:
+    """A row that describes all the perils together has none."""
+    kept = table.drop_columns({"peril"} & set(table.column_names))
+    return kept.append_column("peril", pa.repeat(pa.scalar(name, pa.string()), table.num_rows))
+
+
+def _own_book(book: Book, peril: Peril) -> Book:
+    own: Book = book.for_peril(peril.name)
+    changes: dict[str, Any] = {}
+    if peril.is_simple:
+        changes["models"] = own.models.model_copy(update=registry.SIMPLE_MODELS)
+    elif np.isfinite(peril.horizon):
+        changes["curve"] = own.curve.model_copy(update={"max_shape": HEAVIEST_SHAPE})
+    return own.model_copy(update=changes)

@@ -1,0 +1,172 @@
+"""A risk's claim curve over all its perils: their payments, mixed by how often each is made."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Self
+
+import numpy as np
+from numpy.typing import NDArray
+
+from quantariff.estimators.shared.base import Floats
+from quantariff.losses.curves import Curves, factor_for_mean, off_one
+from quantariff.losses.payments import Payments
+from quantariff.losses.yearly import CAPPED_LEVELS
+
+# A mixture's quantiles leap where one peril takes over from another, and a rare one starts late.
+FINE_LEVELS = np.unique(
+    np.r_[0, 0.01, np.arange(1, 10) / 20, CAPPED_LEVELS, 1 - np.geomspace(1e-3, 1e-4, 11)].round(6)
+)
+# Where one peril's payments are read, to find the mixture's. These follow its own levels.
+TAIL_ODDS = np.r_[1.5 ** np.arange(1, 8), 17 * 2.0 ** np.arange(1, 8)]
+# A payment over a deductible may be as small as you like, but a knot must be above 0.
+LEAST_SHARE_OF_NEXT_KNOT = 1e-3
+# Small chunks stay in the processor's cache.
+CHUNK_RISKS = 1024
+
+
+@dataclass(frozen=True)
+class AllPerils:
+    """Some risks, and for each peril the places of those that it covers, and their payments."""
+
+    size: int
+    parts: list[tuple[NDArray[np.intp], Payments]]
+
+    @classmethod
+    def of(cls, perils: Sequence[Payments], risk_ids: NDArray[np.int_]) -> Self:
+        parts = [peril.among(risk_ids) for peril in perils]
+        paying = [(places[own.reach > 0], own[own.reach > 0]) for places, own in parts]
+        return cls(risk_ids.size, [part for part in paying if part[0].size])
+
+    @classmethod
+    def in_chunks(cls, perils: Sequence[Payments], risk_ids: NDArray[np.int_]) -> list[Self]:
+        starts = range(0, risk_ids.size, CHUNK_RISKS)
+        return [cls.of(perils, risk_ids[start : start + CHUNK_RISKS]) for start in starts]
+
+    @property
+    def frequency(self) -> Floats:
+        return self._each([own.frequency for _, own in self.parts]).sum(axis=0)
+
+    @property
+    def mean_payment(self) -> Floats:
+        """0 for a risk that is never paid."""
+        cost = self._each([own.pure_premium for _, own in self.parts]).sum(axis=0)
+        return cost / np.maximum(self.frequency, 1e-300)
+
+    @property
+    def had_crossing(self) -> NDArray[np.bool_]:
+        return self._each([own.had_crossing * 1.0 for _, own in self.parts]).any(axis=0)
+
+    def quantiles(self, levels: Floats) -> Floats:
+        found, counts = np.zeros((self.size, levels.size)), self._count
+        for places, own in self.parts:
+            is_alone = counts[places] == 1
+            found[places[is_alone]] = own[is_alone].quantiles(levels)
+        for count in np.unique(counts[counts > 1]):
+            found[counts == count] = self._only(counts == count)._mixed(levels, count)
+        return found
+
+    def curves(self, levels: Floats, max_shape: float) -> Curves:
+        """Each has its exact mean. That of a risk which is never paid is 0 throughout."""
+        knots, (scale, shape, caps) = np.zeros((self.size, levels.size)), np.zeros((3, self.size))
+        if (is_paid := self._count > 0).any():
+            paid = self._only(is_paid)._curves(levels, max_shape)
+            knots[is_paid], scale[is_paid], shape[is_paid] = paid.knots, paid.scale, paid.shape
+            caps[is_paid] = paid.caps
+        return Curves(levels, knots, scale, shape, caps)
+
+    @property
+    def _count(self) -> Floats:
+        return self._each([1.0] * len(self.parts)).sum(axis=0).astype(int)
+
+    def _each(self, values: Sequence[Floats | float]) -> Floats:
+        """A row for each peril and a column for each risk, with 0 where it is not covered."""
+        table = np.zeros((len(self.parts), self.size))
+        for row, (places, _), own in zip(table, self.parts, values, strict=True):
+            row[places] = own
+        return table
+
+    def _only(self, is_kept: NDArray[np.bool_]) -> "AllPerils":
+        if is_kept.all():
+            return self
+        renumbered = is_kept.cumsum() - 1
+        parts = [(renumbered[at[is_kept[at]]], own[is_kept[at]]) for at, own in self.parts]
+        return AllPerils(int(is_kept.sum()), [part for part in parts if part[0].size])
+
+    def _mixed(self, levels: Floats, count: int) -> Floats:
+        """Of risks that each have this many perils."""
+        width = max(own.losses.levels.size for _, own in self.parts) + TAIL_ODDS.size + 2
+        amounts, filled = np.empty((self.size, count, width)), np.zeros(self.size, int)
+        for places, own in self.parts:
+            amounts[places, filled[places]] = _points(own, width)
+            filled[places] += 1
+        amounts = np.sort(amounts.reshape(self.size, -1), axis=1)
+        chance = np.zeros(amounts.shape)
+        for places, own in self.parts:
+            chance[places] += own.number_above(amounts[places])
+        return _inverted(amounts, chance / self.frequency[:, None], 1 - levels)
+
+    def _curves(self, levels: Floats, max_shape: float) -> Curves:
+        caps = self._each([own.limit for _, own in self.parts]).max(axis=0)
+        knots = np.minimum(self.quantiles(levels), caps[:, None])
+        for index in (1, 0):
+            knots[:, index] = np.maximum(
+                knots[:, index], LEAST_SHARE_OF_NEXT_KNOT * knots[:, index + 1]
+            )
+        curves = Curves(levels, knots, *self._tail(levels, knots[:, -1], caps, max_shape), caps)
+        mean = np.minimum(self.mean_payment, caps)
+        factor = factor_for_mean(lambda by, rows: curves[rows].times(by), 0 * mean, mean)
+        return curves.times(np.nan_to_num(factor, nan=1)).rounded()
+
+    def _tail(
+        self, levels: Floats, threshold: Floats, caps: Floats, max_shape: float
+    ) -> tuple[Floats, Floats]:
+        """The shape of the peril that costs most up there, and the scale that gives their cost."""
+        costs = self._each([own.cost_above(threshold[at, None])[:, 0] for at, own in self.parts])
+        whole = self._each([own.pure_premium for _, own in self.parts])
+        leader = (costs + 1e-12 * whole).argmax(axis=0), np.arange(self.size)
+        tails = [
+            own.losses.tail_from((own.entry + threshold[at])[:, None]) for at, own in self.parts
+        ]
+        scale, shape = (self._each([tail[i][:, 0] for tail in tails])[leader] for i in (0, 1))
+        shape = off_one(np.where(np.isinf(caps), np.minimum(shape, max_shape), shape))
+        excess = costs.sum(axis=0) / self.frequency
+        is_open = excess > 1e-12 * threshold
+        unit = Curves(levels[[0, -1]], np.zeros((self.size, 2)), scale, shape, caps - threshold)[
+            is_open
+        ]
+        unit = replace(unit, scale=np.maximum(unit.scale, 1e-3 * excess[is_open]))
+        factor = factor_for_mean(
+            lambda by, rows: unit[rows].times(by), np.zeros(len(unit)), excess[is_open]
+        )
+        scale = np.zeros(self.size)
+        scale[is_open] = unit.scale * np.nan_to_num(factor, nan=1).clip(max=1e6)
+        return scale, shape
+
+
+def _points(own: Payments, width: int) -> Floats:
+    """Between these, a peril's chance of exceeding an amount is straight or nearly Pareto."""
+    levels = own.losses.levels
+    in_tail = 1 - min(1 - levels[-1], 0.1) / TAIL_ODDS
+    knots = (own.losses.knots - own.entry[:, None]).clip(0, own.limit[:, None])
+    tail = own.quantiles(in_tail)
+    top = np.where(np.isinf(own.limit), tail[:, -1], own.limit)
+    padding = np.repeat(top[:, None], width - levels.size - in_tail.size, axis=1)
+    points = np.sort(np.hstack([knots, tail, padding]), axis=1)
+    # A point mass needs a point on either side of its leap.
+    points[:, :-1] *= np.where(points[:, :-1] == points[:, 1:], 1 - 1e-9, 1)
+    return points
+
+
+def _inverted(amounts: Floats, chance: Floats, wanted: Floats) -> Floats:
+    """Where each row's falling chance reaches those wanted: in logarithms, in the top tenth."""
+    chance = np.minimum.accumulate(chance, axis=1)
+    passed = np.array([np.searchsorted(-row, -wanted * (1 - 1e-12)) for row in chance])
+    upper = passed.clip(1, amounts.shape[1] - 1)
+    (low, high), (above, below) = (
+        [np.take_along_axis(part, upper - back, 1) for back in (1, 0)] for part in (amounts, chance)
+    )
+    with np.errstate(divide="ignore", invalid="ignore"):
+        straight = low + (high - low) * np.nan_to_num((above - wanted) / (above - below)).clip(0, 1)
+        curved = low * (high / low) ** (np.log(above / wanted) / np.log(above / below)).clip(0, 1)
+    is_curved = (wanted < 0.1) & (below > 0) & (low > high / 8) & (above > below)
+    return np.maximum.accumulate(np.where(is_curved, curved, straight), axis=1)

@@ -1,0 +1,92 @@
+"""A quote's terms and covers, and the steps from its perils' losses to what they pay."""
+
+from collections.abc import Callable
+
+import pyarrow as pa
+import pyarrow.compute as pc
+from duckdb import DuckDBPyConnection, DuckDBPyRelation
+
+from quantariff.book import Book
+from quantariff.book.terms import TermColumn, term_columns, terms_by_peril, usual_terms
+from quantariff.errors import InputError
+from quantariff.features.covers import risk_covers
+from quantariff.features.engine import Engine
+from quantariff.features.perils import Peril
+from quantariff.fits import peril_losses, predictions
+from quantariff.fits.paid import PaidModels, RiskIds
+from quantariff.fits.perils import Perils
+from quantariff.fits.store import StoredModels
+from quantariff.staging.terms import Values, checked_terms
+
+FLAGS = ("has_simple_peril", "is_limit_above_data")
+TABLES = ("features.peril_rules", "fits.fitted_balances", "fits.payment_grids")
+# In the order in which they build on each other. The last two are stored in a build.
+VIEWS = (
+    "pricing.risk_cover_flags",
+    "fits.balanced_losses",
+    "pricing.covered_curves",
+    "pricing.peril_pairings",
+    "pricing.cover_pairings",
+)
+Store = Callable[[str, pa.Table | DuckDBPyRelation], DuckDBPyRelation]
+
+
+def peril_column(name: str) -> str:
+    return f"pure_premium_{name}"
+
+
+def quoted_terms(
+    book: Book, perils: list[Peril], values: list[pa.Array], row: Callable[[int], str]
+) -> dict[str, Values]:
+    """By our names. Raises InputError for a term that is faulty, or that the data cannot price."""
+
+    def place(term: TermColumn) -> Callable[[int], str]:
+        return lambda index: f"{row(index)}, column {term.name!r}"
+
+    found = {
+        term.column: checked_terms(term.kind, own, place(term))
+        for term, own in zip(term_columns(book), values, strict=True)
+    }
+    for peril in perils:
+        terms = terms_by_peril(book).get(peril.name, usual_terms(book))
+        if isinstance(term := terms.deductible, TermColumn):
+            deductible, lowest = found[term.column].fill_null(0.0), peril.smallest_deductible
+            is_low = pc.less(deductible, lowest)
+            is_low = pc.and_(is_low, found[terms.covered.column]) if terms.covered else is_low
+            if (index := pc.index(is_low, True).as_py()) >= 0:
+                raise InputError(
+                    f"{place(term)(index)}: the deductible {deductible[index].as_py():,.10g} is "
+                    f"below any in the data{f' for {peril.name}' if book.has_perils else ''}, "
+                    f"which show no such losses. Quote {lowest:,.10g} or more."
+                )
+    return found
+
+
+def load_payments(
+    connection: DuckDBPyConnection,
+    store: Store,
+    book: Book,
+    models: dict[str, StoredModels],
+    views: dict[str, str],
+) -> pa.Table:
+    """Stores each quote's expected loss, and returns its yearly curve."""
+    table, engine = connection.table, Engine(connection)
+    features, rules = table("features.risk_features"), table("features.peril_rules")
+    quotes = engine.table(table("features.policy_exposures"))
+    covers = engine.relation(risk_covers(quotes, engine.table(rules.select("peril")), book))
+    losses = peril_losses.predict_all(
+        Perils(book, features, rules),
+        lambda risks: models[risks.peril.name],
+        store("features.risk_covers", covers),
+    )
+    store("fits.predicted_losses", losses)
+    for name in VIEWS[:-1]:
+        connection.execute(views[name])
+    store("pricing.risk_peril_payments", table(VIEWS[-2]))
+    connection.execute(views[VIEWS[-1]])
+    store("pricing.risk_expected_loss", table(VIEWS[-1]))
+    payments = peril_losses.read_payments(
+        table("fits.balanced_losses"), table("fits.severity_grids")
+    )
+    paid = PaidModels(payments, table("fits.payment_grids"), book)
+    return predictions.curves(paid, RiskIds(features), ["per_policy"]).read_all()
