@@ -23,16 +23,20 @@ thinnest as (
 )
 
 select
-    peril,
-    risk_id,
-    segment_id,
+    thinnest.peril,
+    thinnest.risk_id,
+    thinnest.segment_id,
     {% if book_layout()['has_perils'] %}
         -- The one that a policy's reserve quantiles name: the thinnest that was refitted, if any.
-        row_number() over (partition by risk_id order by not is_thin, thinness) = 1 as is_named
-    from thinnest
-    semi join {{ ref('risk_covers') }} using (peril, risk_id)
+        row_number() over (
+            partition by thinnest.risk_id order by not thinnest.is_thin, thinnest.thinness
+        ) = 1 as is_named
     {% else %}
         true as is_named
-    from thinnest
     {% endif %}
-order by peril, risk_id
+from thinnest
+{% if book_layout()['has_perils'] %}
+    inner join {{ ref('risk_covers') }} as covers
+        on thinnest.peril = covers.peril and thinnest.risk_id = covers.risk_id
+{% endif %}
+order by thinnest.peril, thinnest.risk_id

@@ -1,5 +1,6 @@
 {{ config(materialized='view') }}
 
+-- noqa: disable=AM04
 select
     losses.* replace (
         losses.loss_rate * balances.frequency_factor as loss_rate,

@@ -13,7 +13,9 @@ usual as (
             from {{ ref('training_losses') }} as losses
             where losses.basis = 'per_claim'
         )
-        and amount >= (select max(perils.smallest_deductible) from {{ ref('peril_rules') }} as perils)
+        and amount >= (
+            select max(perils.smallest_deductible) from {{ ref('peril_rules') }} as perils
+        )
         and (select deductibles is null from {{ ref('book_settings') }})
     order by amount desc
     limit 4

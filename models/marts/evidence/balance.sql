@@ -1,13 +1,8 @@
 -- depends_on: {{ ref('model_parameters') }}
 -- depends_on: {{ ref('fitted_balances') }}
 -- depends_on: {{ ref('peril_experience') }}
-with paired as (
-    select severity_basis from {{ ref('fitted_frequency') }}
-    -- Where totals are derived, it is always the mean claim that is balanced.
-    where is_published {% if book_layout()['is_compound'] %}and false{% endif %}
-),
-
-adjustment as (
+-- depends_on: {{ ref('fitted_frequency') }}
+with adjustment as (
     {% if book_layout()['has_cover'] %}
         select
             {{ exact_sum('book.training_expected') }}
@@ -23,7 +18,14 @@ adjustment as (
         from {{ ref('model_parameters') }}
         where
             slot = 'mean_severity' and is_published and parameter = 'balance_factor'
-            and basis = coalesce((select paired.severity_basis from paired), 'per_claim')
+            and basis = coalesce(
+                (
+                    select paired.severity_basis from {{ ref('fitted_frequency') }} as paired
+                    -- Where totals are derived, it is always the mean claim that is balanced.
+                    where paired.is_published and not {{ book_layout()['is_compound'] | lower }}
+                ),
+                'per_claim'
+            )
     {% endif %}
 )
 

@@ -37,8 +37,9 @@ select
     rank,
     {% if book_layout()['cuts_losses'] %}
         -- A product-limit estimate, since the limits stop different claims at different points.
-        sum(if(is_capped, 0, ln(1 + 1 / (excess_count + 1 - rank)))::decimal(38, 15))
-            over (partition by basis order by rank)::double as theoretical,
+        (sum(
+            if(is_capped, 0, ln(1 + 1 / (excess_count + 1 - rank)))::decimal(38, 15)
+        ) over (partition by basis order by rank))::double as theoretical,
     {% else %}
         -ln(1 - rank / (excess_count + 1)) as theoretical,
     {% endif %}

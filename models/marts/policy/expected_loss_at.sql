@@ -4,10 +4,13 @@
 }) }}
 
 {%- set layout = book_layout() %}
-{%- set cap = layout['claim_cap'] if layout['has_cover'] and layout['claim_cap'] else "'infinity'" %}
+{%- set cap = (layout['has_cover'] and layout['claim_cap']) or "'infinity'" %}
+{%- set limit = checked_argument(
+    'policy_limit', "between 1e-300 and 'infinity'", 'above 0, or null for none'
+) %}
 {%- set too_low %}
     format(
-        'deductible must be {:,.2f} or more: the data show no loss below that', known.lowest
+        'deductible must be {:,.2f} or more: the data show no loss below that', lowest
     )
 {%- endset %}
 with known as (
@@ -17,16 +20,13 @@ with known as (
 arguments as (
     select
         case
-            when coalesce(deductible::double, 0) between known.lowest and 1e300
+            when coalesce(deductible::double, 0) between lowest and 1e300
                 then coalesce(deductible::double, 0)
             else error({{ too_low }})
         end as asked_deductible,
         case
             when policy_limit is null then {{ cap }}::double
-            else least(
-                {{ checked_argument('policy_limit', "between 1e-300 and 'infinity'", 'above 0, or null for none') }},
-                {{ cap }}::double
-            )
+            else least({{ limit }}, {{ cap }}::double)
         end as asked_limit
     from known
     where {{ is_own_warehouse() }}

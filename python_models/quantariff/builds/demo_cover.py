@@ -43,7 +43,7 @@ class Cover:
             limit,
             rate,
             median,
-            WINDSCREEN_RATE * has_windscreen,
+            np.where(has_windscreen, WINDSCREEN_RATE, 0.0),
             cost / WINDSCREEN_SHAPE,
         )
 

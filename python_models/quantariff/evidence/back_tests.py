@@ -51,8 +51,12 @@ def back_tests(
     expected: Rows,
     members: DuckDBPyRelation,
     can_fail: bool = True,
+    fair_claims: Callable[[Sample], Sample] | None = None,
 ) -> pa.Table:
-    """`samples` has the training and holdout policies and losses, and `expected` each risk's."""
+    """`samples` has the training and holdout policies and losses, and `expected` each risk's.
+
+    `fair_claims` turns all the claim rows into those to test. The default is the single claims.
+    """
     pairs = members.fetchnumpy()
     segments = sparse.csr_matrix(
         (np.ones(pairs["risk_id"].size), (pairs["segment_id"], pairs["risk_id"]))
@@ -65,10 +69,9 @@ def back_tests(
     )
     tables = [SCHEMA.empty_table()]
     for sample, (policies, losses) in samples.items():
-        rows, by_basis = (
-            risks.policies(policies),
-            risks.samples_by_basis(losses.filter("weight = 1")),
-        )
+        rows, by_basis = risks.policies(policies), risks.for_curves(losses)
+        if fair_claims and "per_claim" in by_basis:
+            by_basis["per_claim"] = fair_claims(risks.sample(losses.filter("basis = 'per_claim'")))
         found = _comparisons(distribution, rows, by_basis, rates, limits, sample == "training")
         tables += [
             _judged(one, segments, sample, place, can_fail) for place, one in enumerate(found)

@@ -8,13 +8,17 @@ import pyarrow as pa
 from duckdb import DuckDBPyRelation
 
 from quantariff.estimators.means.count_law import CountLaw
+from quantariff.estimators.shared.base import Floats
+from quantariff.estimators.shared.contracts import Model
 from quantariff.evidence import scores
 from quantariff.evidence.back_tests import back_tests
 from quantariff.fits import direct, frequency, mean_severity
-from quantariff.fits.inputs import Risks
+from quantariff.fits.inputs import Risks, Sample
 from quantariff.fits.paid import PaidModels
 from quantariff.fits.perils import PerilRisks, Perils, with_peril
+from quantariff.fits.several_claims import as_any_claim, may_differ
 from quantariff.fits.store import StoredModels
+from quantariff.fits.task import Task
 from quantariff.losses.payments import Payments
 
 # The name of the model of all the perils together.
@@ -46,7 +50,8 @@ def all_back_tests(
     }
     adjustment = sum(cost.values()) / sum(cost[name] / adjustments[name] for name in cost)
     whole = replace(models.distribution, adjustment=adjustment)
-    tests = with_peril(back_tests(whole, risks, samples, rates, members), None)
+    fair = _unless_in_totals if perils.book.has_perils else None
+    tests = with_peril(back_tests(whole, risks, samples, rates, members, True, fair), None)
 
     def tested(own: PerilRisks) -> pa.Table:
         name, counts = own.peril.name, own.models(candidates.filter("slot = 'frequency'")).frequency
@@ -58,7 +63,20 @@ def all_back_tests(
         }
         distribution = replace(alone, adjustment=adjustments[name])
         paid = _by_risk(models.perils[name], risks)
-        return back_tests(distribution, risks, parts, paid, members, not own.peril.is_simple)
+        means = paid["pure_premium"].to_numpy() / paid["frequency"].to_numpy().clip(min=1e-300)
+
+        def fair(rows: Sample) -> Sample:
+            return as_any_claim(rows, means[rows["risk_id"]].clip(min=1e-100))
+
+        return back_tests(
+            distribution,
+            risks,
+            parts,
+            paid,
+            members,
+            not own.peril.is_simple,
+            None if own.book.cuts_losses else fair,
+        )
 
     return pa.concat_tables([tests, perils.each(tested)]) if perils.book.has_perils else tests
 
@@ -89,10 +107,10 @@ def all_scores(
     )
     rows: list[dict[str, Any]] = []
 
-    def judge(task: Any, slot: str, basis: str, sample: Any, by_risk: Any) -> None:
+    def judge(task: Task[Any], slot: str, basis: str, sample: Sample, by_risk: Floats) -> None:
         if sample := sample.where(rates[sample["risk_id"]] > 0):
-            entrant = scores.Entrant(slot, 1, BY_PERIL, True, None, by_risk[sample["risk_id"]])
-            rows.extend(scores.judge(task, basis, sample, [entrant]))  # type: ignore[type-var]
+            entrant = scores.Entrant(slot, 1, BY_PERIL, True, Model(), by_risk[sample["risk_id"]])
+            rows.extend(scores.judge(task, basis, sample, [entrant]))
 
     claims = risks.sample(losses.filter("basis = 'per_claim'"))
     judge(
@@ -104,6 +122,11 @@ def all_scores(
         judge(frequency.TASK, "frequency", frequency.BASIS, held, rates)
         judge(direct.TASK, scores.PAIRING, frequency.BASIS, held, costs)
     return pa.concat_tables([with_peril(pa.Table.from_pylist(rows, scores.SCHEMA), None), table])
+
+
+def _unless_in_totals(claims: Sample) -> Sample:
+    """Where totals hide many claims, the single ones are no fair mix of the perils."""
+    return claims.where((claims["weight"] == 1) & (not may_differ(claims)))
 
 
 def _by_risk(payments: Payments, risks: Risks) -> pa.Table:

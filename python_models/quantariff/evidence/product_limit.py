@@ -7,6 +7,7 @@ import numpy as np
 import pyarrow as pa
 from duckdb import DuckDBPyRelation
 from numpy.typing import NDArray
+from scipy import sparse
 
 from quantariff.estimators.shared.base import Floats, side_by_side, single_threaded
 from quantariff.fits.records import NUMBER, TEXT
@@ -84,7 +85,9 @@ def observed_losses(
         if (own := by_segment.get(segment)) is not None:
             estimates = [
                 ProductLimit.of(
-                    *(one[name].to_numpy() for name in ("loss", "deductible", "is_censored")),
+                    one["loss"].to_numpy(),
+                    one["deductible"].to_numpy(),
+                    one["is_censored"].to_numpy(),
                     perils[str(peril)].smallest_deductible,
                 )
                 for peril, one in own.groupby("peril")
@@ -108,7 +111,7 @@ def _known(figure: float) -> float | None:
 
 
 def _loss_quantiles(
-    perils: dict[str, Payments], weights: Any, chances: Floats
+    perils: dict[str, Payments], weights: sparse.csr_matrix, chances: Floats
 ) -> dict[int, Floats]:
     """By segment, the amounts that a loss before the terms exceeds with these chances."""
     whole = [own.before_terms() for own in perils.values()]

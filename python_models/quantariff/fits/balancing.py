@@ -18,7 +18,7 @@ SCHEMA = pa.schema(
     dict.fromkeys(("frequency_factor", "loss_factor", "adjustment", "share_beyond_data"), NUMBER)
     | {"is_balanced": pa.bool_()}
 )
-LOG_LOSS_FACTORS = (-1.5, 1.5)
+MOST_LOG_FACTOR = 1.5
 # Unlimited cover costs more than the data can show. Up to this share, that is taken from the rest.
 MOST_SHARE_BEYOND_THE_DATA = 0.02
 
@@ -42,21 +42,27 @@ def fit(risks: PerilRisks, payments: Payments | None, covers: DuckDBPyRelation) 
         """The payments' number, their cost, and the part of that within the data's reach."""
         own = trained.scaled(loss=np.exp(log_factor))
         own = as_one_claim_each(own) if book.is_claims_only else own
-        seen = replace(own, limit=np.minimum(own.limit, own.losses.horizon - own.entry))
-        return years @ own.frequency, years @ own.pure_premium, years @ seen.pure_premium
+        within = np.minimum(own.limit, own.losses.horizon - own.entry)
+        seen = own if (within == own.limit).all() else replace(own, limit=within)
+        number, cost = float(years @ own.frequency), float(years @ own.pure_premium)
+        return number, cost, float(years @ seen.pure_premium)
 
     def balanced_cost(log_factor: float) -> float:
         _, cost, seen = totals(log_factor)
         return min(cost, seen / (1 - MOST_SHARE_BEYOND_THE_DATA))
 
     def gap(log_factor: float) -> float:
-        return balanced_cost(log_factor) * claims / max(totals(log_factor)[0], 1e-300) / paid - 1
+        mean = max(balanced_cost(log_factor), 1e-100) / max(totals(log_factor)[0], 1e-50)
+        return float(np.log(mean * claims / paid))
 
     means, log_factor = book.models.mean_severity, 0.0
     is_wanted = means in ([registry.BLEND], registry.SIMPLE_MODELS["mean_severity"])
-    is_met = is_wanted and gap(LOG_LOSS_FACTORS[0]) < -1e-9 < 1e-9 < gap(LOG_LOSS_FACTORS[1])
-    if is_met:
-        log_factor = brentq(gap, *LOG_LOSS_FACTORS, xtol=1e-11)
+    if (
+        is_wanted
+        and abs(gap(0.0)) > 1e-10
+        and gap(0.0) * gap(end := -MOST_LOG_FACTOR * np.sign(gap(0.0))) < 0
+    ):
+        log_factor = brentq(gap, 0.0, end, xtol=1e-9)
     number, cost, seen = totals(log_factor)
     # Where every claim is at its limit, no scale of the losses moves their cost.
     by = paid / balanced_cost(log_factor) if is_wanted and cost else claims / (number or claims)

@@ -105,4 +105,4 @@ def _mean_excess(laws: RiskLaws, amounts: Floats, top: float) -> Floats:
 
 
 def _even(count: int, sequence: int) -> Floats:
-    return (0.5 + np.arange(count) * EVEN_STEPS[sequence]) % 1
+    return (0.5 + np.arange(count, dtype=np.float64) * EVEN_STEPS[sequence]) % 1

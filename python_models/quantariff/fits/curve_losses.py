@@ -6,10 +6,12 @@ from duckdb import DuckDBPyRelation
 
 from quantariff.book import Book
 from quantariff.estimators.censored.loss_law import CensoredLossLaw, can_fit
+from quantariff.estimators.means.gam import GammaGAM
 from quantariff.estimators.means.single_claims import as_single_claims
 from quantariff.estimators.shared import storage
 from quantariff.fits.inputs import Risks, Sample
 from quantariff.fits.perils import PerilRisks
+from quantariff.fits.several_claims import as_any_claim, may_differ
 from quantariff.fits.task import naming_the_model
 
 # With fewer single claims than this, and than this share of the totals, other totals stand in.
@@ -56,6 +58,10 @@ def fit_law(risks: PerilRisks, losses: DuckDBPyRelation) -> pa.Table:
 def _covered_singles(risks: PerilRisks, rows: Sample) -> Sample:
     if risks.peril.is_simple:
         return rows
+    if not risks.book.cuts_losses and _has_enough_singles(rows) and may_differ(rows):
+        with naming_the_model("The size of a claim, in totals of several,"):
+            means = GammaGAM().fit(rows.X, rows["amount"], rows["weight"], rows["fold"])
+        return as_any_claim(rows, means.out_of_fold_)
     rows = _as_singles(rows, np.inf)
     stands_in, most = (rows["weight"] > 1) & ~rows["is_censored"], rows["policy_limit"]
     return rows.with_columns(
@@ -66,9 +72,13 @@ def _covered_singles(risks: PerilRisks, rows: Sample) -> Sample:
     )
 
 
+def _has_enough_singles(rows: Sample) -> bool:
+    return bool((rows["weight"] == 1).sum() >= min(ENOUGH_CLAIMS, ENOUGH_SHARE * len(rows)))
+
+
 def _as_singles(rows: Sample, cap: float) -> Sample:
     counts = rows["weight"]
-    if (counts == 1).sum() >= min(ENOUGH_CLAIMS, ENOUGH_SHARE * len(rows)):
+    if _has_enough_singles(rows):
         return rows.where(counts == 1)
     with naming_the_model("The size of a claim, from totals of several,"):
         amounts = as_single_claims(rows.X, rows["amount"], counts.astype(float), rows["fold"])

@@ -34,10 +34,15 @@ def effects(model: Model, rules: list[Rule]) -> list[Record]:
         ]
 
     described = describe([{"factor": BASE_RATE, "kind": "base_rate"}], base_row, None)
+    probes = [
+        ({"factor": rule.name} | one, base | change)
+        for rule in rules
+        for one, change in _probes(rule)
+    ]
+    rows = pa.Table.from_pylist([inputs for _, inputs in probes])
+    probed = describe([record for record, _ in probes], rows, base_row) if probes else []
     for rule in rules:
-        records, changes = zip(*_probes(rule), strict=True)
-        rows = pa.Table.from_pylist([base | change for change in changes])
-        own = describe([{"factor": rule.name} | one for one in records], rows, base_row)
+        own = [record for record in probed if record["factor"] == rule.name]
         if isinstance(rule, NumericRule) and (slope := _slope(_design(model), rule)):
             record, ends, steps = slope
             low, high = (pa.Table.from_pylist([base | {rule.name: end}]) for end in ends)

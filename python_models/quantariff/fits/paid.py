@@ -25,6 +25,8 @@ from quantariff.losses.payments import Payments
 from quantariff.losses.yearly import CurveGroup, sum_curves
 
 RISK = "risk_id"
+# Fewer than without cover, since each must first be mixed.
+MOST_CURVES_FOR_PROTOTYPES = 10_000
 GRID_SCHEMA = pa.schema(
     [*grids.SCHEMA, *{"dispersion": NUMBER, "fading": NUMBER, "compounder": TEXT}.items()]
 )
@@ -151,7 +153,7 @@ def payment_grids(
     frequency = PaidFrequency(each)
     alone = StoredModels(frequencies).frequency if len(each) == 1 else None
     law = alone.count_law() if alone else _shared_law(frequency, risks, policies)
-    X = risks.X.take(ids)
+    X = risks.X.take(ids[:MOST_CURVES_FOR_PROTOTYPES])
     compounder = fit_compounder(
         _distribution(book, each, levels, law), X.filter(frequency.predict(X) > 0)
     )

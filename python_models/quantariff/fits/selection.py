@@ -82,7 +82,8 @@ def choose(
             starters = [a if a in listed else b for a, b in zip(plain, starters, strict=True)]
         members = side_by_side(lambda entry: fitted(entry, member_rows), starters)
         gam = next((one.estimator for one in members if isinstance(one.estimator, GAM)), None)
-        members.append(fitted(last | _tree_limit(task, sample), member_rows, gam=gam))
+        if not book.has_perils or _claims(task, sample) >= registry.FEWEST_CLAIMS_TO_BOOST_A_PERIL:
+            members.append(fitted(last | _tree_limit(task, sample), member_rows, gam=gam))
         members += further_members
 
     candidates, eligible = list(members), []
@@ -107,9 +108,12 @@ def choose(
     return Choice(task, basis, len(sample), candidates, compare(losses, best), best)
 
 
+def _claims(task: Task[AnyModel], rows: Sample) -> int:
+    return int(np.count_nonzero(rows["claim_count"])) if task.slot == "frequency" else len(rows)
+
+
 def _tree_limit(task: Task[AnyModel], rows: Sample) -> dict[str, int]:
-    claims = np.count_nonzero(rows["claim_count"]) if task.slot == "frequency" else len(rows)
-    trees = max(registry.TREE_BUDGETS[task.slot] // int(claims), registry.FEWEST_TREES)
+    trees = max(registry.TREE_BUDGETS[task.slot] // _claims(task, rows), registry.FEWEST_TREES)
     return {"iterations": trees} if trees < registry.MOST_TREES else {}
 
 

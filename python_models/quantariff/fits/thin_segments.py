@@ -86,7 +86,7 @@ def as_payments(robust: pa.Table, perils: dict[str, Payments], alphas: list[floa
             ratio = np.ones(len(payments))
             ratio[rows] = own["robust_quantile"].to_numpy() / usual[:, 0]
             scaled.append(payments.scaled(loss=ratio))
-        found = [one.quantiles(np.array([alpha]))[:, 0] for one in AllPerils.in_chunks(scaled, ids)]
+        found = [one.quantile(alpha) for one in AllPerils.in_chunks(scaled, ids, 16_384)]
         # Never quite 0, which stands for a risk that has no cover.
         columns = [ids, np.full(ids.size, alpha), np.concatenate(found).clip(min=1e-9)]
         return pa.table(columns, schema=PREDICTED_SCHEMA)

@@ -20,6 +20,7 @@ FINE_LEVELS = np.unique(
 TAIL_ODDS = np.r_[1.5 ** np.arange(1, 8), 17 * 2.0 ** np.arange(1, 8)]
 # A payment over a deductible may be as small as you like, but a knot must be above 0.
 LEAST_SHARE_OF_NEXT_KNOT = 1e-3
+HALVINGS = 16
 # Small chunks stay in the processor's cache.
 CHUNK_RISKS = 1024
 
@@ -34,13 +35,18 @@ class AllPerils:
     @classmethod
     def of(cls, perils: Sequence[Payments], risk_ids: NDArray[np.int_]) -> Self:
         parts = [peril.among(risk_ids) for peril in perils]
-        paying = [(places[own.reach > 0], own[own.reach > 0]) for places, own in parts]
+        paying = [
+            (at, own) if own.reach.all() else (at[own.reach > 0], own[own.reach > 0])
+            for at, own in parts
+        ]
         return cls(risk_ids.size, [part for part in paying if part[0].size])
 
     @classmethod
-    def in_chunks(cls, perils: Sequence[Payments], risk_ids: NDArray[np.int_]) -> list[Self]:
-        starts = range(0, risk_ids.size, CHUNK_RISKS)
-        return [cls.of(perils, risk_ids[start : start + CHUNK_RISKS]) for start in starts]
+    def in_chunks(
+        cls, perils: Sequence[Payments], risk_ids: NDArray[np.int_], size: int = CHUNK_RISKS
+    ) -> list[Self]:
+        starts = range(0, risk_ids.size, size)
+        return [cls.of(perils, risk_ids[start : start + size]) for start in starts]
 
     @property
     def frequency(self) -> Floats:
@@ -54,7 +60,7 @@ class AllPerils:
 
     @property
     def had_crossing(self) -> NDArray[np.bool_]:
-        return self._each([own.had_crossing * 1.0 for _, own in self.parts]).any(axis=0)
+        return self._each([own.had_crossing.astype(float) for _, own in self.parts]).sum(axis=0) > 0
 
     def quantiles(self, levels: Floats) -> Floats:
         found, counts = np.zeros((self.size, levels.size)), self._count
@@ -64,6 +70,19 @@ class AllPerils:
         for count in np.unique(counts[counts > 1]):
             found[counts == count] = self._only(counts == count)._mixed(levels, count)
         return found
+
+    def quantile(self, level: float) -> Floats:
+        """At one level, by halving between the perils' own, which is quicker than mixing them."""
+        own = self._each([one.quantiles(np.array([level]))[:, 0] for _, one in self.parts])
+        high = own.max(axis=0, initial=0)
+        low = np.where(own > 0, own, high).min(axis=0, initial=np.inf).clip(max=high)
+        wanted = (1 - level) * self.frequency
+        for _ in range(HALVINGS if (low < high).any() else 0):
+            middle = np.sqrt(low * high)
+            above = [one.number_above(middle[at, None])[:, 0] for at, one in self.parts]
+            is_below = self._each(above).sum(axis=0) > wanted
+            low, high = np.where(is_below, middle, low), np.where(is_below, high, middle)
+        return high
 
     def curves(self, levels: Floats, max_shape: float) -> Curves:
         """Each has its exact mean. That of a risk which is never paid is 0 throughout."""

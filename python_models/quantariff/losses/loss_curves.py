@@ -1,6 +1,7 @@
 """Curves of a loss before any terms, read at each risk's own amounts. Their twins are in SQL."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
@@ -36,10 +37,16 @@ class LossCurves(Curves):
 
     def survival(self, amounts: Floats) -> Floats:
         """P(Y > x)."""
-        near, far = self._excesses(amounts)
-        in_tail = _passing(near, self._scale, self._shape) * _passing(far, *self._far)
-        in_tail *= (1 - self.levels[-1]) * (self.scale > 0)[:, None]
-        return np.where(amounts < self.knots[:, -1:], self._body(amounts)[1], in_tail)
+        is_in_body, found = amounts < self.knots[:, -1:], np.empty(amounts.shape)
+        # Amounts usually rise along a row, so most columns need only one of the two forms.
+        body, tail = is_in_body.any(axis=0), ~is_in_body.all(axis=0)
+        near, far = self._excesses(amounts[:, tail])
+        in_tail = _passing(near, self._scale, self._shape)
+        in_tail *= _passing(far, *self._far) if far.any() else 1
+        found[:, tail] = in_tail * ((1 - self.levels[-1]) * (self.scale > 0)[:, None])
+        in_body = self._body(amounts[:, body])[1]
+        found[:, body] = np.where(is_in_body[:, body], in_body, found[:, body])
+        return found
 
     def limited(self, amounts: Floats) -> Floats:
         """E min(Y, x)."""
@@ -71,13 +78,13 @@ class LossCurves(Curves):
     def _scale(self) -> Floats:
         return np.maximum(self.scale, 1e-100)[:, None]
 
-    @property
+    @cached_property
     def _span(self) -> Floats:
         """From the threshold to where the shape changes, which it does only if it is too heavy."""
         to_horizon = np.maximum(self.horizon - self.knots[:, -1:], 0)
         return np.where(self._shape > self.far_shape, to_horizon, np.inf)
 
-    @property
+    @cached_property
     def _far(self) -> tuple[Floats, Floats]:
         scale = self._scale + self._shape * np.where(np.isinf(self._span), 0, self._span)
         return scale, np.minimum(self._shape, self.far_shape)

@@ -106,10 +106,8 @@ class CoverFigures:
     @cached_property
     def _amounts(self) -> Floats:
         ends = np.vstack([own.quantiles(np.array([0.01, 0.9, 1 - 1e-7])) for own in self.perils])
-        low, high, far = (
-            np.maximum(ends.min(axis=0)[0], ends[:, 1].mean() * 1e-4),
-            *ends.max(axis=0)[1:],
-        )
+        _, high, far = ends.max(axis=0)
+        low = max(ends[:, 0].min(), 1e-4 * ends[:, 1].mean())
         return amounts_to_evaluate(low, (low, high), min(far, 1e3 * high), 1e3 * far, [])
 
     @cached_property

@@ -43,3 +43,5 @@ SIMPLE_MODELS: dict[str, list[dict[str, Any]]] = {
 # time grows no faster than its book. No book gets fewer than the second figure.
 TREE_BUDGETS = {"frequency": 1_200_000, "mean_severity": 1_200_000, "severity": 5_000_000}
 FEWEST_TREES, MOST_TREES = 60, 1000
+# With fewer, a booster seldom earns a weight, and each peril's would lengthen the build.
+FEWEST_CLAIMS_TO_BOOST_A_PERIL = 1000

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 import pyarrow as pa
@@ -103,9 +104,13 @@ class Source:
                     f"{place(row, 0)}: the id is empty. Fill it in, or remove the row."
                 )
         table, kept = table.filter(~is_total), np.flatnonzero(~is_total)
+
+        def kept_place(index: int, row: int) -> str:
+            return place(int(kept[row]), index)
+
         for index, (name, _) in enumerate(wanted):
             if check := self.roles[name].check:
-                checked = check(table[name], lambda row, index=index: place(kept[row], index))  # type: ignore[misc]
+                checked = check(table[name], partial(kept_place, index))
                 table = table.set_column(table.column_names.index(name), name, checked)
         self._require_unique(file, table[ids], self.roles[ids])
         self._require_few_levels(file, table)

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable, Sequence
+from typing import TypeAlias
 
 import pyarrow as pa
 import pyarrow.compute as pc
@@ -11,7 +12,7 @@ from quantariff.common.limits import MOST_PERILS
 from quantariff.errors import InputError, suggest
 from quantariff.readers import Kind
 
-Values = pa.Array | pa.ChunkedArray
+Values: TypeAlias = pa.Array | pa.ChunkedArray
 # Names the file, row and column of the value at this index.
 Place = Callable[[int], str]
 READ_AS: dict[TermKind, Kind] = {
@@ -37,7 +38,7 @@ def checked_terms(kind: TermKind, values: Values, place: Place) -> Values:
 
 
 def checked_perils(values: Values, listed: Sequence[str], place: Place) -> Values:
-    """Each as the book file spells it, or else as it first appears. Case never matters."""
+    """Each as the book file spells it, or else in one of the file's ways. Case never matters."""
     for row in _first(pc.is_null(values)):
         raise InputError(f"{place(row)}: the peril is empty. Fill it in, or remove the row.")
     names = {name.lower(): name for name in listed}

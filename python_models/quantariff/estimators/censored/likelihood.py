@@ -111,7 +111,7 @@ def _evaluated(rows: Rows, fit: Fit) -> tuple[float, Floats]:
     residuals, log_spread = rows.standardised(fit.coefficients, rows.logs)
     is_truncated = np.isfinite(rows.entry)
     entries = rows.standardised(fit.coefficients, rows.entry)[0][is_truncated]
-    seen = fit.baseline.terms(residuals, rows.is_exact * 1.0)
+    seen = fit.baseline.terms(residuals, rows.is_exact.astype(float))
     passing = fit.baseline.terms(entries, np.zeros(entries.size))
 
     def by_row(terms: Terms, at: Floats) -> Floats:

@@ -1,6 +1,7 @@
 """An additive model's terms: one for each column, with its coefficients in penalised groups."""
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 from itertools import combinations
 from typing import Any, Self
 
@@ -114,26 +115,31 @@ class CodedRows:
         return total
 
     def transposed_times(self, values: Floats) -> Floats:
-        pairs = zip(self.bases, self.codes, strict=True)
-        return np.concatenate([b.T @ np.bincount(codes, values, b.shape[0]) for b, codes in pairs])
+        pairs = zip(self._transposed, self.codes, strict=True)
+        return np.concatenate([b @ np.bincount(codes, values, b.shape[1]) for b, codes in pairs])
 
     def gram(self, weight: Floats) -> Floats:
         slices = self._slices()
         gram = np.zeros((slices[-1].stop,) * 2)
-        for basis, codes, own in zip(self.bases, self.codes, slices, strict=True):
-            totals = sparse.diags(np.bincount(codes, weight, basis.shape[0]))
-            gram[own, own] = (basis.T @ totals @ basis).toarray()
+        for i, (basis, own) in enumerate(zip(self.bases, slices, strict=True)):
+            totals = np.bincount(self.codes[i], weight, basis.shape[0])
+            gram[own, own] = (self._transposed[i] @ (basis.toarray() * totals[:, None])).T
         for i, j in combinations(range(len(slices)), 2):
             shape = (self.bases[i].shape[0], self.bases[j].shape[0])
             pairs = self.codes[i] * shape[1] + self.codes[j]
             crossed = np.bincount(pairs, weight, shape[0] * shape[1]).reshape(shape)
-            gram[slices[j], slices[i]] = self.bases[j].T @ (self.bases[i].T @ crossed).T
+            gram[slices[j], slices[i]] = self._transposed[j] @ (self._transposed[i] @ crossed).T
             gram[slices[i], slices[j]] = gram[slices[j], slices[i]].T
         return gram
 
     def take(self, rows: NDArray[np.bool_]) -> Self:
         chosen = np.flatnonzero(rows)
         return replace(self, codes=[codes[chosen] for codes in self.codes])
+
+    @cached_property
+    def _transposed(self) -> list[sparse.csc_matrix]:
+        """With few rows, making these takes longer than using them."""
+        return [basis.T for basis in self.bases]
 
     def _slices(self) -> list[slice]:
         ends = np.cumsum([basis.shape[1] for basis in self.bases])

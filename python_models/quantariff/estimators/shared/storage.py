@@ -8,6 +8,7 @@ written.
 
 import json
 from collections.abc import Callable
+from functools import cache
 from typing import Any, TypeVar, get_args, get_type_hints
 
 import numpy as np
@@ -76,6 +77,7 @@ def _learned_types(estimator_class: type[BaseEstimator]) -> dict[str, Any]:
     return {name: hints[name] for name in learned if NOT_STORED not in get_args(hints[name])}
 
 
+@cache
 def _adapter(hint: Any) -> TypeAdapter[Any]:
     # Wrapped in a list, because pydantic takes no config for a bare dataclass.
     return TypeAdapter(list[hint], config=BYTES_AS_BASE64)
