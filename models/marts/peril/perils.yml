@@ -58,5 +58,5 @@ models:
         data_type: double
         description: >-
           Where most cover is limited, the share of the expected loss that unlimited cover has above
-          every limit and claim in the data.
+          every limit, and nearly every claim, in the data.
         config: {meta: {unit: ratio}}

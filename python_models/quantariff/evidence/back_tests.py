@@ -13,6 +13,7 @@ from quantariff.estimators.means.deviance import deviances
 from quantariff.estimators.shared.base import Floats, single_threaded
 from quantariff.evidence import comparisons
 from quantariff.evidence.comparisons import Comparison
+from quantariff.fits.balancing import paid_beyond
 from quantariff.fits.distribution import LossDistribution
 from quantariff.fits.inputs import Risks, Rows, Sample, as_arrow
 from quantariff.fits.predictions import by_risk
@@ -52,10 +53,12 @@ def back_tests(
     members: DuckDBPyRelation,
     can_fail: bool = True,
     fair_claims: Callable[[Sample], Sample] | None = None,
+    tops: dict[str, float] | None = None,
 ) -> pa.Table:
     """`samples` has the training and holdout policies and losses, and `expected` each risk's.
 
     `fair_claims` turns all the claim rows into those to test. The default is the single claims.
+    `tops` has, by peril, the loss above which `expected` leaves out what is paid.
     """
     pairs = members.fetchnumpy()
     segments = sparse.csr_matrix(
@@ -72,11 +75,19 @@ def back_tests(
         rows, by_basis = risks.policies(policies), risks.for_curves(losses)
         if fair_claims and "per_claim" in by_basis:
             by_basis["per_claim"] = fair_claims(risks.sample(losses.filter("basis = 'per_claim'")))
+        if tops:
+            rows = _up_to(tops, rows, risks.sample(losses.filter("basis = 'per_claim'")))
         found = _comparisons(distribution, rows, by_basis, rates, limits, sample == "training")
         tables += [
             _judged(one, segments, sample, place, can_fail) for place, one in enumerate(found)
         ]
     return pa.concat_tables(tables)
+
+
+def _up_to(tops: dict[str, float], rows: Sample, claims: Sample) -> Sample:
+    beyond = paid_beyond(claims, np.array([tops[peril] for peril in claims["peril"]]))
+    by_row = np.bincount(np.searchsorted(rows["draw"], claims["draw"]), beyond, len(rows))
+    return rows.with_columns(claim_amount=(rows["claim_amount"] - by_row).clip(min=0))
 
 
 def _comparisons(

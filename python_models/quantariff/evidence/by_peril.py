@@ -1,6 +1,5 @@
 """The back-tests and holdout scores of a book with cover: each peril's, and the whole book's."""
 
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -11,7 +10,7 @@ from quantariff.estimators.means.count_law import CountLaw
 from quantariff.estimators.shared.base import Floats
 from quantariff.estimators.shared.contracts import Model
 from quantariff.evidence import scores
-from quantariff.evidence.back_tests import back_tests
+from quantariff.evidence.back_tests import SCHEMA, back_tests
 from quantariff.fits import direct, frequency, mean_severity
 from quantariff.fits.inputs import Risks, Sample
 from quantariff.fits.paid import PaidModels
@@ -38,47 +37,49 @@ def all_back_tests(
     balances: DuckDBPyRelation,
 ) -> pa.Table:
     """All are on what was paid. `samples` has the training and holdout policies and losses."""
-    rates = expected.select("risk_id, frequency, pure_premium")
     if not isinstance(models, PaidModels):
+        rates = expected.select("risk_id, frequency, pure_premium")
         return with_peril(back_tests(models.distribution, risks, samples, rates, members), None)
     adjustments = dict(balances.select("peril, adjustment").fetchall())
-    trained = risks.policies(samples["training"][0])
-    cost = {
-        name: trained["exposure"]
-        @ _by_risk(own, risks)["pure_premium"].to_numpy()[trained["risk_id"]]
+    tops = {name: own.top for name, own in models.perils.items()}
+    unbalanced = {
+        name: own.within_horizon().scaled(1 / adjustments[name])
         for name, own in models.perils.items()
     }
-    adjustment = sum(cost.values()) / sum(cost[name] / adjustments[name] for name in cost)
-    whole = replace(models.distribution, adjustment=adjustment)
-    fair = _unless_in_totals if perils.book.has_perils else None
-    tests = with_peril(back_tests(whole, risks, samples, rates, members, True, fair), None)
 
-    def tested(own: PerilRisks) -> pa.Table:
+    def rates_of(*names: str) -> pa.Table:
+        """The published frequency, beside the pure premium before it was balanced."""
+        costs = _by_risk([unbalanced[name] for name in names], risks)["pure_premium"]
+        return _by_risk([models.perils[name] for name in names], risks).set_column(
+            2, "pure_premium", costs
+        )
+
+    def of_peril(own: PerilRisks) -> pa.Table:
+        if not own.peril.claims:
+            return SCHEMA.empty_table()
         name, counts = own.peril.name, own.models(candidates.filter("slot = 'frequency'")).frequency
         alone = models.of_peril(name, counts.count_law() if counts else CountLaw())
-        covered = own.own(covers).filter("is_modelled")
+        covered, rates = own.own(covers).filter("is_modelled"), rates_of(name)
         parts = {
             sample: (covered.filter(f"is_holdout = {sample == 'holdout'}"), own.own(losses))
             for sample, (_, losses) in samples.items()
         }
-        distribution = replace(alone, adjustment=adjustments[name])
-        paid = _by_risk(models.perils[name], risks)
-        means = paid["pure_premium"].to_numpy() / paid["frequency"].to_numpy().clip(min=1e-300)
 
         def fair(rows: Sample) -> Sample:
-            return as_any_claim(rows, means[rows["risk_id"]].clip(min=1e-100))
+            cost, number = (
+                rates[key].to_numpy()[rows["risk_id"]] for key in ("pure_premium", "frequency")
+            )
+            return as_any_claim(rows, (cost + 1e-100) / (number + 1e-100))
 
-        return back_tests(
-            distribution,
-            risks,
-            parts,
-            paid,
-            members,
-            not own.peril.is_simple,
-            None if own.book.cuts_losses else fair,
-        )
+        can_fail, fair_claims = not own.peril.is_simple, None if own.book.cuts_losses else fair
+        return back_tests(alone, risks, parts, rates, members, can_fail, fair_claims, tops)
 
-    return pa.concat_tables([tests, perils.each(tested)]) if perils.book.has_perils else tests
+    has_perils, rates = perils.book.has_perils, rates_of(*models.perils)
+    fair_mix = _unless_in_totals if has_perils else None
+    whole = back_tests(models.distribution, risks, samples, rates, members, True, fair_mix, tops)
+    return pa.concat_tables(
+        [with_peril(whole, None), *([perils.each(of_peril)] if has_perils else [])]
+    )
 
 
 def all_scores(
@@ -92,7 +93,7 @@ def all_scores(
     losses: DuckDBPyRelation,
 ) -> pa.Table:
     """`covers`, `policies` and `losses` are the holdout's."""
-    paid = {name: _by_risk(own, risks) for name, own in payments.items()}
+    paid = {name: _by_risk([own], risks) for name, own in payments.items()}
 
     def scored(own: PerilRisks) -> pa.Table:
         models, most = own.models(candidates, grids=grids), own.book.cleaning.max_claim_count
@@ -129,9 +130,10 @@ def _unless_in_totals(claims: Sample) -> Sample:
     return claims.where((claims["weight"] == 1) & (not may_differ(claims)))
 
 
-def _by_risk(payments: Payments, risks: Risks) -> pa.Table:
-    """With a row for every risk, and 0 where it is not covered."""
+def _by_risk(perils: list[Payments], risks: Risks) -> pa.Table:
+    """Their sums, with a row for every risk."""
     figures = np.zeros((2, risks.X.num_rows))
-    figures[:, payments.risk_id] = payments.frequency, payments.pure_premium
+    for own in perils:
+        figures[:, own.risk_id] += own.frequency, own.pure_premium
     names = ["risk_id", "frequency", "pure_premium"]
     return pa.table([np.arange(figures.shape[1]), *figures], names)

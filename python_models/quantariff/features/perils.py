@@ -4,6 +4,7 @@ import math
 from dataclasses import dataclass, field
 from typing import Any
 
+import numpy as np
 import pyarrow as pa
 from duckdb import ColumnExpression, ConstantExpression, DuckDBPyRelation
 
@@ -110,12 +111,13 @@ def _range_of_terms(covers: DuckDBPyRelation, claims: DuckDBPyRelation) -> dict[
         "min(deductible), max(deductible), max(policy_limit), "
         "max(deductible + policy_limit) filter (isfinite(policy_limit))"
     ).fetchall()
-    [(unlimited, dearest)] = claims.aggregate(
-        "avg(isinf(policy_limit)::integer), max(over_deductible + deductible)"
-    ).fetchall()
+    seen = claims.select("over_deductible + deductible as loss, policy_limit").fetchnumpy()
+    losses = np.sort(seen["loss"])
     horizon = math.inf
-    if top is not None and (unlimited or 0) <= 0.5:
-        horizon = max(top, dearest or 0) - smallest
+    if top is not None and np.isinf(seen["policy_limit"]).sum() <= losses.size / 2:
+        # Unlimited claims show more, but their few largest are luck.
+        shown = losses[: losses.size - int(np.sqrt(losses.size) / 2)].max(initial=0)
+        horizon = max(top, shown if math.isinf(limit) else 0) - smallest
     return {
         "smallest_deductible": smallest,
         "largest_deductible": largest,

@@ -1,6 +1,6 @@
 """Scales each peril's losses, so that under the training policies' own terms they pay what was."""
 
-from dataclasses import replace
+from collections.abc import Callable
 from functools import cache
 
 import numpy as np
@@ -9,6 +9,8 @@ from duckdb import DuckDBPyRelation
 from scipy.optimize import brentq
 
 from quantariff import registry
+from quantariff.estimators.shared.base import Floats
+from quantariff.fits.inputs import Sample
 from quantariff.fits.peril_losses import as_one_claim_each
 from quantariff.fits.perils import PerilRisks
 from quantariff.fits.records import NUMBER
@@ -19,59 +21,74 @@ SCHEMA = pa.schema(
     | {"is_balanced": pa.bool_()}
 )
 MOST_LOG_FACTOR = 1.5
-# Unlimited cover costs more than the data can show. Up to this share, that is taken from the rest.
-MOST_SHARE_BEYOND_THE_DATA = 0.02
+# Above the horizon, what unlimited cover paid is mostly luck. It may move all prices only so far.
+MOST_MOVE_FOR_UNLIMITED = 1.03
 
 
-def fit(risks: PerilRisks, payments: Payments | None, covers: DuckDBPyRelation) -> pa.Table:
+def fit(
+    risks: PerilRisks, payments: Payments | None, covers: DuckDBPyRelation, losses: DuckDBPyRelation
+) -> pa.Table:
     """The number of payments is always met, and their size where the mean is `auto` or flat."""
     if payments is None:
         return SCHEMA.empty_table()
-    rows, book = (
-        risks.sample(covers.select("draw, risk_id, exposure, paid_claim_count, claim_amount")),
-        risks.book,
-    )
-    claims, paid = rows["paid_claim_count"].sum(), rows["claim_amount"].sum()
-    if not claims:
-        return pa.table([[1.0], [1.0], [1.0], [0.0], [False]], schema=SCHEMA)
+    if not risks.peril.claims:
+        return _row(1.0, 1.0, 1.0, 0.0, False)
+    book, rows = risks.book, risks.sample(covers.select("draw, risk_id, exposure"))
+    claims = risks.sample(losses)
+    count, paid = claims["weight"].sum(), claims["weight"] @ claims["amount"]
+    paid_within = paid - paid_beyond(claims, payments.top).sum()
     ids, inverse = np.unique(rows["risk_id"], return_inverse=True)
     years, (_, trained) = np.bincount(inverse, rows["exposure"]), payments.among(ids)
 
     @cache
     def totals(log_factor: float) -> tuple[float, float, float]:
-        """The payments' number, their cost, and the part of that within the data's reach."""
+        """The payments' number, their cost, and the part of that within the horizon."""
         own = trained.scaled(loss=np.exp(log_factor))
         own = as_one_claim_each(own) if book.is_claims_only else own
-        within = np.minimum(own.limit, own.losses.horizon - own.entry)
-        seen = own if (within == own.limit).all() else replace(own, limit=within)
         number, cost = float(years @ own.frequency), float(years @ own.pure_premium)
-        return number, cost, float(years @ seen.pure_premium)
+        return (
+            max(number, 1e-50),
+            max(cost, 1e-100),
+            max(float(years @ own.within_horizon().pure_premium), 1e-100),
+        )
 
-    def balanced_cost(log_factor: float) -> float:
-        _, cost, seen = totals(log_factor)
-        return min(cost, seen / (1 - MOST_SHARE_BEYOND_THE_DATA))
+    def solved(part: int, target: float) -> float:
+        return _root(lambda log: np.log(totals(log)[part] * count / totals(log)[0] / target))
 
-    def gap(log_factor: float) -> float:
-        mean = max(balanced_cost(log_factor), 1e-100) / max(totals(log_factor)[0], 1e-50)
-        return float(np.log(mean * claims / paid))
-
-    means, log_factor = book.models.mean_severity, 0.0
-    is_wanted = means in ([registry.BLEND], registry.SIMPLE_MODELS["mean_severity"])
-    if (
-        is_wanted
-        and abs(gap(0.0)) > 1e-10
-        and gap(0.0) * gap(end := -MOST_LOG_FACTOR * np.sign(gap(0.0))) < 0
-    ):
-        log_factor = brentq(gap, 0.0, end, xtol=1e-9)
-    number, cost, seen = totals(log_factor)
-    # Where every claim is at its limit, no scale of the losses moves their cost.
-    by = paid / balanced_cost(log_factor) if is_wanted and cost else claims / (number or claims)
-    by = 1.0 if book.is_claims_only else by
-    row = [
-        by,
-        np.exp(log_factor),
-        by * cost / (totals(0.0)[1] or 1) or 1.0,
-        1 - seen / cost if cost else 0.0,
-    ]
+    log_factor, by = 0.0, count / totals(0.0)[0]
+    is_wanted = book.models.mean_severity in (
+        [registry.BLEND],
+        registry.SIMPLE_MODELS["mean_severity"],
+    )
+    if is_wanted:
+        log_factor = solved(2, paid_within)
+        # Where every claim is at its limit, no scale of the losses moves their cost.
+        by = paid_within / totals(log_factor)[2]
+        if abs(np.log(by * totals(log_factor)[1] / paid)) < np.log(MOST_MOVE_FOR_UNLIMITED):
+            log_factor = solved(1, paid)
+            by = paid / totals(log_factor)[1]
+    by, (_, cost, within) = 1.0 if book.is_claims_only else by, totals(log_factor)
     is_balanced = is_wanted and abs(by * cost / paid - 1) < 1e-7
-    return pa.table([[value] for value in (*row, bool(is_balanced))], schema=SCHEMA)
+    return _row(
+        by, np.exp(log_factor), by * cost / totals(0.0)[1], 1 - within / cost, bool(is_balanced)
+    )
+
+
+def paid_beyond(claims: Sample, top: float | Floats) -> Floats:
+    """The part of each row's payments that was for a loss above `top`."""
+    above = claims["amount"] + claims["deductible"] - top
+    return claims["weight"] * above.clip(0, claims["amount"])
+
+
+def _root(gap: Callable[[float], float]) -> float:
+    """The log factor that closes a rising gap, which may only just reach 0. Otherwise none."""
+    if abs(start := gap(0.0)) < 1e-9:
+        return 0.0
+    end = -MOST_LOG_FACTOR * np.sign(start)
+    if start * (gap(end) + 1e-10) > 0:
+        return 0.0
+    return brentq(lambda log: gap(log) + 1e-10, 0.0, end, xtol=1e-9)
+
+
+def _row(*values: float | bool) -> pa.Table:
+    return pa.table([[value] for value in values], schema=SCHEMA)

@@ -59,11 +59,11 @@ class PaidDistribution(LossDistribution):
     perils: Sequence[Payments]
     levels: Floats
     max_shape: float
-    adjustment: float = 1.0
 
     @property
     def balance_factor(self) -> float:
-        return self.adjustment
+        """None of its own: each peril was balanced before they were joined."""
+        return 1.0
 
     def claims(self, X: pa.Table) -> Severities:
         ids = X[RISK].to_numpy()

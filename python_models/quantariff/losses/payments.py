@@ -48,8 +48,22 @@ class Payments:
         entry = np.full(len(self), -self.smallest_deductible)
         return replace(self, entry=entry, limit=np.full(len(self), np.inf))
 
+    def within_horizon(self) -> Self:
+        """With no payment for the part of a loss that the data cannot vouch for."""
+        most = (self.losses.horizon - self.entry).clip(min=0)
+        return (
+            self
+            if (self.limit <= most).all()
+            else replace(self, limit=np.minimum(self.limit, most))
+        )
+
     def scaled(self, frequency: float = 1.0, loss: float | Floats = 1.0) -> Self:
         return replace(self, loss_rate=self.loss_rate * frequency, losses=self.losses.times(loss))
+
+    @property
+    def top(self) -> float:
+        """The horizon, as a whole loss."""
+        return self.smallest_deductible + self.losses.horizon
 
     @cached_property
     def reach(self) -> Floats:

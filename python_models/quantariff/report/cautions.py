@@ -49,10 +49,12 @@ def _about_data(connection: DuckDBPyConnection) -> Iterator[str]:
 
 
 def _about_prices(connection: DuckDBPyConnection) -> Iterator[str]:
+    nil = fetch_rows(connection, "from marts.data_quality where check_name = 'no_peril_covered'")
+    uncovered = sum(check["row_count"] for check in nil)
     for scenario in fetch_rows(connection, "from marts.scenarios"):
         name, below = scenario["scenario"], scenario["below_pure_premium_count"]
-        if scenario["fallback_share"] > 0.05:
-            yield f"{name}: {scenario['fallback_share']:.0%} of policies get no loading. Raise tau."
+        if (share := (scenario["fallback_count"] - uncovered) / scenario["policy_count"]) > 0.05:
+            yield f"{name}: {share:.0%} of policies get no loading. Raise tau."
         if below and not scenario["floor_at_pure_premium"]:
             yield f"{name}: {below:,} priced below the pure premium. See floor_at_pure_premium."
     total = "from marts.portfolio_risk where segment = 'portfolio' and is_risk_adjustment_level"
@@ -79,14 +81,16 @@ def _about_perils(connection: DuckDBPyConnection) -> Iterator[str]:
         if peril["is_simple"]:
             basis = "its own claims" if count else "half a claim, of the other perils' size"
             yield (
-                f"{name} has {count:,} training claims, too few for factors, so every policy has "
+                f"{name} has too few training claims for factors ({count:,}), so every policy has "
                 f"one rate for it, from {basis}."
             )
-        if (share := peril["share_beyond_data"]) > NOTABLE_SHARE_BEYOND_DATA:
+        if (share := peril["share_beyond_data"]) > NOTABLE_SHARE_BEYOND_DATA and not peril[
+            "is_balanced"
+        ]:
             whose = f" for {name}" if has_perils(connection) else ""
             yield (
-                f"{share:.0%} of the expected loss{whose} is unlimited cover above every limit and "
-                "claim in the data. It rests on the tail's shape, and comes on top of what was "
+                f"{share:.0%} of the expected loss{whose} is unlimited cover above every limit in "
+                "the data. That part rests on the tail's shape, and is not balanced to what was "
                 "paid."
             )
 
