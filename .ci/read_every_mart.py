@@ -6,6 +6,7 @@ import duckdb
 
 MACROS = ["premiums_at(0.98, 0.1)", "severity_at(0.6)", "limited_mean_at(2000)"]
 MACROS += ["implied_confidence_at(0.02)", "policy_implied_confidence_at(5)"]
+MACROS += ["expected_loss_at(300, 20000)"]
 
 with duckdb.connect(sys.argv[1], read_only=True) as connection:
     listing = "select table_name from information_schema.tables where table_schema = 'marts'"

@@ -1,5 +1,6 @@
 # A two-file book that sets most keys, on the files that `make demo` writes.
 #     quantariff build examples/motor.yml --warehouse warehouse/motor
+# It takes the payments as whole losses of one kind. The demo's own book file has their terms.
 name: motor
 currency: GBP
 

@@ -80,6 +80,7 @@ exposures:
       - ref('model_parameters')
       - ref('one_ways')
       - ref('peril_back_tests')
+      - ref('peril_factor_importance')
       - ref('peril_leaderboard')
       - ref('peril_parameters')
       - ref('perils')

@@ -8,6 +8,7 @@ from hypothesis import settings
 
 pytest.register_assert_rewrite("support")
 
+from quantariff.builds.demo import write_demo_book  # noqa: E402
 from support import MAY_BUILD, Warehouse, quantariff, write_book  # noqa: E402
 from support.odd_book import ODD_SETTINGS, odd_policies  # noqa: E402
 
@@ -18,7 +19,7 @@ settings.load_profile("seeded")
 @pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(items):
     for item in items:
-        if {"demo", "odd_names"}.intersection(item.fixturenames):
+        if {"demo", "plain_demo", "odd_names"}.intersection(item.fixturenames):
             item.add_marker("build")
     # The files that build go first, so that the workers finish together.
     slow = {item.path for item in items if item.get_closest_marker("build")}
@@ -46,6 +47,17 @@ def built_once(tmp_path_factory, name, build_in):
 @pytest.fixture(scope="session")
 def demo(tmp_path_factory):
     return built_once(tmp_path_factory, "demo", lambda folder: quantariff("demo", cwd=folder))
+
+
+@pytest.fixture(scope="session")
+def plain_demo(tmp_path_factory):
+    """The demo's accidents, with no terms and no second peril."""
+
+    def build_in(folder):
+        book = write_demo_book(folder / "warehouse" / "demo", with_cover=False)
+        return quantariff("build", book, cwd=folder)
+
+    return built_once(tmp_path_factory, "plain demo", build_in)
 
 
 @pytest.fixture(scope="session")

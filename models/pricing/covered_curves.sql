@@ -31,12 +31,8 @@ near as (
 whole as (
     select
         *,
-        case
-            when isinf(max_amount) then 0 else {{ tail_exceedance('max_amount - threshold') }}
-        end as far_chance,
-        tail_scale + tail_shape * (max_amount - threshold) as far_scale,
         own_deductible - smallest_deductible as entry
-    from near
+    from ({{ with_far_tail('near') }})
 )
 
 -- A row of a claims-only book is one payment, and stands for the losses that lie behind it.

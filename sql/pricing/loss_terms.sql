@@ -6,6 +6,18 @@
     far_scale, far_shape     of the generalised Pareto tail from there on
 #}
 
+{# Adds far_chance and far_scale, so that the far tail carries on from the near one. #}
+{% macro with_far_tail(curves) -%}
+    select
+        *,
+        case
+            when isinf(max_amount) then 0 else {{ tail_exceedance('max_amount - threshold') }}
+        end as far_chance,
+        tail_scale + tail_shape * (max_amount - threshold) as far_scale
+    from {{ curves }}
+{%- endmacro %}
+
+
 {# P(Y > amount). #}
 {% macro loss_exceedance(amount) -%}
     case

@@ -23,7 +23,12 @@ def test_the_file_stands_alone_under_another_name(demo, tmp_path):
             rows = connection.execute(f"select count(*) from other.marts.{mart}").fetchall()
             assert rows == demo.rows(f"select count(*) from marts.{mart}")
         connection.execute("use other")
-        for call in ("premiums_at(0.99, 0.1)", "severity_at(0.5)", "limited_mean_at(500)"):
+        for call in (
+            "premiums_at(0.99, 0.1)",
+            "severity_at(0.5)",
+            "limited_mean_at(500)",
+            "expected_loss_at(500, 9000)",
+        ):
             assert connection.execute(f"from marts.{call} limit 1").fetchall()
 
 
@@ -72,14 +77,16 @@ def test_every_mart_is_a_feed_and_an_exposure(demo):
         assert demo.rows(fingerprint.format(feed)) == demo.rows(fingerprint.format(own))
 
 
-def test_the_manuals_queries_run(demo):
+def test_the_manuals_queries_run(demo, plain_demo):
     pages = [ROOT / "README.md", *(ROOT / "docs").glob("*.md")]
     queries = [
         sql for page in pages for sql in re.findall(r"```sql\n(.*?)```", page.read_text(), re.S)
     ]
     assert queries
     for sql in queries:
-        assert demo.rows(sql), sql
+        # A book with perils describes its models in the marts that are named for them.
+        is_of_one_model = re.search("rating_table|smooth_effects|model_|factor_importance", sql)
+        assert (plain_demo if is_of_one_model else demo).rows(sql), sql
 
 
 @pytest.mark.parametrize(
@@ -89,5 +96,6 @@ def test_a_per_policy_view_has_the_grain_that_the_manual_gives(demo, mart):
     manual = (ROOT / "docs" / "marts.md").read_text()
     [(call, grain)] = re.findall(rf"^\| `({mart.stem}(?:\(.*\))?)` \| (.*?) \|", manual, re.M)
     call = re.sub(r"\b(tau|gamma|level|amount|loading)\b", "0.95", call)
+    call = call.replace("deductible, policy_limit", "500, null")
     repeats = f"select {grain.replace('`', '')} from marts.{call} group by all having count(*) > 1"
     assert demo.rows(repeats) == []

@@ -17,7 +17,7 @@ FINE_LEVELS = np.unique(
     np.r_[0, 0.01, np.arange(1, 10) / 20, CAPPED_LEVELS, 1 - np.geomspace(1e-3, 1e-4, 11)].round(6)
 )
 # Where one peril's payments are read, to find the mixture's. These follow its own levels.
-TAIL_ODDS = np.r_[1.5 ** np.arange(1, 8), 17 * 2.0 ** np.arange(1, 8)]
+TAIL_ODDS = np.r_[1.5 ** np.arange(1, 8), 17 * 2.2 ** np.arange(1, 9)]
 # A payment over a deductible may be as small as you like, but a knot must be above 0.
 LEAST_SHARE_OF_NEXT_KNOT = 1e-3
 HALVINGS = 16
@@ -122,7 +122,12 @@ class AllPerils:
         chance = np.zeros(amounts.shape)
         for places, own in self.parts:
             chance[places] += own.number_above(amounts[places])
-        return _inverted(amounts, chance / self.frequency[:, None], 1 - levels)
+        bodies = [
+            np.minimum(own.losses.knots[:, -1] - own.entry, own.limit) for _, own in self.parts
+        ]
+        return _inverted(
+            amounts, chance / self.frequency[:, None], 1 - levels, self._each(bodies).max(axis=0)
+        )
 
     def _curves(self, levels: Floats, max_shape: float) -> Curves:
         caps = self._each([own.limit for _, own in self.parts]).max(axis=0)
@@ -165,19 +170,21 @@ class AllPerils:
 def _points(own: Payments, width: int) -> Floats:
     """Between these, a peril's chance of exceeding an amount is straight or nearly Pareto."""
     levels = own.losses.levels
-    in_tail = 1 - min(1 - levels[-1], 0.1) / TAIL_ODDS
     knots = (own.losses.knots - own.entry[:, None]).clip(0, own.limit[:, None])
-    tail = own.quantiles(in_tail)
+    # From the threshold, or from the deductible where that is higher.
+    chances = np.outer(np.minimum(1 - levels[-1], own.reach), 1 / TAIL_ODDS)
+    tail = own.losses.amount_exceeded_with(chances) - own.entry[:, None]
+    tail = tail.clip(0, own.limit[:, None])
     top = np.where(np.isinf(own.limit), tail[:, -1], own.limit)
-    padding = np.repeat(top[:, None], width - levels.size - in_tail.size, axis=1)
+    padding = np.repeat(top[:, None], width - levels.size - TAIL_ODDS.size, axis=1)
     points = np.sort(np.hstack([knots, tail, padding]), axis=1)
     # A point mass needs a point on either side of its leap.
     points[:, :-1] *= np.where(points[:, :-1] == points[:, 1:], 1 - 1e-9, 1)
     return points
 
 
-def _inverted(amounts: Floats, chance: Floats, wanted: Floats) -> Floats:
-    """Where each row's falling chance reaches those wanted: in logarithms, in the top tenth."""
+def _inverted(amounts: Floats, chance: Floats, wanted: Floats, last_body: Floats) -> Floats:
+    """Where each row's falling chance reaches those wanted: in logarithms, among the tails."""
     chance = np.minimum.accumulate(chance, axis=1)
     passed = np.array([np.searchsorted(-row, -wanted * (1 - 1e-12)) for row in chance])
     upper = passed.clip(1, amounts.shape[1] - 1)
@@ -187,5 +194,5 @@ def _inverted(amounts: Floats, chance: Floats, wanted: Floats) -> Floats:
     with np.errstate(divide="ignore", invalid="ignore"):
         straight = low + (high - low) * np.nan_to_num((above - wanted) / (above - below)).clip(0, 1)
         curved = low * (high / low) ** (np.log(above / wanted) / np.log(above / below)).clip(0, 1)
-    is_curved = (wanted < 0.1) & (below > 0) & (low > high / 8) & (above > below)
+    is_curved = (low >= last_body[:, None]) & (low > high / 8) & (above > below) & (below > 0)
     return np.maximum.accumulate(np.where(is_curved, curved, straight), axis=1)

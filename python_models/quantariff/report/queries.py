@@ -67,8 +67,16 @@ QUERIES = {
         from marts.decile_lift where is_published and ranking = 'rate' and basis <> 'per_policy'
         order by slot, decile
     """,
+    # Perils count by their expected loss.
     "importance": """
-        from marts.factor_importance where basis <> 'per_policy' order by slot, share, factor
+        select slot, factor, sum(share * weight order by peril) as share
+        from (
+            select *, 1 as weight from marts.factor_importance
+            union all by name
+            select shares.*, expected_loss / (select sum(expected_loss) from marts.perils) as weight
+            from marts.peril_factor_importance as shares inner join marts.perils using (peril)
+        )
+        where basis <> 'per_policy' group by slot, factor order by slot, share, factor
     """,
     "one_ways": f"""
         select

@@ -75,7 +75,9 @@ def _parser() -> argparse.ArgumentParser:
     query.add_argument("--format", choices=("table", "csv", "json"), default="table")
 
     score = command("score", "price new risks with the published models")
-    score.add_argument("file", type=Path, metavar="FILE", help="a file with the rating factors")
+    score.add_argument(
+        "file", type=Path, metavar="FILE", help="a file with the factors and any terms"
+    )
     score.add_argument("--to", type=Path, required=True, help=".parquet, .csv, .csv.gz or .xlsx")
     score.add_argument("--id", action="append", metavar="COLUMN", help="default: the book's id")
     score.add_argument("--engine", choices=("duckdb", "spark"), default="duckdb")

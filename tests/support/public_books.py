@@ -1,4 +1,4 @@
-"""The public books that have terms or perils, as book files. The tests build them too."""
+"""The public books that have terms or perils, as book files."""
 
 from pathlib import Path
 from typing import Any
