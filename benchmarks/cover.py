@@ -79,8 +79,8 @@ def pooled_and_by_peril(root: Path) -> None:
         )
         print(
             f"{write.__name__}: Tweedie deviance {apart.rows(score)[0][0]:.3f} by peril, and "
-            f"{pooled.rows(score)[0][0]:.3f} pooled. Time {apart.seconds / pooled.seconds:.2f} times "
-            f"({apart.seconds:.0f} s). Worst balance {balance:.0e}",
+            f"{pooled.rows(score)[0][0]:.3f} pooled. Time {apart.seconds / pooled.seconds:.2f} "
+            f"times ({apart.seconds:.0f} s). Worst balance {balance:.0e}",
             flush=True,
         )
 
