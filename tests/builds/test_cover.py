@@ -9,7 +9,6 @@ from scipy import stats
 from quantariff.errors import InputError
 from quantariff.scoring import Tariff
 from support import (
-    QUICK_MODELS,
     assert_scores_its_own_policies,
     build,
     build_marts,
@@ -40,7 +39,8 @@ def terms(tmp_path_factory):
 @pytest.fixture(scope="module")
 def perils(tmp_path_factory):
     folder = tmp_path_factory.mktemp("perils")
-    book = write_perils_book(folder, rows=120_000, holdout="none", expectiles=True)
+    # With a tenth of these 26,000 fires, the sample's own worst years can be 9% off the truth.
+    book = write_perils_book(folder, years=12, holdout="none", expectiles=True)
     return build(book, folder / "warehouse")
 
 
@@ -145,7 +145,7 @@ def test_a_quote_is_priced_on_its_own_terms(terms):
 def test_a_tail_with_no_mean_is_priced_under_its_limits_beside_unlimited_cover(tmp_path):
     peril = KnownPeril(stats.burr12(2, 0.4, scale=0.5), (0.5, 0.8, 0.35), (1000, 1800, 600))
     book = TermsBook(peril, limits=(5000, 200_000, np.inf)).write(
-        tmp_path, amounts="ground_up", models=QUICK_MODELS | {"mean_severity": "auto"}
+        tmp_path, amounts="ground_up", models={"frequency": "gam"}
     )
     warehouse = build_marts(book, tmp_path, "expected_loss_at", "perils")
     assert warehouse.value("select median(tail_shape) from fits.predicted_losses") > 1.1

@@ -17,4 +17,6 @@ select
     risk_id,
     basis
 from means
-where not coalesce(abs(by_the_curve - pure_premium) <= 1e-6 * pure_premium + 1e-300, false)
+where not coalesce(
+    isfinite(pure_premium) and abs(by_the_curve - pure_premium) <= 1e-6 * pure_premium, false
+)

@@ -22,21 +22,21 @@ pytestmark = pytest.mark.build
 WALES = "from marts.back_tests where level = 'Wales' and sample = 'holdout'"
 
 
-def test_the_demos_back_tests_can_be_recomputed_and_pass(demo):
-    tests = demo.frame(WALES).set_index("check_name")
-    rows = demo.frame(
+def test_the_demos_back_tests_can_be_recomputed_and_pass(plain_demo):
+    tests = plain_demo.frame(WALES).set_index("check_name")
+    rows = plain_demo.frame(
         "from marts.policies join marts.policy_expected_loss using (policy_id) "
         "where region = 'Wales' and is_holdout"
     )
     means = rows.exposure * rows.frequency
-    adjustment = demo.value("select max(adjustment) from marts.balance")
+    adjustment = plain_demo.value("select max(adjustment) from marts.balance")
     by_hand = {
         "claim_count": (rows.claim_count.sum(), means.sum()),
         "no_claim_share": ((rows.claim_count == 0).mean(), stats.poisson.pmf(0, means).mean()),
         "loss": (rows.claim_amount.sum(), (means * rows.mean_severity).sum() / adjustment),
     }
     for basis, name in (("per_claim", "claims"), ("per_policy", "totals")):
-        covered = demo.value(
+        covered = plain_demo.value(
             "select share_at_or_below from marts.quantile_calibration "
             f"where level = 'Wales' and basis = '{basis}' and alpha = 0.9"
         )
@@ -44,7 +44,7 @@ def test_the_demos_back_tests_can_be_recomputed_and_pass(demo):
     for name, pair in by_hand.items():
         assert (tests.actual[name], tests.expected[name]) == pytest.approx(pair), name
     assert len(tests) == 12
-    assert demo.rows("from marts.back_tests where status <> 'pass'") == []
+    assert plain_demo.rows("from marts.back_tests where status <> 'pass'") == []
 
 
 def test_the_tails_intervals_hold_the_marts_own_figures_and_are_in_the_report(demo):

@@ -95,7 +95,6 @@ def test_a_faulty_cell_is_refused_with_its_row(tmp_path, files, fault):
         ({"claims": None}, "perils.fire has no claims"),
         ({"models": {"direct": "auto"}}, "models.direct cannot"),
         ({"curve": {"annual": "fitted"}}, "annual: fitted cannot"),
-        ({"curve": {"reconcile": False}}, "reconcile: false cannot"),
         ({"sensitivity": {"claim_cap": 5}}, "sensitivity cannot"),
         ({"intervals": {"model": "forest"}}, "intervals.model cannot"),
         (

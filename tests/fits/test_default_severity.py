@@ -77,13 +77,13 @@ def test_holdout_scores_and_calibration_can_be_recomputed(warehouse):
     assert deviance == pytest.approx(mean_gamma_deviance(means.claim_amount, means.mean_severity))
 
 
-def test_the_tail_evidence_fits_a_tail_that_is_right(demo):
-    points = demo.frame("from marts.tail_qq where basis = 'per_claim'")
+def test_the_tail_evidence_fits_a_tail_that_is_right(plain_demo):
+    points = plain_demo.frame("from marts.tail_qq where basis = 'per_claim'")
     assert stats.kstest(points.observed, "expon").pvalue > 0.01
     assert points.theoretical.tolist() == pytest.approx(
         stats.expon.ppf(points["rank"] / (len(points) + 1)).tolist()
     )
-    stability = demo.frame("from marts.threshold_stability where shape is not null")
+    stability = plain_demo.frame("from marts.threshold_stability where shape is not null")
     assert len(stability) >= 8
     assert (
         abs(stability["shape"] - stability.published_shape) < 3 * stability.shape_std_error

@@ -110,10 +110,10 @@ def test_a_credibility_blend_and_two_stage_levels_above_the_usual_tail(tmp_path,
         assert row.severity_quantile == pytest.approx(quantile, rel=1e-7)
 
 
-def test_the_demos_couriers_are_its_thinnest_segment(demo):
+def test_the_demos_couriers_are_its_thinnest_segment(plain_demo):
     thinnest = "select arg_min(level, claim_count) from marts.thin_segments"
-    assert demo.value(thinnest) == "Courier"
-    assert demo.rows(
+    assert plain_demo.value(thinnest) == "Courier"
+    assert plain_demo.rows(
         """
         select distinct level, is_thin, chosen_quantile = greatest(book_quantile, robust_quantile)
         from marts.policy_reserve_quantiles join marts.policies using (policy_id)

@@ -84,7 +84,7 @@ def test_the_premium_test_catches_every_kind_of_bad_premium(plain_demo, tmp_path
     )
     outcomes = run_tests(plain_demo, tmp_path, damage, ["test_name:positive_and_finite"])
     policies = plain_demo.value("select count(*) from features.policy_exposures where risk_id < 5")
-    name = "positive_and_finite_policy_premiums_premium__pure_premium"
+    [name] = (name for name in outcomes if name.startswith("positive_and_finite_policy_premiums"))
     assert outcomes[name]["failures"] == 2 * policies
 
 

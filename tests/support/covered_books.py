@@ -105,17 +105,18 @@ FIRE = KnownPeril(stats.burr12(1.5, 2), (0.05, 0.08, 0.05), (20_000, 30_000, 800
 GLASS_EXCESS, FIRE_LIMIT = 100, 250_000
 
 
-def write_perils_book(folder, rows=60_000, seed=0, **settings):
+def write_perils_book(folder, rows=40_000, years=1, seed=0, **settings):
     """Glass is frequent, small and optional, and fire rare and heavy. Flood has three claims."""
     random = np.random.default_rng(seed)
     kinds = random.choice(3, rows, p=[0.5, 0.3, 0.2])
     policies = pd.DataFrame({"policy": np.arange(rows), "kind": KINDS[kinds]}).assign(
+        years=years,
         age=random.integers(0, 25, rows),
-        has_glass=np.where(random.random(rows) < 0.8, "yes", "no"),
+        has_glass=np.where(random.random(rows) < 0.15, "yes", "no"),
         fire_premium=np.where(random.random(rows) < 0.95, 12.5, 0),
         has_flood=np.arange(rows) % 10 == 0,
     )
-    (broken, glass), (burnt, fire) = (peril.losses(random, kinds) for peril in (GLASS, FIRE))
+    (broken, glass), (burnt, fire) = (peril.losses(random, kinds, years) for peril in (GLASS, FIRE))
     claims = pd.concat(
         [
             pd.DataFrame({"policy": broken, "cause": "Glass", "paid": glass - GLASS_EXCESS}),
@@ -127,7 +128,7 @@ def write_perils_book(folder, rows=60_000, seed=0, **settings):
     for cause, covered in is_covered.items():
         claims = claims[(claims.cause != cause) | covered.to_numpy()[claims.policy]]
     book = {
-        "policies": {"path": "policies.csv", "id": "policy"},
+        "policies": {"path": "policies.csv", "id": "policy", "exposure": "years"},
         "claims": {"path": "claims.csv", "policy_id": "policy", "amount": "paid", "peril": "cause"},
         "factors": {"kind": "categorical", "age": "numeric"},
         "perils": {

@@ -59,7 +59,7 @@ priced as (
         expected.risk_id,
         expected.frequency is not null as has_frequency,
         coalesce(risks.payments, 0) as payments,
-        {% if layout['is_reconciled'] %}
+        {% if layout['is_reconciled'] or layout['has_cover'] %}
             coalesce(risks.cost, 0) as cost,
         {% else %}
             -- The curve has a mean of its own, so it gives only the share that is paid.

@@ -16,8 +16,8 @@ select
         {% endif %}
     {% endfor %}
     charged_premium,
-    {% for term in book_layout()['published_terms'] %}
-        {{ term['column'] }} as {{ quote_name(term['name']) }},
-    {% endfor %}
     policy_date
+    {%- for term in book_layout()['published_terms'] %},
+        {{ term['column'] }} as {{ quote_name(term['name']) }}
+    {%- endfor %}
 from {{ ref('policy_exposures') }}

@@ -51,8 +51,6 @@ def _unusable(book: Book) -> Iterator[str]:
         yield f"frequency: logit {cannot}. Name a model that counts claims, such as auto."
     if book.curve.annual == "fitted":
         yield f"curve.annual: fitted {cannot}. Remove it, and the year is derived from its claims."
-    if book.curve.reconcile is False:
-        yield f"curve.reconcile: false {cannot}, which are priced from the curves. Remove it."
     if book.sensitivity != Sensitivity():
         yield f"sensitivity {cannot}. Remove it, and compare two builds with `quantariff diff`."
     if book.intervals and book.intervals.model != Intervals().model:

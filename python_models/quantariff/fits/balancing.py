@@ -60,6 +60,7 @@ def fit(
         [registry.BLEND],
         registry.SIMPLE_MODELS["mean_severity"],
     )
+    is_wanted &= book.is_reconciled
     if is_wanted:
         log_factor = solved(2, paid_within)
         # Where every claim is at its limit, no scale of the losses moves their cost.

@@ -58,7 +58,11 @@ def test_cut_counts_keep_each_groups_rate_and_a_freak_count_moves_no_relativity(
     X, counts = pa.table({"group": group.astype(str)}), random.poisson(np.take(rates, group))
 
     def fitted_rates():
-        outcomes = {"years": np.ones(3000), "exposure": np.ones(3000), "fold": np.arange(3000) % 5}
+        outcomes = {
+            "years_at_risk": np.ones(3000),
+            "exposure": np.ones(3000),
+            "fold": np.arange(3000) % 5,
+        }
         outcomes |= {"claim_count": counts.clip(max=3), "paid_claim_count": counts}
         rows = allowing_for_cuts(Sample(X, pa.table(outcomes)))
         return PoissonGLM().fit(X, rows["claim_count"], rows["exposure"]).predict(X[:2])

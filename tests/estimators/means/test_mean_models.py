@@ -83,7 +83,17 @@ def test_a_monotone_constraint_holds_against_the_data(estimator):
     assert held[0] > 2 * held[-1]
 
 
-@pytest.mark.parametrize("name", registry.ESTIMATORS["mean_severity"])
+def test_a_flat_model_is_the_weighted_mean_and_no_claims_count_as_half_of_one():
+    X, severity, frequency = (
+        np.zeros((2, 1)),
+        *(registry.create(slot, {"name": "flat"}, {}) for slot in ("mean_severity", "frequency")),
+    )
+    assert severity.fit(X, [100, 400], [2, 1]).predict(X).tolist() == [200, 200]
+    assert frequency.fit(X, [1, 2], [4, 6]).predict(X)[0] == 0.3
+    assert frequency.fit(X, [0, 0], [4, 6]).predict(X)[0] == 0.05
+
+
+@pytest.mark.parametrize("name", sorted(registry.ESTIMATORS["mean_severity"].keys() - {"flat"}))
 def test_a_mean_is_on_the_money_scale_not_the_medians(risks, name):
     model = registry.create("mean_severity", {"name": name}, {}).fit(risks["X"], risks["amount"])
     ratio = model.predict(risks["X"]) / np.exp(risks["log_median"] + 0.8**2 / 2)

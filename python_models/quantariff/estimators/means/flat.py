@@ -43,7 +43,7 @@ class FlatMean(MeanEstimator):
 
 
 class FlatFrequency(FlatMean, CountModel, FrequencyEstimator):
-    """All the claims over all the exposure. No claims at all count as half of one."""
+    """Minimises the Poisson deviance with one rate. No claims at all count as half of one."""
 
     def fit(self, X: Features, y: ArrayLike, exposure: ArrayLike | None = None) -> Self:
         rows = self._start_fit(X).num_rows
@@ -52,7 +52,7 @@ class FlatFrequency(FlatMean, CountModel, FrequencyEstimator):
 
 
 class FlatSeverity(FlatMean, MeanSeverityEstimator):
-    """The mean of all the claims."""
+    """Minimises the gamma deviance with one mean, which is that of all the claims."""
 
     def fit(self, X: Features, y: ArrayLike, sample_weight: ArrayLike | None = None) -> Self:
         return self._with_mean(Response.of_amounts(self._start_fit(X), y, sample_weight).mean)
