@@ -1,12 +1,14 @@
 """Terms and perils: against known truths, against ignoring them, and against one pooled peril.
 
 Run it as `PYTHONPATH=tests python benchmarks/cover.py`, since the tests define the books.
+Name fremotor, euhealth or known_truths to run only that.
 """
 
 import subprocess
 import sys
 import tempfile
 import time
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
@@ -24,7 +26,7 @@ TRUTHS = {
     "Burr with no mean": TermsBook(HEAVY, 74_000, limits=(5000, 50_000, 200_000)),
 }
 BETWEEN = ((250, 7500), (750, 6000), (1000, 25_000))
-SEEDS = range(3)
+SEEDS = range(2)
 
 
 class Built:
@@ -65,28 +67,29 @@ def known_truths(root: Path) -> None:
                 print(f"{label}. Own terms: {own}. Between: {between}", flush=True)
 
 
-def pooled_and_by_peril(root: Path) -> None:
+def pooled_and_by_peril(root: Path, write: Callable[[Path, Path, bool], Path]) -> None:
     score = (
         "select holdout_score from marts.model_leaderboard where slot = 'pairing' and is_published"
     )
-    for write in (public_books.fremotor, public_books.euhealth):
-        pooled, apart = (
-            Built(write(DATA, root / f"{write.__name__} {is_pooled}", is_pooled))
-            for is_pooled in (True, False)
-        )
-        [(balance,)] = apart.rows(
-            "select max(abs(training_actual_over_expected - 1)) from marts.perils"
-        )
-        print(
-            f"{write.__name__}: Tweedie deviance {apart.rows(score)[0][0]:.3f} by peril, and "
-            f"{pooled.rows(score)[0][0]:.3f} pooled. Time {apart.seconds / pooled.seconds:.2f} "
-            f"times ({apart.seconds:.0f} s). Worst balance {balance:.0e}",
-            flush=True,
-        )
+    pooled, apart = (
+        Built(write(DATA, root / f"{write.__name__} {is_pooled}", is_pooled))
+        for is_pooled in (True, False)
+    )
+    [(balance,)] = apart.rows(
+        "select max(abs(training_actual_over_expected - 1)) from marts.perils"
+    )
+    print(
+        f"{write.__name__}: Tweedie deviance {apart.rows(score)[0][0]:.3f} by peril, and "
+        f"{pooled.rows(score)[0][0]:.3f} pooled. Time {apart.seconds / pooled.seconds:.2f} "
+        f"times ({apart.seconds:.0f} s). Worst balance {balance:.0e}",
+        flush=True,
+    )
 
 
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as scratch:
-        for part in (pooled_and_by_peril, known_truths):
-            if part.__name__ in sys.argv or len(sys.argv) == 1:
-                part(Path(scratch))
+        for name in sys.argv[1:] or ("fremotor", "euhealth", "known_truths"):
+            if name == "known_truths":
+                known_truths(Path(scratch))
+            else:
+                pooled_and_by_peril(Path(scratch), getattr(public_books, name))

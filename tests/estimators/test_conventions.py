@@ -135,7 +135,7 @@ def assert_documented(model):
     objective, sections = documented(type(model))
     assert re.search(r"m[ia][nx]imi[sm]", objective, re.I)
     parameters = inspect.signature(type(model)).parameters
-    assert list(sections["Parameters"]) == list(parameters)
+    assert list(sections.setdefault("Parameters", {})) == list(parameters)
     for name, kind in sections["Parameters"].items():
         default = parameters[name].default
         assert kind.endswith("optional" if default is None else f"default {default!r}"), name

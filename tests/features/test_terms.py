@@ -55,6 +55,13 @@ def test_a_ground_up_loss_bears_its_deductible_and_is_known_past_its_limit(tmp_p
     assert losses.is_censored[:4].tolist() == [False, False, True, False]
 
 
+def test_a_peril_is_known_however_its_accents_are_stored(tmp_path):
+    claims = CLAIMS.assign(cause="de\u0301ga\u0302t")
+    assert set(cleaned(tmp_path, claims=claims, perils=["D\u00e9g\u00e2t"]).peril) == {
+        "D\u00e9g\u00e2t"
+    }
+
+
 def test_a_claim_cap_is_one_more_limit(tmp_path):
     capped = cleaned(tmp_path, cleaning={"claim_cap": 600})
     limited = cleaned(tmp_path, POLICIES.assign(top=[600, 600, 500]))

@@ -42,10 +42,13 @@ class Completion:
         if self.law and rows:
             laws, deductible = self.law.laws(rows.X), rows["deductible"]
             top = floor + self.horizon if np.isfinite(self.horizon) else loss.max()
-            cut, several = rows["is_censored"], (rows["weight"] > 1) & self.are_totals_net
+            # A loss that is known past its limit counts as cut, so that its luck moves no price.
+            ceiling = deductible + rows["policy_limit"]
+            cut, loss = rows["is_censored"] | (loss > ceiling), np.minimum(loss, ceiling)
+            several = (rows["weight"] > 1) & self.are_totals_net
             several &= ~cut & np.isfinite(rows["policy_limit"])
             loss[cut] += _mean_excess(laws[cut], loss[cut], top)
-            ends = np.column_stack([deductible, deductible + rows["policy_limit"]])[several]
+            ends = np.column_stack([deductible, ceiling])[several]
             at_limit = np.exp(np.diff(laws[several].log_survival(ends))[:, 0])
             loss[several] += at_limit * _mean_excess(laws[several], ends[:, 1], top)
             reach = self._reach(laws, deductible)

@@ -11,6 +11,7 @@ from quantariff.book.terms import Kind as TermKind
 from quantariff.common.limits import MOST_PERILS
 from quantariff.errors import InputError, suggest
 from quantariff.readers import Kind
+from quantariff.readers.columns import tidy_name
 
 Values: TypeAlias = pa.Array | pa.ChunkedArray
 # Names the file, row and column of the value at this index.
@@ -41,19 +42,19 @@ def checked_perils(values: Values, listed: Sequence[str], place: Place) -> Value
     """Each as the book file spells it, or else in one of the file's ways. Case never matters."""
     for row in _first(pc.is_null(values)):
         raise InputError(f"{place(row)}: the peril is empty. Fill it in, or remove the row.")
-    names = {name.lower(): name for name in listed}
+    names = {_folded(name): name for name in listed}
 
     def known(text: str) -> str:
-        if listed and text.lower() not in names:
+        if listed and _folded(text) not in names:
             raise InputError(
                 f"{place(_row_of(text, values))}: {text!r} is not one of the perils. Correct it, "
                 f"or list it under perils. {suggest(text, listed)}"
             )
-        return names[text.lower()]
+        return names[_folded(text)]
 
     if not listed:
         found = sorted(pc.unique(values).to_pylist(), reverse=True)
-        names = {name.lower(): name for name in found}
+        names = {_folded(name): name for name in found}
     if len(names) > MOST_PERILS:
         raise InputError(
             f"{place(0)}: the column names {len(names):,} perils, and the limit is {MOST_PERILS}. "
@@ -91,3 +92,7 @@ def _first(flags: Values) -> list[int]:
 
 def _row_of(text: str, values: Values) -> int:
     return pc.index(values, text).as_py()
+
+
+def _folded(name: str) -> str:
+    return tidy_name(name).casefold()

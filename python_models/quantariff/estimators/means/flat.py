@@ -25,6 +25,8 @@ class FlatMean(MeanEstimator):
     ----------
     mean_ : float
         What it predicts.
+    parameters_ : dict
+        The same, for marts.model_parameters.
     """
 
     mean_: float
