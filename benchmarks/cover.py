@@ -26,7 +26,7 @@ TRUTHS = {
     "Burr with no mean": TermsBook(HEAVY, 74_000, limits=(5000, 50_000, 200_000)),
 }
 BETWEEN = ((250, 7500), (750, 6000), (1000, 25_000))
-SEEDS = range(2)
+SEEDS = range(4)
 
 
 class Built:
@@ -55,6 +55,19 @@ def errors(built: Built, book: TermsBook, folder: Path, terms: list[tuple[int, i
     return f"mean {np.abs(np.concatenate(found)).mean():.1%}, worst cell {worst:.1%}"
 
 
+def luck(built: Built, book: TermsBook) -> str:
+    """What the training rows were paid, against the truth. A balanced tariff carries that gap."""
+    cells = "select kind, excess, top, sum(exposure), sum(claim_amount) from marts.policies"
+    totals = np.zeros((len(KINDS), 2))
+    for kind, deductible, limit, years, paid in built.rows(
+        f"{cells} where not is_holdout group by all"
+    ):
+        place = list(KINDS).index(kind)
+        totals[place] += paid, years * book.peril.pure_premium(place, deductible, limit)
+    whole, by_kind = np.divide(*totals.sum(axis=0)) - 1, np.divide(*totals.T) - 1
+    return f"{whole:+.1%}, worst kind {max(by_kind, key=abs):+.1%}"
+
+
 def known_truths(root: Path) -> None:
     for name, book in TRUTHS.items():
         for seed in SEEDS:
@@ -64,7 +77,8 @@ def known_truths(root: Path) -> None:
                 [(claims,)] = built.rows("select training_claims from marts.perils")
                 own, between = (errors(built, book, folder, terms) for terms in ([], [*BETWEEN]))
                 label = f"{name}, seed {seed}, {claims} claims{'' if with_terms else ', ignored'}"
-                print(f"{label}. Own terms: {own}. Between: {between}", flush=True)
+                sample = f". The sample itself: {luck(built, book)}" if with_terms else ""
+                print(f"{label}. Own terms: {own}. Between: {between}{sample}", flush=True)
 
 
 def pooled_and_by_peril(root: Path, write: Callable[[Path, Path, bool], Path]) -> None:

@@ -74,7 +74,7 @@ def euhealth(data: Path, folder: Path, is_pooled: bool = False) -> Path:
         rows["count"] = sum(
             rows[f"num_{name}"].clip(lower=1) * (rows[f"amt_{name}"] > 0) for name in benefits
         )
-        policies |= {"claim_count": "count", "claim_amount": "amount"}
+        book["perils"] = {"any": {"claim_count": "count", "claim_amount": "amount"}}
     else:
         book["perils"] = {
             name: {"claim_count": f"num_{name}", "claim_amount": f"amt_{name}"} for name in benefits
