@@ -110,7 +110,7 @@ def _scenarios(connection: DuckDBPyConnection) -> str:
         select
             scenario, tau::varchar, format('{:.4f}', gamma),
             format('{:,.0f}', expected_loss), format('{:,.0f}', premium),
-            format('{:.1f}%', 100 * loading), format('{:.1f}%', floor(1000 * confidence) / 10),
+            format('{:.1f}%', 100 * loading), format('{:.1f}%', least(100 * confidence, 99.9)),
             format('{:,}', fallback_count)
         from marts.scenarios inner join (
             select scenario, confidence from marts.implied_confidence where segment = 'portfolio'
