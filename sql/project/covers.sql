@@ -30,6 +30,14 @@
 {%- endmacro %}
 
 
+{# Ends a select list with the columns of terms, under the file's own names. #}
+{% macro and_published_terms() -%}
+    {%- for term in book_layout()['published_terms'] -%}
+        , {{ term['column'] }} as {{ quote_name(term['name']) }}
+    {%- endfor -%}
+{%- endmacro %}
+
+
 {# A relation that differs in a book with terms or perils. dbt must see both while it parses. #}
 {% macro by_cover(with_cover, without) -%}
     {%- set covered, plain = ref(with_cover), ref(without) -%}

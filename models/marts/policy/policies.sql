@@ -16,8 +16,5 @@ select
         {% endif %}
     {% endfor %}
     charged_premium,
-    policy_date
-    {%- for term in book_layout()['published_terms'] %},
-        {{ term['column'] }} as {{ quote_name(term['name']) }}
-    {%- endfor %}
+    policy_date{{ and_published_terms() }}
 from {{ ref('policy_exposures') }}
