@@ -1,4 +1,6 @@
 models:
+  - name: experience
+    description: One row per calendar quarter. Its exposure and claims, beside the tariff's.
   - name: holdout_policies
     description: The modelled policies in the holdout.
   - name: holdout_losses

@@ -1,3 +1,3 @@
 {{ config(materialized='view') }}
 
-{{ covers_of(ref('holdout_policies')) }}
+{{ covers_of(ref('holdout_policies'), as_observed=true) }}

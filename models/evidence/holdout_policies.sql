@@ -1,5 +1,5 @@
 {{ config(materialized='view') }}
 
 -- noqa: disable=AM04
-select * from {{ ref('policy_exposures') }}
+select * replace (observed_exposure as exposure) from {{ ref('policy_exposures') }}
 where is_modelled and is_holdout

@@ -1,4 +1,18 @@
 models:
+  - name: valuation
+    description: One row. The day up to which claims are known, if there is one.
+  - name: dated_policies
+    description: >-
+      One row per policy row, with its id made unique and its exposure earned. Empty without dates.
+  - name: dated_claims
+    description: >-
+      One row per row of the claims file, with its period and whether it counts. Likewise empty.
+  - name: development
+    description: One row per peril, measure and age. Its factors, and whether they are applied.
+  - name: observed_exposures
+    description: One row per policy and set of factors. The exposure whose claims are known.
+  - name: trend_estimates
+    description: One row per measure whose trend the training rows show.
   - name: losses
     description: >-
       One row per recorded loss: a claim, or a policy's total where there are no claim rows.

@@ -9,5 +9,7 @@ from quantariff.staging.settings import read_book
 
 def model(dbt: Any, session: DuckDBPyConnection) -> DuckDBPyRelation:
     engine, book = Engine(session), read_book(dbt.ref("book_settings"))
-    policies, losses = engine.table(dbt.ref("stg_policies")), engine.table(dbt.ref("losses"))
-    return engine.relation(clean_policies(policies, losses, book))
+    policies = dbt.ref("dated_policies") if book.has_dates else dbt.ref("stg_policies")
+    losses = engine.table(dbt.ref("losses"))
+    observed = engine.table(dbt.ref("observed_exposures")) if book.develops_exposure else None
+    return engine.relation(clean_policies(engine.table(policies), losses, book, observed))

@@ -8,7 +8,7 @@ models:
   - name: risk_pairings
     description: One row per risk. Frequency times mean severity.
   - name: risk_claims
-    description: One row per risk. Its expected claims on the exposure written.
+    description: One row per risk. Its expected claims on the exposure earned.
   - name: risk_totals
     description: One row per risk. The exposure and experience of its policies.
   - name: risk_bases
@@ -63,7 +63,7 @@ models:
   - name: loss_curves
     description: covered_curves, or in a book with no cover the claim curves laid out alike.
   - name: risk_loss_curves
-    description: loss_curves, with the expected losses on the exposure written.
+    description: loss_curves, with the expected losses on the exposure earned.
   - name: peril_pairings
     description: One row per risk and covered peril. A year's payments under its own terms.
   - name: risk_peril_payments

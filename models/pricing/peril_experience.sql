@@ -8,7 +8,9 @@ with covers as (
         covers.paid_claim_count,
         covers.claim_amount,
         covers.exposure * expected.claims_per_year as expected_claims,
-        covers.exposure * coalesce(expected.pure_premium, expected.mean_severity) as expected_loss
+        coalesce(expected.pure_premium, expected.mean_severity) as yearly_loss,
+        covers.exposure * yearly_loss as expected_loss,
+        covers.observed_exposure * yearly_loss as observed_loss
     from {{ ref('policy_covers') }} as covers
     inner join {{ ref('risk_peril_losses') }} as expected
         on covers.risk_id = expected.risk_id and covers.peril = expected.peril
@@ -21,7 +23,7 @@ with covers as (
     'actual_loss': 'claim_amount',
     'expected_loss': 'expected_loss',
     'training_actual': 'if(is_training, claim_amount, 0)',
-    'training_expected': 'if(is_training, expected_loss, 0)',
+    'training_expected': 'if(is_training, observed_loss, 0)',
     'holdout_actual': 'if(is_tested, claim_amount, 0)',
-    'holdout_expected': 'if(is_tested, expected_loss, 0)',
+    'holdout_expected': 'if(is_tested, observed_loss, 0)',
 }) }}

@@ -16,12 +16,28 @@ with laws as (
     {% endif %}
 ),
 
+-- The parts of a policy-year share one factor, as they do when the dispersion is learned.
+policies as (
+    {% if book_layout()['has_groups'] %}
+        select
+            risk_id,
+            {{ exact_sum('exposure') }} as exposure
+        from {{ ref('policy_exposures') }}
+        group by risk_id, draw
+    {% else %}
+        select
+            risk_id,
+            exposure
+        from {{ ref('policy_exposures') }}
+    {% endif %}
+),
+
 spread as (
     select
         policies.risk_id,
         policies.exposure * expected.pure_premium as loss,
         counts.dispersion * pow(policies.exposure, -counts.fading) as dispersion
-    from {{ ref('policy_exposures') }} as policies
+    from policies
     inner join laws as counts on policies.risk_id = counts.risk_id
     inner join {{ ref('risk_expected_loss') }} as expected on policies.risk_id = expected.risk_id
     where policies.exposure > 0 and counts.dispersion > 0

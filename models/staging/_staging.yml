@@ -8,8 +8,8 @@ models:
       One row per row of the policies file (the claims file, in a claims-only book). The columns
       that the book file names, typed, under our own names.
   - name: raw_claims
-    description: One row per row of the claims file, typed. Empty unless the book has two files.
+    description: One row per row of the claims file, typed. Empty where the risks hold it all.
   - name: stg_policies
-    description: One row per policy, without the file's totals and notes.
+    description: One row per policy row, without the file's totals and notes.
   - name: stg_claims
-    description: One row per claim, without the file's totals and notes.
+    description: One row per claim or snapshot, without the file's totals and notes.

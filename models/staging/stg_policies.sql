@@ -1,17 +1,23 @@
 {{ config(materialized='view') }}
 
 select
+    source_row,
     coalesce(policy_id, source_row::varchar) as policy_id,
     {% if book_layout()['is_claims_only'] %}
         -- A row is one claim, and a nil one is none.
         coalesce(claim_amount > 0, false)::double as exposure,
+    {% elif book_layout()['has_exposure'] %}
+        exposure / {{ book_layout()['units_in_a_year'] }} as exposure,
     {% else %}
-        {{ 'exposure' if book_layout()['has_exposure'] else '1::double' }} as exposure,
+        1::double as exposure,
     {% endif %}
     claim_count::bigint as claim_count,
     claim_amount,
     charged_premium,
     date as policy_date,
+    start_date,
+    end_date,
+    group_id,
     {% for factor in book_factors() %}
         {{ factor['column'] }},
     {% endfor %}

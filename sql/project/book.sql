@@ -72,3 +72,10 @@
     from scenarios
     where not (select is_claims_only from {{ ref('book_settings') }})
 {%- endmacro %}
+
+
+{# The rows that the features start from. dbt must see both while it parses. #}
+{% macro policy_rows() -%}
+    {%- set dated, plain = ref('dated_policies'), ref('stg_policies') -%}
+    {{ return(dated if book_layout()['has_dates'] else plain) }}
+{%- endmacro %}

@@ -1,13 +1,20 @@
 {#
     One row per policy and peril that it is covered for, laid out as the policies are, with that
-    peril's terms and claims. A book with no cover has one peril, and needs no join.
+    peril's terms and claims. A book with no cover has one peril, and needs no join. `as_observed`
+    says that their exposure is already the observed one, and so must become the peril's own.
 #}
-{% macro covers_of(policies) -%}
+{% macro covers_of(policies, as_observed=false) -%}
     {%- set covers, losses = ref('risk_covers'), ref('losses') -%}
-    {%- set layout = book_layout() -%}
+    {%- set layout, observed = book_layout(), ref('observed_exposures') -%}
     {%- if layout['has_cover'] -%}
         select
-            policies.* exclude (claim_count, paid_claim_count, claim_amount),
+            policies.* exclude (claim_count, paid_claim_count, claim_amount)
+            {%- if layout['develops_perils'] %} replace (
+                {%- for name in ['observed_exposure'] + ['exposure'] * as_observed %}
+                    coalesce(seen.observed, policies.observed_exposure) as {{ name }}
+                    {{- ',' if not loop.last }}
+                {%- endfor %}
+            ){% endif %},
             covers.peril,
             covers.deductible,
             covers.policy_limit,
@@ -23,6 +30,10 @@
             where status = 'used'
             group by policy_id, peril
         ) as paid on policies.policy_id = paid.policy_id and covers.peril = paid.peril
+        {%- if layout['develops_perils'] %}
+        left join {{ observed }} as seen
+            on policies.policy_id = seen.policy_id and covers.peril = seen.peril
+        {%- endif %}
     {%- else -%}
         select *, 'all' as peril, 0::double as deductible, 'infinity'::double as policy_limit
         from {{ policies }}
@@ -65,4 +76,16 @@
     {%- else -%}
         max({{ term }})
     {%- endif -%}
+{%- endmacro %}
+
+
+{# Each policy's expected claims and loss to date, where its perils develop at their own speeds. #}
+{% macro expected_over_perils() -%}
+    select
+        policy_id,
+        {{ ordered_sum('observed_exposure * claims_per_year') }} as claims,
+        {{ ordered_sum('observed_exposure * pure_premium') }} as loss
+    from {{ ref('policy_covers') }}
+    inner join {{ ref('risk_peril_losses') }} using (risk_id, peril)
+    group by policy_id
 {%- endmacro %}

@@ -4,8 +4,15 @@
 #}
 {% macro quality_checks() -%}
     {{ return([
-        ('inflation_added', 'losses', "status = 'used' and uncapped_amount <> recorded_amount",
-            'uncapped_amount - recorded_amount', 'added, before any cap'),
+        ('development_added', 'losses', "status = 'used' and developed_amount <> recorded_amount",
+            'developed_amount - recorded_amount', 'added, before inflation and any cap'),
+        ('development_without_date', 'losses',
+            "status = 'used' and is_developed and loss_date is null",
+            'recorded_amount', 'taken as fully developed'),
+        ('inflation_added', 'losses', "status = 'used' and uncapped_amount <> developed_amount",
+            'uncapped_amount - developed_amount', 'added, before any cap'),
+        ('inflation_claims_added', 'losses', 'is_added', 'uncapped_amount',
+            'stand for the losses that inflation lifts over a deductible'),
         ('inflation_without_date', 'losses',
             "status = 'used' and is_inflated and loss_date is null",
             'recorded_amount', 'used as recorded'),
@@ -19,18 +26,42 @@
             'not counted as claims, since they pay nothing'),
         ('losses_not_covered', 'losses', "status = 'not_covered'", 'recorded_amount',
             'set aside, since the policy is not covered for their peril'),
+        ('losses_after_valuation', 'losses', "status = 'after_valuation'", 'recorded_amount',
+            'set aside, since they were not known on the valuation date'),
+        ('losses_outside_periods', 'losses', "status = 'outside_periods'", 'recorded_amount',
+            'set aside, since the policy was not on cover on that day'),
         ('losses_without_policy', 'losses', "status = 'no_policy'", 'recorded_amount', 'set aside'),
         ('losses_negative', 'losses', "status = 'negative'", 'recorded_amount', 'set aside'),
         ('losses_nil', 'losses', "status = 'nil'", 'recorded_amount', 'not counted as claims'),
         ('losses_without_amount', 'losses', "status = 'missing'", 'recorded_amount',
             'not counted as claims'),
-        ('claim_count_disagrees', 'policies', 'recorded_count <> paid_claim_count', 'claim_amount',
-            'claims with a positive amount are counted instead'),
+        ('claims_with_placeholder_date', 'claims', 'has_placeholder_date', 'amount',
+            'the date is taken as missing'),
+        ('claims_reported_before_loss', 'claims', 'is_reported_before_loss', 'amount',
+            'taken as reported on the day of the loss'),
+        ('claims_with_period_guessed', 'claims', 'is_period_guessed', 'amount',
+            'having no loss date, put in the last period begun by their report, or the longest'),
+        ('policy_with_placeholder_date', 'periods', 'has_placeholder_date', 'claim_amount',
+            'the date is taken as missing'),
+        ('period_without_start', 'periods', 'has_no_start', 'claim_amount',
+            'priced, but earns no exposure and takes no dated claim'),
+        ('period_ends_before_start', 'periods', 'ends_before_start', 'claim_amount',
+            'priced, but earns no exposure and takes no dated claim'),
+        ('period_without_end', 'periods', 'is_open', 'claim_amount',
+            'on cover until the next period or the valuation date'),
+        ('period_overlapped', 'periods', 'is_overlapped', 'claim_amount',
+            'shared days go to the period that starts last. If each shares one, set end_is_exclusive'),
+        ('period_past_valuation', 'periods', 'is_past_valuation', 'claim_amount',
+            'earned up to the valuation date'),
+        ('group_split_by_holdout', 'policies', 'is_group_split', 'claim_amount',
+            'held out as holdout.column says, which flatters the scores of what they share'),
+        ('claim_count_disagrees', 'policies', 'recorded_count <> paid_claim_count - added_count',
+            'claim_amount', 'claims with a positive amount are counted instead'),
         ('claim_amount_disagrees', 'policies', 'abs(recorded_total - claims_total) > 0.005',
             'recorded_total - claims_total', 'the claims file is used'),
         ('claim_count_above_cap', 'policies', 'claim_count < paid_claim_count', 'claim_amount',
             'the count is cut to max_claim_count; amounts are kept'),
-        ('exposure_zero', 'policies', 'has_exposure and recorded_exposure = 0', 'claim_amount',
+        ('exposure_zero', 'policies', 'has_exposure and recorded_exposure = 0 and has_earned', 'claim_amount',
             'priced, but left out of the fit and given no weight'),
         ('exposure_negative', 'policies', 'recorded_exposure < 0', 'claim_amount',
             'priced, but left out of the fit and given no weight'),
@@ -54,4 +85,34 @@
         ('outside_training_range', 'policies', 'is_outside_training_range', 'claim_amount',
             'priced at the nearest end of the range'),
     ]) }}
+{%- endmacro %}
+
+
+{#
+    A row of data_quality. Of a composite id's parts, the one with most values most likely names the
+    policy. If it repeats, one policy's rows can fall on both sides of the holdout.
+#}
+{% macro repeated_id_part() -%}
+    {%- set policies = ref('stg_policies') -%}
+    select
+        'id_part_repeats' as check_name,
+        coalesce(max(shared), 0)::bigint as row_count,
+        0::double as amount,
+        'rows that share ' || coalesce(max(part), 'part of their id')
+        || ' may fall on both sides of the holdout, which flatters its scores. Set policies.group'
+            as action
+    from (
+        select null::varchar as part, 0 as shared, 0 as distinct_values
+        {%- for place, name in book_layout()['id_parts'] %}
+        union all
+        select {{ quote_text(name) }}, coalesce(sum(ids) filter (ids > 1), 0), count(*)
+        from (
+            select count(distinct policy_id) as ids
+            from {{ policies }}
+            group by regexp_extract_all(policy_id, '(?:\\.|[^|\\])+')[{{ place }}]
+        )
+        {%- endfor %}
+        order by distinct_values desc, part
+        limit 1
+    )
 {%- endmacro %}

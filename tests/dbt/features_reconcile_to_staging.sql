@@ -1,13 +1,18 @@
-{%- set has_claim_rows = book_layout()['has_claim_rows'] -%}
+{%- set has_claim_rows = book_layout()['reads_claim_rows'] -%}
 {%- set from_claims = total('amount', 'stg_claims') -%}
 {%- set totals = book_layout().get('peril_totals', []) | map('last') | list -%}
 {%- set columns = totals or ['0' if has_claim_rows else 'claim_amount'] -%}
 {%- set from_policies = total('list_sum([' ~ columns | join(', ') ~ '])', 'stg_policies') -%}
 
+{%- set rows = policy_rows() -%}
+{#- In a claims-only book, a claim's other snapshots are no risks. -#}
+{%- set read = rows if book_layout()['is_claims_only'] else ref('stg_policies') -%}
+
 {{ mismatches({
-    'policies': (total('1', 'stg_policies'), total('1', 'policy_exposures')),
+    'policies': ('select count(*) from ' ~ read, total('1', 'policy_exposures')),
     'exposure': (
-        total('exposure', 'stg_policies', 'exposure > 0'), total('exposure', 'policy_exposures')
+        'select sum(exposure) from ' ~ rows ~ ' where exposure > 0',
+        total('exposure', 'policy_exposures')
     ),
     'recorded amounts': (
         'coalesce((' ~ from_claims ~ '), 0) + coalesce((' ~ from_policies ~ '), 0)',

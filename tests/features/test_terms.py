@@ -107,9 +107,11 @@ def test_a_faulty_cell_is_refused_with_its_row(tmp_path, files, fault):
         (
             {
                 "inflation": {"rate": 0.1, "to": "2026-01-01"},
-                "claims": BOOK["claims"] | {"date": "on"},
+                "claims": {"path": "c", "amount": "paid", "date": "on", "deductible": 50},
+                "policies": None,
+                "perils": None,
             },
-            "inflation cannot",
+            "a claims-only book cannot",
         ),
         (
             {"amounts": "ground_up", "perils": None, "policies": {"path": "p", "id": "id"}},

@@ -8,5 +8,6 @@ select
     settings_hash,
     code_hash,
     versions,
-    seed
+    seed,
+    (select valued.valuation_date from {{ ref('valuation') }} as valued) as valuation_date
 from {{ ref('book_settings') }}

@@ -47,3 +47,7 @@ models:
         data_type: integer
         description: The seed of the splits and the models.
         config: {meta: {unit: seed}}
+      - name: valuation_date
+        data_type: date
+        description: The day up to which cover is earned and claims are known, if there is one.
+        config: {meta: {unit: date}}

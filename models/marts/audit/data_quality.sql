@@ -1,8 +1,10 @@
 {#- Laid out as quality_checks is, but these rows are only counted, not listed. -#}
 {%- set counted = [
     ('policies_read', ref('policy_exposures'), 'true', 'claim_amount', 'all priced'),
-    ('losses_read', ref('losses'), 'true', 'recorded_amount', 'used, or set aside as below'),
+    ('losses_read', ref('losses'), 'not is_added', 'recorded_amount', 'used, or set aside as below'),
     ('losses_used', ref('losses'), "status = 'used'", 'amount', 'counted, after any cap'),
+    ('losses_other_snapshots', ref('losses'), "status = 'other_snapshot'", 'recorded_amount',
+        'set aside, since only the last value of a claim by the valuation date counts'),
     ('holdout', ref('policy_exposures'), 'is_holdout', 'claim_amount',
         'priced, but left out of the fit'),
     ('totals_and_notes', 'file_rows', 'is_skipped', '0', 'skipped'),
@@ -24,6 +26,16 @@ with file_rows as (
     where {{ condition }}
     union all
 {% endfor %}
+select
+    'valuation_date_inferred' as check_name,
+    is_inferred::bigint as row_count,
+    0::double as amount,
+    'taken as ' || coalesce(valuation_date::varchar, 'none')
+    || ', the last day in the claims. Set valuation_date if that is wrong' as action
+from {{ ref('valuation') }}
+union all
+{{ repeated_id_part() }}
+union all
 {% for name, _, _, _, action in quality_checks() %}
     select
         '{{ name }}' as check_name,

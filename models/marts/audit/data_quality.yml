@@ -1,8 +1,8 @@
 models:
   - name: data_quality
     description: >-
-      One row per check, also where it found nothing. Losses read, plus any inflation, equal losses
-      used plus those set aside.
+      One row per check, also where it found nothing. Losses read, plus any development and
+      inflation, equal losses used plus those set aside.
     data_tests:
       - unique_key:
           arguments: {columns: [check_name]}

@@ -8,7 +8,9 @@ models:
             optional: [policy_id, claim_id]
           # Nothing tells two claims without an id apart.
           config:
-            where: claim_id is not null or not regexp_matches(check_name, '^(inflation|losses)_')
+            where: >-
+              claim_id is not null
+              or not regexp_matches(check_name, '^(claims|development|inflation|losses)_')
     columns:
       - name: check_name
         data_type: varchar

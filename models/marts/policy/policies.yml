@@ -10,11 +10,12 @@ models:
       - name: policy_id
         data_type: varchar
         description: >-
-          The policy's id as text: its id columns joined by |, or its row number.
+          The policy's id as text: its id columns joined by |, or its row number. Where ids
+          repeat, the period's start follows.
         config: {meta: {unit: id}}
       - name: exposure
         data_type: double
-        description: Years on cover. 0 where the file's value is missing or negative.
+        description: Years on cover, as earned. 0 where the file's value is missing or negative.
         config: {meta: {unit: years}}
       - name: claim_count
         data_type: bigint
@@ -22,7 +23,7 @@ models:
         config: {meta: {unit: claims}}
       - name: claim_amount
         data_type: double
-        description: The total of those claims, each cut to claim_cap.
+        description: The total of those claims, after any development and inflation, and claim_cap.
         config: {meta: {unit: currency}}
       - name: is_modelled
         data_type: boolean
@@ -34,7 +35,7 @@ models:
         config: {meta: {unit: flag}}
       - name: charged_premium
         data_type: double
-        description: The premium charged for the exposure written, if the book has one.
+        description: The premium charged for the exposure earned, if the book has one.
         config: {meta: {unit: currency}}
       - name: policy_date
         data_type: date

@@ -23,7 +23,7 @@ models:
       - name: return_period
         data_type: double
         description: >-
-          One in this many claims, or in this many repeats of the exposure written. Those are years
+          One in this many claims, or in this many repeats of the exposure earned. Those are years
           if the book is one year's.
         config: {meta: {unit: claims or periods}}
       - name: exceedance_prob

@@ -14,7 +14,7 @@ models:
         config: {meta: {unit: label}}
       - name: premium
         data_type: double
-        description: The premium on the exposure written.
+        description: The premium on the exposure earned.
         config: {meta: {unit: currency}}
       - name: confidence
         data_type: double

@@ -1,7 +1,7 @@
 models:
   - name: portfolio_risk
     description: >-
-      One row per segment, level and alpha: the risk of the total loss on the exposure written.
+      One row per segment, level and alpha: the risk of the total loss on the exposure earned.
       Policies are independent, but for the shared frequency shock. tail_uncertainty has the
       parameter error.
     data_tests:
@@ -79,7 +79,7 @@ models:
         config: {meta: {unit: currency}}
       - name: expected_claims
         data_type: double
-        description: The expected number of claims on the exposure written.
+        description: The expected number of claims on the exposure earned.
         config: {meta: {unit: claims}}
       - name: frequency_shock
         data_type: double

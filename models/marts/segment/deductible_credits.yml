@@ -25,7 +25,7 @@ models:
         config: {meta: {unit: ratio}}
       - name: eliminated_loss
         data_type: double
-        description: The expected loss below the deductible, on the exposure written.
+        description: The expected loss below the deductible, on the exposure earned.
         config: {meta: {unit: currency}}
       - name: ground_up_loss
         data_type: double

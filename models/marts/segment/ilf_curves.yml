@@ -35,7 +35,7 @@ models:
         config: {meta: {unit: currency}}
       - name: expected_claims
         data_type: double
-        description: The expected number of claims on the exposure written.
+        description: The expected number of claims on the exposure earned.
         config: {meta: {unit: claims}}
       - name: limited_loss
         data_type: double

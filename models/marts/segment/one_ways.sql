@@ -1,14 +1,35 @@
-with modelled as (
+-- depends_on: {{ ref('policy_covers') }}
+-- depends_on: {{ ref('risk_peril_losses') }}
+-- depends_on: {{ ref('risk_expected_loss') }}
+with
+{% if book_layout()['develops_perils'] %}
+    expected as (
+        {{ expected_over_perils() }}
+    ),
+{% endif %}
+
+modelled as (
     select
         policies.risk_id,
         if(policies.is_holdout, 'holdout', 'training') as sample,
-        policies.exposure,
+        policies.observed_exposure as exposure,
         policies.paid_claim_count as claim_count,
         policies.claim_amount,
-        policies.exposure * expected.claims_per_year as expected_claims,
-        policies.exposure * coalesce(expected.pure_premium, expected.mean_severity) as expected_loss
+        {% if book_layout()['develops_perils'] %}
+            coalesce(expected.claims, 0) as expected_claims,
+            coalesce(expected.loss, 0) as expected_loss
+        {% else %}
+            policies.observed_exposure * expected.claims_per_year as expected_claims,
+            policies.observed_exposure * coalesce(expected.pure_premium, expected.mean_severity)
+                as expected_loss
+        {% endif %}
     from {{ ref('policy_exposures') }} as policies
-    inner join {{ ref('risk_expected_loss') }} as expected on policies.risk_id = expected.risk_id
+    {% if book_layout()['develops_perils'] %}
+        left join expected on policies.policy_id = expected.policy_id
+    {% else %}
+        inner join {{ ref('risk_expected_loss') }} as expected
+            on policies.risk_id = expected.risk_id
+    {% endif %}
     where policies.is_modelled
 ),
 

@@ -22,7 +22,7 @@ models:
         config: {meta: {unit: label}}
       - name: exposure
         data_type: double
-        description: The exposure. In a claims-only book, the number of rows.
+        description: The exposure whose claims are known. In a claims-only book, the number of rows.
         config: {meta: {unit: years}}
       - name: claim_count
         data_type: bigint

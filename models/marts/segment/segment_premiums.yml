@@ -1,7 +1,7 @@
 models:
   - name: segment_premiums
     description: >-
-      One row per segment, level and scenario: totals on the exposure written. Each segment adds up
+      One row per segment, level and scenario: totals on the exposure earned. Each segment adds up
       to the portfolio, so filter on one.
     data_tests:
       - unique_key:
@@ -33,7 +33,7 @@ models:
         config: {meta: {unit: currency}}
       - name: actual_loss
         data_type: double
-        description: The claim amounts after cleaning, summed.
+        description: The claim amounts after cleaning, summed. It lacks those not yet reported.
         config: {meta: {unit: currency}}
       - name: charged_premium
         data_type: double

@@ -57,5 +57,3 @@ def _unusable(book: Book) -> Iterator[str]:
         yield f"intervals.model {cannot}. Remove it, and the published quantiles are widened."
     if book.has_terms and named["direct"]:
         yield f"models.direct {cannot}. Remove it."
-    if book.has_terms and book.inflation:
-        yield f"inflation {cannot}. Remove it, or trend the amounts and the terms in your files."

@@ -55,7 +55,12 @@ class Policies(DataFile):
     where_set: ClassVar[str] = "under policies in the book file"
 
     id: Columns | None = None
+    group: Columns | None = None
+    start: Text | None = None
+    end: Text | None = None
+    end_is_exclusive: bool = False
     exposure: Text | None = None
+    exposure_unit: Literal["years", "months", "days"] = "years"
     claim_count: Text | None = None
     claim_amount: Text | None = None
     charged_premium: Text | None = None
@@ -71,6 +76,8 @@ class Claims(DataFile):
     policy_id: Columns | None = None
     id: Columns | None = None
     date: Text | None = None
+    report_date: Text | None = None
+    as_at: Text | None = None
     peril: Text | None = None
     # Only where there are no policies to hold them.
     deductible: Deductible | None = None

@@ -1,11 +1,16 @@
 """The book file's sections about the book as a whole."""
 
 import datetime
-from typing import Annotated, Any
+from typing import Annotated, Any, Literal
 
 from pydantic import BeforeValidator, Field
+from pydantic_core import PydanticCustomError
 
 from quantariff.book.section import Probability, Section
+
+ESTIMATE = "estimate"
+# Bounded, so that 5 is refused and not read as 500% a year.
+RATE_RANGE = (-0.5, 1)
 
 
 def _iso_date(given: Any) -> Any:
@@ -16,12 +21,26 @@ def _iso_date(given: Any) -> Any:
         raise ValueError(f"{given!r} is not a date. Write it as 2024-01-31.") from None
 
 
+def _rate(given: Any) -> Any:
+    if given == ESTIMATE:
+        return given
+    try:
+        rate = float(given)
+    except (TypeError, ValueError):
+        raise ValueError(f"give a yearly rate such as 0.05, or write {ESTIMATE}.") from None
+    if not RATE_RANGE[0] < rate < RATE_RANGE[1]:
+        bounds = dict(zip(("low", "high"), RATE_RANGE, strict=True))
+        raise PydanticCustomError(
+            "rate", "Input should be above {low} and below {high}, such as 0.05 for 5%", bounds
+        )
+    return rate
+
+
 Date = Annotated[datetime.date, BeforeValidator(_iso_date)]
 
 
 class Inflation(Section):
-    # Bounded, so that 5 is refused and not read as 500% a year.
-    rate: float = Field(gt=-0.5, lt=1)
+    rate: Annotated[float | Literal["estimate"], BeforeValidator(_rate)]
     to: Date
 
 

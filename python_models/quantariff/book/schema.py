@@ -5,6 +5,7 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import BeforeValidator, Field, model_validator
 
 from quantariff.book.cover_rules import check_cover
+from quantariff.book.development import Development
 from quantariff.book.files import Claims, Policies
 from quantariff.book.marks import InSql, MovesNoNumber, NoRefit
 from quantariff.book.model_choices import Candidate, Models
@@ -21,6 +22,7 @@ from quantariff.book.section import (
     require_distinct,
 )
 from quantariff.book.thin_segments import ThinSegments
+from quantariff.book.time_rules import check_time
 from quantariff.common.limits import MOST_FACTORS
 from quantariff.errors import suggest
 
@@ -122,7 +124,9 @@ class Book(Section):
     perils: Annotated[dict[Text, Peril], BeforeValidator(by_name)] = Field(default_factory=dict)
     factors: dict[Text, Factor] = Field(default_factory=dict)
     segments: Annotated[list[Text], BeforeValidator(as_list)] | None = None
-    inflation: Annotated[Inflation | None, InSql()] = None
+    valuation_date: Date | None = None
+    development: Development = Development()
+    inflation: Inflation | None = None
     cleaning: Cleaning = Cleaning()
     holdout: Holdout = Holdout(fraction=DEFAULT_HOLDOUT_FRACTION)
     models: Models = Models.model_validate("auto")
@@ -155,6 +159,45 @@ class Book(Section):
         """Whether any deductible or limit is set."""
         sections: list[Policies | Peril] = [self.risk_file, *self.perils.values()]
         return any(one.deductible or one.limit not in (None, "none") for one in sections)
+
+    @property
+    def has_deductibles(self) -> bool:
+        sections: list[Policies | Peril] = [self.risk_file, *self.perils.values()]
+        return any(one.deductible for one in sections)
+
+    @property
+    def has_periods(self) -> bool:
+        return self.risk_file.start is not None
+
+    @property
+    def develops_exposure(self) -> bool:
+        """Whether only part of the earned exposure counts as observed."""
+        return self.has_periods and self.development.counts != "none"
+
+    @property
+    def has_policy_dates(self) -> bool:
+        return self.has_periods or self.risk_file.date is not None
+
+    @property
+    def has_loss_dates(self) -> bool:
+        """Whether a loss has a date of its own, or one from its policy."""
+        return self.has_policy_dates or bool(self.claims and self.claims.date)
+
+    @property
+    def has_claim_history(self) -> bool:
+        """Whether some rows of the claims file may not count, for their dates."""
+        claims = self.claims
+        return bool(claims and (claims.report_date or claims.as_at or self.valuation_date))
+
+    @property
+    def has_dates(self) -> bool:
+        claims = self.claims
+        return self.has_loss_dates or bool(claims and (claims.report_date or claims.as_at))
+
+    @property
+    def reads_claim_rows(self) -> bool:
+        """Whether the losses come from the claims file, and not from the rows of risks."""
+        return self.has_claim_rows or self.has_claim_history
 
     @property
     def has_perils(self) -> bool:
@@ -252,9 +295,8 @@ class Book(Section):
                 "claims cannot be matched to policies. Set policies.id and claims.policy_id, "
                 "to the same number of columns."
             )
-        if self.inflation and not (self.risk_file.date or (claims and claims.date)):
-            raise ValueError("inflation needs a date. Set claims.date, or policies.date.")
-        if self.holdout.after is not None and self.risk_file.date is None:
+        check_time(self)
+        if self.holdout.after is not None and not self.has_policy_dates:
             section = "claims" if self.is_claims_only else "policies"
             raise ValueError(f"holdout.after needs a date. Set {section}.date to its column.")
         check_cover(self)

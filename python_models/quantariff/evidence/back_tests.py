@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 import pyarrow as pa
+import pyarrow.compute as pc
 from duckdb import DuckDBPyRelation
 from numpy.typing import NDArray
 from scipy import sparse
@@ -54,11 +55,13 @@ def back_tests(
     can_fail: bool = True,
     fair_claims: Callable[[Sample], Sample] | None = None,
     tops: dict[str, float] | None = None,
+    weighed: Callable[[Sample], Sample] | None = None,
 ) -> pa.Table:
     """`samples` has the training and holdout policies and losses, and `expected` each risk's.
 
     `fair_claims` turns all the claim rows into those to test. The default is the single claims.
     `tops` has, by peril, the loss above which `expected` leaves out what is paid.
+    `weighed` gives rows their own `exposure` and `loss_exposure`, where perils develop apart.
     """
     pairs = members.fetchnumpy()
     segments = sparse.csr_matrix(
@@ -72,7 +75,8 @@ def back_tests(
     )
     tables = [SCHEMA.empty_table()]
     for sample, (policies, losses) in samples.items():
-        rows, by_basis = risks.policies(policies), risks.for_curves(losses)
+        rows, by_basis = risks.policies(policies, "policy_id"), risks.for_curves(losses)
+        rows = weighed(rows) if weighed else rows.with_columns(loss_exposure=rows["exposure"])
         if fair_claims and "per_claim" in by_basis:
             by_basis["per_claim"] = fair_claims(risks.sample(losses.filter("basis = 'per_claim'")))
         if tops:
@@ -86,7 +90,8 @@ def back_tests(
 
 def _up_to(tops: dict[str, float], rows: Sample, claims: Sample) -> Sample:
     beyond = paid_beyond(claims, np.array([tops[peril] for peril in claims["peril"]]))
-    by_row = np.bincount(np.searchsorted(rows["draw"], claims["draw"]), beyond, len(rows))
+    own = pc.index_in(claims.outcomes["policy_id"], rows.outcomes["policy_id"]).to_numpy()
+    by_row = np.bincount(own, beyond, len(rows))
     return rows.with_columns(claim_amount=(rows["claim_amount"] - by_row).clip(min=0))
 
 
@@ -109,7 +114,7 @@ def _comparisons(
                 year = distribution.counts(totals.X, frequency=own)
                 yield comparisons.of_row_lengths(totals["risk_id"], counts, year)
         ids, years = rows["risk_id"], rows["exposure"]
-        loss = years * pure_premium[ids] / distribution.balance_factor
+        loss = rows["loss_exposure"] * pure_premium[ids] / distribution.balance_factor
         expected = distribution.counts(rows.X, years, frequency[ids])
         yield from comparisons.of_counts(distribution, rows, expected, loss)
         if totals:

@@ -14,7 +14,7 @@ from quantariff.estimators.shared.contracts import AnyModel
 from quantariff.evidence import scores
 from quantariff.features.cleaning import capped
 from quantariff.features.engine import Engine
-from quantariff.features.training import losses_by_basis
+from quantariff.features.training import as_observed, losses_by_basis
 from quantariff.fits import frequency, mean_severity
 from quantariff.fits.inputs import Risks, Sample
 from quantariff.fits.records import NUMBER, TEXT
@@ -31,7 +31,7 @@ def cap_sensitivity(
     losses: DuckDBPyRelation,
 ) -> pa.Table:
     engine, asked, rows = Engine(connection), book.sensitivity, list[dict[str, Any]]()
-    modelled = engine.table(policies.filter("is_modelled"))
+    modelled = as_observed(engine.table(policies.filter("is_modelled")))
     parts = [modelled.filter(modelled.is_holdout == is_held) for is_held in (False, True)]
 
     for most in [] if book.is_claims_only else dict.fromkeys(asked.max_claim_count):

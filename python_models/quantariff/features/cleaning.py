@@ -8,43 +8,64 @@ import ibis.expr.types as ir
 from quantariff.book import Book
 from quantariff.book.factors import factor_columns
 from quantariff.book.perils import ONLY_PERIL
-from quantariff.book.portfolio import Inflation
 from quantariff.book.terms import peril_column, term_columns, total_columns
+from quantariff.common.aliases import keep_released_names
 from quantariff.features import splits
 from quantariff.features.covers import capped_limit, with_terms
+from quantariff.features.restating import ROUNDING, restated, with_losses_lifted_over_deductibles
 
-DAYS_IN_A_YEAR = 365.25
-# A payment this near its limit is at it.
-ROUNDING = 0.005
+TRENDED = "trended_amount"
 
 
-def clean_losses(policies: ir.Table, claims: ir.Table, book: Book) -> ir.Table:
+def clean_losses(
+    policies: ir.Table,
+    claims: ir.Table,
+    book: Book,
+    factors: ir.Table | None = None,
+    rate: float | None = None,
+) -> ir.Table:
     """One row per recorded loss: a claim, or a policy's total where there are no claim rows.
 
     Only a positive amount on a known policy is used. Nil claims are left out of the counts as
     well as the amounts, or frequency times severity would overstate the loss. `amount` is what was
     paid, and `over_deductible` all that is known of the loss: no more than a least value, where it
-    `is_censored`. claim_cap is one more limit.
+    `is_censored`. claim_cap is one more limit. `factors` develop the amounts, by peril and day, and
+    `rate` stands in for the book's inflation.
     """
-    losses = with_terms(_recorded(policies, claims, book), book)
-    amount, count = losses.recorded_amount, losses.claim_count
-    # A total does not show its claims, so each is taken to bear the whole deductible.
-    over_deductible = amount - count * losses.deductible if book.amounts == "ground_up" else amount
-    status = ibis.cases(
-        (~losses.has_policy, "no_policy"),
-        (amount.isnull(), "missing"),
-        (amount < 0, "negative"),
-        (amount == 0, "nil"),
-        (~losses.is_covered, "not_covered"),
-        (over_deductible <= 0, "under_deductible"),
+
+    def over_deductible(rows: ir.Table, name: str) -> ir.NumericValue:
+        # A total does not show its claims, so each is taken to bear the whole deductible.
+        is_net = book.amounts == "net"
+        return rows[name] if is_net else rows[name] - rows.claim_count * rows.deductible
+
+    if rate is None:
+        rate = float(book.inflation.rate) if book.inflation else 0.0
+    rows = restated(with_terms(_recorded(policies, claims, book), book), book, factors, rate)
+    least = ibis.least(*(over_deductible(rows, name) for name in ("recorded_amount", TRENDED)))
+    found = ibis.cases(
+        (rows.set_aside_as.notnull(), rows.set_aside_as),
+        (~rows.has_policy, "no_policy"),
+        (rows.recorded_amount.isnull(), "missing"),
+        (rows.recorded_amount < 0, "negative"),
+        (rows.recorded_amount == 0, "nil"),
+        (~rows.is_covered, "not_covered"),
+        (least <= 0, "under_deductible"),
         else_="used",
+    )
+    losses = with_losses_lifted_over_deductibles(rows.mutate(status=found), book)
+    status, count, limit = (
+        losses.status,
+        losses.claim_count,
+        capped_limit(losses.policy_limit, book),
     )
 
     def if_used(value: ir.NumericValue) -> ir.Value:
-        trended = value * _trend(losses.loss_date, book.inflation)
-        return (status == "used").ifelse(trended, 0.0).cast("float64")
+        return (status == "used").ifelse(value, 0.0).cast("float64")
 
-    unlimited, cap = if_used(over_deductible), book.cleaning.claim_cap
+    def payment(name: str) -> ir.Value:
+        return if_used(ibis.least(over_deductible(losses, name).clip(lower=0), count * limit))
+
+    unlimited, cap = if_used(over_deductible(losses, TRENDED)), book.cleaning.claim_cap
     is_at_limit = unlimited >= count * losses.policy_limit - ROUNDING
     payable = is_at_limit.ifelse(count * losses.policy_limit, unlimited).cast("float64")
     # A ground-up loss above its limit is known in full.
@@ -57,10 +78,14 @@ def clean_losses(policies: ir.Table, claims: ir.Table, book: Book) -> ir.Table:
         "loss_date",
         "recorded_amount",
         "deductible",
-        policy_limit=capped_limit(losses.policy_limit, book),
+        "is_added",
+        policy_limit=limit,
         status=status,
         claim_count=(status == "used").ifelse(count, 0).cast("int64"),
-        uncapped_amount=if_used(amount),
+        developed_amount=if_used(losses.developed_amount),
+        uncapped_amount=if_used(losses[TRENDED]),
+        recorded_payment=payment("recorded_amount"),
+        developed_payment=payment("developed_amount"),
         payable_amount=payable,
         amount=capped(payable, count, cap),
         over_deductible=known,
@@ -73,8 +98,13 @@ def capped(amount: ir.FloatingValue, claim_count: ir.IntegerValue, cap: float | 
     return amount if cap is None else ibis.least(amount, claim_count * cap).cast("float64")
 
 
-def clean_policies(policies: ir.Table, losses: ir.Table, book: Book) -> ir.Table:
-    """Every policy, with its cleaned outcome, its split and the risk that it is priced as."""
+def clean_policies(
+    policies: ir.Table, losses: ir.Table, book: Book, observed: ir.Table | None = None
+) -> ir.Table:
+    """Every policy, with its cleaned outcome, its split and the risk that it is priced as.
+
+    `observed` has each policy's exposure, less the part whose claims are not yet known.
+    """
     used = losses.filter(losses.status == "used")
     totals = used.group_by("policy_id").aggregate(
         paid_count=used.claim_count.sum(),
@@ -82,24 +112,35 @@ def clean_policies(policies: ir.Table, losses: ir.Table, book: Book) -> ir.Table
         paid_amount=used.amount.collect(order_by=used.amount).sums(),
     )
     keyed = policies.mutate(split_key=splits.split_key(policies, book))
-    joined = keyed.mutate(draw=splits.draw(keyed, book.seed)).left_join(totals, "policy_id")
+    factors = risk_columns(book)
+    keyed = keyed.mutate(
+        draw=splits.draw(keyed, book.seed),
+        risk_id=risk_id(factors),
+        is_holdout=splits.is_holdout(keyed, book.holdout, book.seed),
+    )
+    if splits.has_groups(book):
+        keyed = splits.with_a_draw_for_each_year(keyed, book)
+    if observed is not None:
+        whole = observed.filter(observed.peril.isnull()).select("policy_id", "observed")
+        keyed = keyed.inner_join(whole, "policy_id").select(*keyed.columns, "observed")
+    joined = keyed.left_join(totals, "policy_id")
     exposure = joined.exposure.fill_null(0.0).clip(lower=0.0)
     paid_count = joined.paid_count.fill_null(0).cast("int32")
     most_claims = book.cleaning.max_claim_count
-    factors = risk_columns(book)
     return joined.select(
         "policy_id",
         "charged_premium",
         "policy_date",
         "draw",
         *factors,
-        risk_id=risk_id(factors),
+        "risk_id",
         exposure=exposure,
+        observed_exposure=exposure if observed is None else joined.observed,
         paid_claim_count=paid_count,
         claim_count=paid_count.clip(upper=most_claims) if most_claims else paid_count,
         claim_amount=joined.paid_amount.fill_null(0.0).cast("float64"),
         is_modelled=(exposure > 0) & (exposure >= (book.cleaning.min_exposure or 0.0)),
-        is_holdout=splits.is_holdout(joined, book.holdout, book.seed),
+        is_holdout=joined.is_holdout,
         fold=splits.fold(joined.draw),
     ).order_by("risk_id", "policy_id")
 
@@ -113,22 +154,16 @@ def risk_id(factors: list[str]) -> ir.IntegerValue:
     return (ibis.dense_rank().over(order_by=factors) if factors else ibis.literal(0)).cast("int32")
 
 
-def _trend(date: ir.DateValue, inflation: Inflation | None) -> ir.FloatingValue | float:
-    """What brings an amount from its own date to the stated one: 1 where it has no date."""
-    if inflation is None:
-        return 1.0
-    years = ibis.literal(inflation.to).delta(date, unit="day") / DAYS_IN_A_YEAR
-    return (years * math.log1p(inflation.rate)).exp().fill_null(1.0)
-
-
 def _recorded(policies: ir.Table, claims: ir.Table, book: Book) -> ir.Table:
     """Every loss, from the claims file and from totals, beside its policy's term columns."""
     terms, own = [term.column for term in term_columns(book)], peril_column(book)
+    policies = _with_default(policies, "usual_loss_date", policies.policy_date)
+    claims = _with_default(claims, "set_aside_as", ibis.null("string"))
     parts = [
         _policy_totals(policies, terms, ibis.literal(peril), count, amount)
         for peril, (count, amount) in total_columns(book).items()
     ]
-    if book.has_claim_rows:
+    if book.reads_claim_rows:
         parts.append(_claim_rows(policies, claims, terms))
     elif not parts:
         peril = policies[own.column] if own else ibis.literal(ONLY_PERIL)
@@ -137,15 +172,21 @@ def _recorded(policies: ir.Table, claims: ir.Table, book: Book) -> ir.Table:
     return ibis.union(*parts)
 
 
+def _with_default(rows: ir.Table, name: str, value: ir.Value) -> ir.Table:
+    """Only the rows of a book with dates have this column."""
+    return rows if name in rows.columns else rows.mutate(**{name: value})
+
+
 def _claim_rows(policies: ir.Table, claims: ir.Table, terms: list[str]) -> ir.Table:
-    known = policies.select("policy_id", "policy_date", *terms, is_known=True)
+    known = policies.select("policy_id", "usual_loss_date", *terms, is_known=True)
     matched = claims.left_join(known, "policy_id")
     return matched.select(
         "policy_id",
         *terms,
         peril=matched.peril.fill_null(ONLY_PERIL),
         claim_id=matched.claim_id,
-        loss_date=matched.claim_date.coalesce(matched.policy_date),
+        loss_date=matched.claim_date.coalesce(matched.usual_loss_date),
+        set_aside_as=matched.set_aside_as,
         has_policy=matched.is_known.notnull(),
         claim_count=ibis.literal(1, "int64"),
         recorded_amount=matched.amount,
@@ -167,8 +208,12 @@ def _policy_totals(
         *terms,
         "peril",
         claim_id=ibis.null("string"),
-        loss_date=claimed.policy_date,
+        loss_date=claimed.usual_loss_date,
+        set_aside_as=ibis.null("string"),
         has_policy=True,
         claim_count=claimed[count].fill_null(1).clip(lower=1),
         recorded_amount=claimed[amount],
     )
+
+
+keep_released_names(__name__)

@@ -8,10 +8,22 @@ from quantariff.book.schema import Book, Holdout
 from quantariff.book.terms import term_columns, total_columns
 
 FOLD_COUNT = 5
+# Its multiples never come back to the same place in the unit interval.
+GOLDEN_STEP = 0.6180339887498949
+ABOUT_A_YEAR = 1.01
+
+
+def has_groups(book: Book) -> bool:
+    return book.has_periods or book.risk_file.group is not None
 
 
 def split_key(policies: ir.Table, book: Book) -> ir.StringValue:
-    """What decides a row's split: its id, or without one its content, but never its place."""
+    """What decides a row's split: its group, its id or its content, but never its place."""
+    own = _own_key(policies, book)
+    return policies.group_id.coalesce(own) if has_groups(book) else own
+
+
+def _own_key(policies: ir.Table, book: Book) -> ir.StringValue:
     if book.risk_file.id:
         return policies.policy_id
     known = ["exposure", "policy_date", "holdout_label", *(f.column for f in factor_columns(book))]
@@ -41,6 +53,25 @@ def is_holdout(policies: ir.Table, holdout: Holdout, seed: int) -> ir.BooleanVal
 def draw(policies: ir.Table, seed: int) -> ir.FloatingValue:
     """Gives a row its fold, and its place in the order in which fits see the rows."""
     return _uniform(policies.split_key, f"fold:{seed}:")
+
+
+def with_a_draw_for_each_year(policies: ir.Table, book: Book) -> ir.Table:
+    """A group's further policy-years and risks get other draws in its fold.
+
+    The rows of one policy-year and risk share a draw, so cutting a period in two changes neither
+    the order of the claims nor what a count model sees.
+    """
+    side = [policies.split_key, policies.is_holdout]
+    if book.has_periods:
+        rows = policies.mutate(owner=policies.policy_number, year=policies.policy_year)
+    else:
+        years = policies.exposure.cast("decimal(38, 12)").sum()
+        is_one_year = years.over(group_by=[*side, policies.risk_id]) <= ABOUT_A_YEAR
+        rows = policies.mutate(owner=is_one_year.ifelse("", policies.policy_id), year=0)
+    order = [rows.owner, rows.year, rows.risk_id]
+    place = rows.risk_id.dense_rank().over(group_by=["split_key", "is_holdout"], order_by=order)
+    moved = fold(rows.draw) + (rows.draw * FOLD_COUNT + place * GOLDEN_STEP) % 1
+    return rows.mutate(draw=(place == 0).ifelse(rows.draw, moved / FOLD_COUNT))
 
 
 def fold(drawn: ir.FloatingValue) -> ir.IntegerValue:

@@ -10,6 +10,7 @@ from quantariff.book.perils import ONLY_PERIL
 from quantariff.errors import InputError
 from quantariff.features.engine import Engine
 from quantariff.features.rules import exact
+from quantariff.features.splits import FOLD_COUNT
 
 FEWEST_CLAIMS = 20
 
@@ -21,6 +22,7 @@ def training_policies(engine: Engine, policies: ir.Table, book: Book) -> ir.Tabl
         held_out=policies.count(where=policies.is_holdout),
         claimants=policies.count(where=policies.claim_amount > 0),
         claims=policies.count(where=is_training & (policies.claim_amount > 0)),
+        folds=policies.fold.nunique(where=is_training & (policies.claim_amount > 0)),
     )
     [found] = engine.fetch(counts).to_pylist()
     holdout = book.holdout
@@ -35,7 +37,18 @@ def training_policies(engine: Engine, policies: ir.Table, book: Book) -> ir.Tabl
             f"to fit on, and {FEWEST_CLAIMS} are needed. Check the amount and id columns, hold "
             "out less, relax the cleaning or add data."
         )
-    return policies.filter(is_training)
+    if book.risk_file.group and found["folds"] < FOLD_COUNT:
+        raise InputError(
+            f"policies.group leaves too few groups with claims to fill {FOLD_COUNT} folds. Name a "
+            "finer one, such as the customer or the policy."
+        )
+    return as_observed(policies.filter(is_training))
+
+
+def as_observed(policies: ir.Table) -> ir.Table:
+    """Where outcomes are set against exposure, only the part whose claims are known counts."""
+    is_there = "observed_exposure" in policies.columns
+    return policies.mutate(exposure=policies.observed_exposure) if is_there else policies
 
 
 def losses_by_basis(policies: ir.Table, losses: ir.Table, book: Book) -> ir.Table:

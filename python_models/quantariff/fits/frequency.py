@@ -68,6 +68,9 @@ def fit(book: Book, risks: Risks, policies: DuckDBPyRelation) -> pa.Table:
         rows = allowing_for_cuts(rows)
     else:
         rows = rows.with_columns(claim_count=rows["paid_claim_count"])
+    # A logit asks whether a row claims, so it keeps the rows as they were written.
+    if all(entry["name"] != "logit" for entry in book.models.frequency):
+        rows = rows.with_periods_joined()
     choice = choose_frequency(book, risks, rows)
     if isinstance(published := choice.published.estimator, CountModel):
         _learn_law(published, rows)

@@ -16,6 +16,9 @@ from quantariff.features.rules import CategoricalRule, rules_from_table
 PREDICTION_BATCH_ROWS = 25_000
 NO_FACTOR = "constant"
 ORDER = ("draw", "amount", "peril", "over_deductible", "censored_at")
+# Tell apart the periods of one policy, which share a draw.
+THEN_BY = ("exposure", "year", "claim_amount", "paid_claim_count", "policy_id")
+ADDITIVE = ("exposure", "years", "years_at_risk", "claim_count", "paid_claim_count", "claim_amount")
 Rows: TypeAlias = DuckDBPyRelation | pa.Table
 
 
@@ -48,6 +51,15 @@ class Sample:
             outcomes = outcomes.append_column(name, [values])
         return type(self)(self.X, outcomes)
 
+    def with_periods_joined(self) -> Self:
+        """Rows of policies that share a draw are parts of one policy-year."""
+        firsts = np.flatnonzero(np.diff(self["draw"], prepend=-1))
+        if firsts.size == len(self):
+            return self
+        # Rounded, so that it is the same however the time was cut.
+        sums = {name: np.add.reduceat(self[name], firsts).round(10) for name in ADDITIVE}
+        return self.take(firsts).with_columns(**sums)
+
     def by_fold(self, predict: Callable[[NDArray[np.bool_]], NDArray[Any]]) -> NDArray[Any]:
         """Call `predict` with each fold's mask, and put its rows back in the sample's order."""
         masks = [self["fold"] == fold for fold in np.unique(self["fold"])]
@@ -78,7 +90,7 @@ class Risks:
     def sample(self, outcomes: Rows) -> Sample:
         # A fixed order, because row order changes a fit's last digits and a booster's trees.
         table = as_arrow(outcomes)
-        keys = [key for key in ORDER if key in table.column_names]
+        keys = [key for key in (*ORDER, *THEN_BY) if key in table.column_names]
         ordered = table.sort_by([(key, "ascending") for key in keys])
         return Sample(self.X.take(ordered["risk_id"]), ordered)
 

@@ -55,7 +55,9 @@ def fit(
 
 
 def drawn_risks(policies: DuckDBPyRelation) -> NDArray[np.int_]:
-    drawn = policies.order("draw").limit(MOST_CURVES_FOR_PROTOTYPES).select("risk_id")
+    drawn = (
+        policies.select("draw, risk_id").distinct().order("draw").limit(MOST_CURVES_FOR_PROTOTYPES)
+    )
     ids = drawn.to_arrow_table()["risk_id"].to_numpy()
     return ids[np.sort(np.unique(ids, return_index=True)[1])]
 

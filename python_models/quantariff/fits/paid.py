@@ -165,7 +165,7 @@ def payment_grids(
 
 
 def _shared_law(frequency: PaidFrequency, risks: RiskIds, policies: DuckDBPyRelation) -> CountLaw:
-    rows = risks.policies(policies)
+    rows = risks.policies(policies).with_periods_joined()
     means = rows["years"] * frequency.predict(rows.X)
     rows, means = rows.where(means > 0), means[means > 0]
     is_cut = rows["claim_count"] < rows["paid_claim_count"]

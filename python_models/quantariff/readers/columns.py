@@ -12,7 +12,9 @@ from numpy.typing import NDArray
 
 from quantariff.errors import InputError, suggest
 
-Kind = Literal["id", "text", "number", "count", "date"]
+# The ends of a period may also be a year or a month, which gives its first day or its last.
+Kind = Literal["id", "text", "number", "count", "date", "first_day", "last_day"]
+DATES = ("date", "first_day", "last_day")
 NUMERIC = ("number", "count")
 BATCH_ROWS = 100_000
 

@@ -1,5 +1,6 @@
 """Dates as people write them. A column has one order, which its own values must show."""
 
+import calendar
 import datetime
 import re
 from contextlib import suppress
@@ -11,7 +12,7 @@ import pyarrow.compute as pc
 
 from quantariff.book.files import DataFile
 from quantariff.errors import InputError
-from quantariff.readers.columns import BadCell
+from quantariff.readers.columns import BadCell, Kind
 from quantariff.readers.numbers import Places
 
 ORDERS = ("dmy", "mdy", "ymd")
@@ -26,11 +27,14 @@ TIME_OF_DAY = (
 WEEKDAY = re.compile(r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*[, ]+|(?<=\d)(st|nd|rd|th)\b")
 # As POSIX has it, 68 is 2068 and 69 is 1969.
 LAST_SHORT_YEAR = 68
+YEAR_OR_MONTH = re.compile(r"((?:19|20)\d\d|9999)(?:\.0|[-/]?(0[1-9]|1[0-2]))?")
+# What some databases hold for no date. Like 1900-01-01, it is read and then found to be none.
+NO_DATE = re.compile(r"0000-00-00|0001-01-01|0?1[-/.]0?1[-/.]0001|0{8}|9{4}1231|9{8}")
 
 
 class DateReader:
-    def __init__(self, file: DataFile) -> None:
-        self._file = file
+    def __init__(self, file: DataFile, kind: Kind = "date") -> None:
+        self._file, self._kind = file, kind
         self._orders: list[str] = [file.date_order] if file.date_order else list(ORDERS)
         # For each pair of orders, the first value that they read as different days.
         self._doubts: dict[tuple[str, str], str] = {}
@@ -39,7 +43,7 @@ class DateReader:
         days = without_times(text).dictionary_encode()
         codes = days.indices.fill_null(-1).to_numpy()
         for code, day in enumerate(days.dictionary.to_pylist()):
-            found = readings(day)
+            found = self._readings(day)
             # A value that no order reads, or that breaks with the rest, is named in `convert`.
             self._orders = [order for order in self._orders if order in found] or self._orders
             for pair in ((a, b) for a in found for b in found if found[a] != found[b]):
@@ -54,12 +58,22 @@ class DateReader:
 
     def convert(self, text: pa.Array) -> pa.Array:
         days, order = without_times(text).dictionary_encode(), self._orders[0]
-        dates = [readings(day).get(order) for day in days.dictionary.to_pylist()]
+        dates = [self._readings(day).get(order) for day in days.dictionary.to_pylist()]
         if None in dates:
             index = np.argmax(days.indices.fill_null(-1).to_numpy() == dates.index(None))
             kind = f"a date in the column's order, {order}" if len(self._orders) == 1 else "a date"
             raise BadCell(int(index), f"is not {kind}. Write it as 2024-01-31.")
         return pa.array(dates, pa.date32()).take(days.indices)
+
+    def _readings(self, text: str) -> dict[str, datetime.date]:
+        if NO_DATE.fullmatch(text):
+            return dict.fromkeys(ORDERS, datetime.date(1900, 1, 1))
+        if self._kind == "date" or not (period := YEAR_OR_MONTH.fullmatch(text)):
+            return readings(text)
+        is_last = self._kind == "last_day"
+        year, month = int(period[1]), int(period[2] or (12 if is_last else 1))
+        day = calendar.monthrange(year, month)[1] if is_last else 1
+        return dict.fromkeys(ORDERS, datetime.date(year, month, day))
 
 
 @lru_cache(maxsize=100_000)

@@ -12,13 +12,13 @@ from numpy.typing import NDArray
 
 from quantariff.book.files import DataFile
 from quantariff.errors import InputError
-from quantariff.readers.columns import NUMERIC, BadCell, Cells, Column, Part, locate
+from quantariff.readers.columns import DATES, NUMERIC, BadCell, Cells, Column, Part, locate
 from quantariff.readers.dates import DateReader
 from quantariff.readers.formats import matching_files, open_part, reading
 from quantariff.readers.missing import TextReader, without_missing
 from quantariff.readers.numbers import NumberReader
 
-TYPES = {"number": pa.float64(), "count": pa.float64(), "date": pa.date32()}
+TYPES = dict.fromkeys(NUMERIC, pa.float64()) | dict.fromkeys(DATES, pa.date32())
 SPOOLED_IN_MEMORY_BYTES = 200 << 20
 
 
@@ -118,8 +118,8 @@ class TableReader:
     def _reader(self, column: Column) -> NumberReader | DateReader | TextReader:
         if column.kind in NUMERIC:
             return NumberReader(self._file, is_count=column.kind == "count")
-        if column.kind == "date":
-            return DateReader(self._file)
+        if column.kind in DATES:
+            return DateReader(self._file, column.kind)
         return TextReader(column, self._file.missing)
 
 

@@ -6,6 +6,7 @@ from duckdb import DuckDBPyConnection
 
 from quantariff.common.aliases import keep_released_names
 from quantariff.evidence import verdicts
+from quantariff.report.time_cautions import about_time
 from quantariff.warehouse.reading import fetch_rows, has_perils, mart_names
 
 # Where curve.reconcile is off. This gap already moves the implied confidence of a large book.
@@ -16,7 +17,14 @@ MOST_BACK_TESTS_NAMED = 3
 
 
 def cautions(connection: DuckDBPyConnection) -> list[str]:
-    parts = (_about_back_tests, _about_data, _about_prices, _about_perils, _about_models)
+    parts = (
+        _about_back_tests,
+        about_time,
+        _about_data,
+        _about_prices,
+        _about_perils,
+        _about_models,
+    )
     return [caution for about in parts for caution in about(connection)]
 
 
@@ -41,7 +49,8 @@ def _about_back_tests(connection: DuckDBPyConnection) -> Iterator[str]:
 
 def _about_data(connection: DuckDBPyConnection) -> Iterator[str]:
     routine = "'policies_read', 'losses_read', 'losses_used', 'holdout', 'inflation_added'"
-    routine += ", 'losses_outside_terms'"
+    routine += ", 'losses_outside_terms', 'losses_other_snapshots', 'development_added'"
+    routine += ", 'period_past_valuation', 'inflation_claims_added'"
     found = f"from marts.data_quality where row_count > 0 and check_name not in ({routine})"
     for check in fetch_rows(connection, found):
         rows = "1 row" if check["row_count"] == 1 else f"{check['row_count']:,} rows"

@@ -1,5 +1,6 @@
 """Fills the template. Jinja escapes the tables, and the charts get their data as JSON."""
 
+import datetime
 import math
 from collections.abc import Callable
 from decimal import Decimal
@@ -50,7 +51,7 @@ def write_report(connection: DuckDBPyConnection, path: Path) -> None:
 def _plain(value: Any) -> Any:
     if isinstance(value, float | Decimal):
         return float(f"{value:.12g}") if math.isfinite(value) else None
-    return value
+    return value.isoformat() if isinstance(value, datetime.date) else value
 
 
 def _formatter(format_value: Callable[..., str]) -> Callable[..., str]:

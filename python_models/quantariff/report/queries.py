@@ -118,5 +118,24 @@ QUERIES = {
     "stability": """
         from marts.threshold_stability where basis = 'per_claim' order by threshold_level
     """,
+    "quarters": """
+        select period::varchar as period, basis, exposure, recorded_loss, developed_loss,
+            trended_loss, expected_loss, claim_count, developed_claim_count
+        from marts.experience_by_period where period is not null order by period
+    """,
+    "years": """
+        select
+            year(period) as year, sum(exposure) as exposure, sum(claim_count)::bigint as claims,
+            sum(developed_claim_count) as developed_claims, sum(recorded_loss) as recorded,
+            sum(developed_loss) as developed, sum(trended_loss) as trended,
+            sum(trended_loss) / nullif(sum(expected_loss), 0) as actual_over_expected,
+            bool_or(is_immature) as is_immature
+        from marts.experience_by_period group by year order by year
+    """,
+    "trends": "select * exclude (mean_loss_date) from marts.trends order by measure desc",
+    "development": """
+        select measure, age_months, to_ultimate from marts.development_factors
+        where peril is null and measure in ('claim_count', 'mean_claim') order by all
+    """,
     "quality": "from marts.data_quality where row_count > 0",
 }

@@ -32,6 +32,7 @@ class Derived:
     layout_json: str
 
 
+UNITS_IN_A_YEAR = {"years": 1, "months": 12, "days": 365.25}
 AS_IN_THE_BOOK = set(marked(Book, InSql))
 SCHEMA = pa.schema(
     [(key, column_type(Book.model_fields[key].annotation)) for key in sorted(AS_IN_THE_BOOK)]
@@ -61,6 +62,16 @@ def settings_table(book: Book) -> pa.Table:
         "is_ground_up": book.amounts == "ground_up",
         "has_claim_rows": book.has_claim_rows,
         "has_exposure": book.risk_file.exposure is not None,
+        "units_in_a_year": UNITS_IN_A_YEAR[book.risk_file.exposure_unit],
+        "has_dates": book.has_dates,
+        "has_periods": book.has_periods,
+        "has_groups": book.has_periods or book.risk_file.group is not None,
+        "reads_claim_rows": book.reads_claim_rows,
+        "is_inflated": book.inflation is not None,
+        "is_developed": book.development.is_on,
+        "develops_perils": book.develops_exposure and book.has_perils,
+        "is_held_out_by_column": book.holdout.column is not None,
+        "id_parts": _id_parts(book),
         "has_charges": book.risk_file.charged_premium is not None,
         "has_expectiles": book.expectiles is not None,
         "is_claims_only": book.is_claims_only,
@@ -78,6 +89,16 @@ def settings_table(book: Book) -> pa.Table:
     )
     row = book.model_dump(include=AS_IN_THE_BOOK) | asdict(derived) | identify(book)
     return pa.Table.from_pylist([row], SCHEMA)
+
+
+def _id_parts(book: Book) -> list[tuple[int, str]]:
+    """The places and names of those parts of a composite id that could name a policy."""
+    policies = book.policies
+    if policies is None or policies.group or len(policies.id or []) < 2:
+        return []
+    others = [*book.factors, policies.start, policies.end, policies.date]
+    taken = {name.lower() for name in others if name}
+    return [part for part in enumerate(policies.id or [], start=1) if part[1].lower() not in taken]
 
 
 keep_released_names(__name__)

@@ -1,7 +1,7 @@
 """Maps a book's files to raw tables whose column names are ours and whose values are typed."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
@@ -13,7 +13,7 @@ from quantariff.book.factors import factor_columns
 from quantariff.book.files import DataFile
 from quantariff.book.terms import Kind as TermKind
 from quantariff.book.terms import term_columns, total_columns
-from quantariff.common.limits import MOST_LEVELS
+from quantariff.common.limits import FIRST_REAL_DAY, LAST_REAL_DAY, MOST_LEVELS
 from quantariff.errors import InputError
 from quantariff.readers import Column, Kind, TableReader
 from quantariff.readers.table import TYPES
@@ -30,6 +30,10 @@ POLICY_ROLES: dict[str, Kind] = {
 # The ends of the names of the roles that a row of totals adds up.
 MEASURES = ("exposure", "charged_premium", "amount")
 ID_SEPARATOR = "|"
+REPEATS_ALLOWED = {
+    "policies.id": " If they are periods of one policy, set policies.start and policies.end.",
+    "claims.id": " If they are valuations of one claim, set claims.as_at.",
+}
 
 
 @dataclass(frozen=True)
@@ -45,11 +49,15 @@ class Role:
 
 @dataclass(frozen=True)
 class Source:
-    """The first role identifies a row. Where `needs_id`, no row may leave it empty."""
+    """The first role identifies a row. Where `needs_id`, no row may leave it empty.
+
+    With `repeats_by`, it may repeat: freely if that is empty, or else once for each of that role.
+    """
 
     file: DataFile | None
     roles: dict[str, Role]
     needs_id: bool = False
+    repeats_by: str | None = None
 
     def check(self) -> None:
         """Raise InputError if the file or a column is missing. Reads only the header."""
@@ -112,7 +120,12 @@ class Source:
             if check := self.roles[name].check:
                 checked = check(table[name], partial(kept_place, index))
                 table = table.set_column(table.column_names.index(name), name, checked)
-        self._require_unique(file, table[ids], self.roles[ids])
+        if self.repeats_by is None:
+            self._require_unique(file, table[ids], self.roles[ids])
+        elif self.repeats_by:
+            own, further = self.roles[ids], self.roles[self.repeats_by]
+            pairs = joined_id([table[ids], table[self.repeats_by].cast(pa.string())])
+            self._require_unique(file, pairs, replace(own, columns=own.columns + further.columns))
         self._require_few_levels(file, table)
         return table, int(is_total.sum()) + sum(len(part.footer) for part in reader.parts)
 
@@ -124,13 +137,13 @@ class Source:
         ]
 
     def _require_unique(self, file: DataFile, ids: pa.ChunkedArray, role: Role) -> None:
-        counts = ids.drop_null().value_counts()
+        counts, is_alone = ids.drop_null().value_counts(), self.repeats_by is None
         if repeated := counts.field("values").filter(pc.greater(counts.field("counts"), 1)):
             raise InputError(
                 f"{file.path}: column {' with '.join(map(repr, role.columns))} must identify each "
                 f"row, but {len(repeated):,} of its values repeat, such as "
                 f"{', '.join(repeated.sort()[:3].to_pylist())}. Remove the repeats, or list more "
-                f"columns under {role.key}."
+                f"columns under {role.key}.{REPEATS_ALLOWED.get(role.key, '') * is_alone}"
             )
 
     def _require_few_levels(self, file: DataFile, table: pa.Table) -> None:
@@ -149,6 +162,10 @@ def policy_source(book: Book) -> Source:
     for name, kind in POLICY_ROLES.items():
         key = "amount" if book.is_claims_only and name == "claim_amount" else name
         roles[name] = _optional(f"{section}.{key}", kind, getattr(named, name))
+    last: Kind = "first_day" if named.end_is_exclusive else "last_day"
+    roles["start_date"] = _optional("policies.start", "first_day", named.start)
+    roles["end_date"] = _optional("policies.end", last, named.end)
+    roles["group_id"] = Role("policies.group", "id", named.group or [])
     roles["holdout_label"] = _optional("holdout.column", "id", book.holdout.column)
     for factor in factor_columns(book):
         roles[factor.column] = Role("factors", factor_kind(factor.kind), [factor.name])
@@ -158,20 +175,27 @@ def policy_source(book: Book) -> Source:
         peril = book.perils[name]
         roles[count] = _optional(f"perils.{name}.claim_count", "count", peril.claim_count)
         roles[amount] = _optional(f"perils.{name}.claim_amount", "number", peril.claim_amount)
-    return Source(book.policies or book.claims, roles, needs_id=True)
+    has_snapshots = book.is_claims_only and book.claims and book.claims.as_at
+    repeats_by = "" if book.has_periods or has_snapshots else None
+    return Source(book.policies or book.claims, roles, needs_id=True, repeats_by=repeats_by)
 
 
 def claim_source(book: Book) -> Source:
-    """The claims file of a two-file book. The other shapes keep their amounts on the risks."""
-    claims = book.claims if book.has_claim_rows else None
+    """The claims file, where the rows of risks do not hold all that is needed of the claims."""
+    claims = book.claims if book.reads_claim_rows else None
+    as_at = [claims.as_at] if claims and claims.as_at else []
     roles = {
         "claim_id": Role("claims.id", "id", (claims and claims.id) or []),
         "policy_id": Role("claims.policy_id", "id", (claims and claims.policy_id) or []),
         "amount": _optional("claims.amount", "number", claims.amount if claims else None),
         "date": _optional("claims.date", "date", claims.date if claims else None),
         "peril": _term(book, "claims.peril", "peril", claims.peril if claims else None),
+        "report_date": _optional(
+            "claims.report_date", "date", claims.report_date if claims else None
+        ),
+        "as_at": Role("claims.as_at", "last_day", as_at, _checked_valuations),
     }
-    return Source(claims, roles)
+    return Source(claims, roles, needs_id=bool(as_at), repeats_by="as_at" if as_at else None)
 
 
 def factor_kind(kind: str) -> Kind:
@@ -193,6 +217,17 @@ def _term(book: Book, key: str, kind: TermKind, column: str | None) -> Role:
         return checked_perils(values, list(book.perils), place)
 
     return Role(key, READ_AS[kind], [column] if column else [], check)
+
+
+def _checked_valuations(dates: Values, place: Place) -> Values:
+    days = dates.to_numpy()
+    is_real = (days >= np.datetime64(FIRST_REAL_DAY)) & (days <= np.datetime64(LAST_REAL_DAY))
+    for row in np.flatnonzero(~is_real).tolist():
+        raise InputError(
+            f"{place(row)}: the date is empty or a placeholder. Give the day on which the claim "
+            "had that value."
+        )
+    return dates
 
 
 def _optional(key: str, kind: Kind, column: str | None) -> Role:

@@ -44,9 +44,8 @@ def _heading(connection: DuckDBPyConnection) -> Iterator[str]:
         select
             count(*) as risks, sum(claim_count) as claims, count_if(is_holdout) as held_out,
             count(frequency) = 0 as is_claims_only,
-            sum(claim_amount) filter (is_holdout and is_modelled)
-            / sum(exposure * coalesce(pure_premium, mean_severity))
-                filter (is_holdout and is_modelled) as actual_over_expected
+            (select actual_over_expected from marts.balance where sample = 'holdout')
+                as actual_over_expected
         from marts.policies inner join marts.policy_expected_loss using (policy_id)
         """,
     )
@@ -71,7 +70,27 @@ def _heading(connection: DuckDBPyConnection) -> Iterator[str]:
         yield "Models: " + ", ".join(model["choice"] for model in models)
     if (ratio := book["actual_over_expected"]) is not None:
         yield f"Holdout: {book['held_out']:,} rows, actual over expected loss {ratio:.2f}"
+    yield from _time(connection)
     yield from _evidence(connection)
+
+
+def _time(connection: DuckDBPyConnection) -> Iterator[str]:
+    if "trends" not in mart_names(connection):
+        return
+    totals = """
+        select sum(recorded_loss), sum(developed_loss), sum(trended_loss)
+        from marts.experience_by_period
+    """
+    [(recorded, developed, trended)] = connection.sql(totals).fetchall()
+    if recorded != trended:
+        stages = {"recorded": recorded, "developed": developed, "trended": trended}
+        yield "Losses: " + ", ".join(f"{loss:,.0f} {stage}" for stage, loss in stages.items())
+    found = [
+        f"{one['measure']} {one['yearly_rate']:+.1%} (standard error {one['std_error']:.1%})"
+        for one in fetch_rows(connection, "from marts.trends order by measure desc")
+    ]
+    if found:
+        yield f"Yearly trends: {', '.join(found)}"
 
 
 def _evidence(connection: DuckDBPyConnection) -> Iterator[str]:

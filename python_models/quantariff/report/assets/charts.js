@@ -82,6 +82,23 @@ onSegment("one-way-factor", data.one_ways, (rows) => {
   ]);
 });
 
+draw("experience", () => {
+  const x = column(data.quarters, "period");
+  const isPerYear = data.quarters[0].exposure !== null;
+  const per = (name, claims) => ratio(data.quarters, name, isPerYear ? "exposure" : claims);
+  return [
+    line("Recorded", x, per("recorded_loss", "claim_count"), SERIES[4]),
+    line("Developed", x, per("developed_loss", "developed_claim_count"), SERIES[1]),
+    line("Trended", x, per("trended_loss", "developed_claim_count"), ACTUAL),
+    ...(isPerYear ? [line("Expected", x, per("expected_loss"), MODEL, { mode: "lines", line: { color: MODEL, dash: "dash" } })] : []),
+  ];
+}, axis("", { type: "date" }), axis("Amount", { rangemode: "tozero" }));
+
+draw("development", () => distinct(data.development, "measure").map((measure, i) => {
+  const rows = where(data.development, "measure", measure);
+  return line(measure.replace("_", " "), column(rows, "age_months"), rows.map((row) => 1 / row.to_ultimate), SERIES[i]);
+}), axis("Age in months"), axis("Share known", { tickformat: ".0%", rangemode: "tozero" }));
+
 draw("dislocation", () => distinct(data.dislocation, "scenario").map((name, i) => {
   const rows = where(data.dislocation, "scenario", name);
   return { name: asText(name), type: "bar", x: column(rows, "band"), y: column(rows, "policy_count"), marker: { color: SERIES[i % SERIES.length] } };
@@ -111,7 +128,7 @@ draw("claim-exceedance", () => [
 draw("return-periods", () => [
   line("Total loss", column(total, "return_period"), column(total, "amount"), MODEL),
   line("Largest claim", column(largest, "return_period"), column(largest, "amount"), SERIES[1]),
-], axis("Return period, in repeats of the exposure written", { type: "log", tickvals: [2, 5, 10, 20, 50, 100, 200, 500, 1000] }), axis("Amount", AMOUNTS));
+], axis("Return period, in repeats of the exposure earned", { type: "log", tickvals: [2, 5, 10, 20, 50, 100, 200, 500, 1000] }), axis("Amount", AMOUNTS));
 
 draw("calibration", () => {
   const rows = where(data.calibration, "basis", "per_claim");

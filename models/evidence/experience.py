@@ -1,0 +1,18 @@
+from typing import Any
+
+import pyarrow as pa
+from duckdb import DuckDBPyConnection
+
+from quantariff.evidence.experience import SCHEMA, experience
+from quantariff.staging.settings import read_book
+
+
+def model(dbt: Any, session: DuckDBPyConnection) -> pa.Table:
+    book = read_book(dbt.ref("book_settings"))
+    if not book.has_loss_dates:
+        return SCHEMA.empty_table()
+    spans = dbt.ref("dated_policies").select("policy_id, spans")
+    policies = dbt.ref("policy_exposures").select("policy_id, risk_id, exposure, policy_date")
+    policies = policies.join(spans, "policy_id").cross(dbt.ref("valuation"))
+    rates, factors = dbt.ref("risk_peril_losses"), dbt.ref("development").to_arrow_table()
+    return experience(book, policies, rates, dbt.ref("losses"), factors)

@@ -1,0 +1,15 @@
+from typing import Any
+
+from duckdb import DuckDBPyConnection, DuckDBPyRelation
+
+from quantariff.features.dates import valuation_date
+from quantariff.features.engine import Engine
+from quantariff.features.periods import dated_policies
+from quantariff.staging.settings import read_book
+
+
+def model(dbt: Any, session: DuckDBPyConnection) -> DuckDBPyRelation:
+    engine, book = Engine(session), read_book(dbt.ref("book_settings"))
+    policies, claims = engine.table(dbt.ref("stg_policies")), engine.table(dbt.ref("stg_claims"))
+    dated = dated_policies(engine, policies, claims, book, valuation_date(dbt.ref("valuation")))
+    return engine.relation(dated if book.has_dates else dated.limit(0))

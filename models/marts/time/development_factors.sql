@@ -1,0 +1,16 @@
+{{ config(materialized='view') }}
+
+select
+    peril,
+    measure,
+    age_months,
+    first_loss_date,
+    last_loss_date,
+    age_to_age,
+    to_ultimate,
+    source,
+    claims,
+    largest_change
+from {{ ref('development') }}
+where is_applied and measure <> 'geometric_mean_claim'
+order by peril nulls first, measure, age_months

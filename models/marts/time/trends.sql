@@ -1,0 +1,11 @@
+{{ config(materialized='view') }}
+
+select
+    measure,
+    yearly_rate,
+    std_error,
+    applied_rate,
+    claims,
+    mean_loss_date,
+    trended_to
+from {{ ref('trend_estimates') }}

@@ -1,0 +1,59 @@
+"""What a book with periods, development or trend must have."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import TYPE_CHECKING
+
+from quantariff.book.development import CHAIN_LADDER
+
+if TYPE_CHECKING:
+    from quantariff.book.schema import Book
+
+
+def check_time(book: Book) -> None:
+    """Raises ValueError for the first fault."""
+    for fault in (*_of_periods(book), *_of_dates(book), *_of_development(book)):
+        raise ValueError(fault)
+
+
+def _of_periods(book: Book) -> Iterator[str]:
+    policies = book.risk_file
+    if (policies.start is None) != (policies.end is None):
+        yield "a period needs both ends. Set policies.start and policies.end, or neither."
+    if policies.end_is_exclusive and not policies.end:
+        yield "policies.end_is_exclusive has no end to describe. Set policies.end, or remove it."
+    if policies.exposure_unit != "years" and not policies.exposure:
+        yield "policies.exposure_unit describes a column. Set policies.exposure, or remove it."
+
+
+def _of_dates(book: Book) -> Iterator[str]:
+    claims = book.claims
+    if claims and claims.as_at and not claims.id:
+        yield "claims.as_at needs to know which rows are one claim. Set claims.id."
+    if (book.inflation or book.development.is_on) and not book.has_loss_dates:
+        key = "inflation" if book.inflation else "development"
+        yield f"{key} needs a date. Set claims.date, or policies.date."
+    if book.valuation_date and not book.has_dates:
+        yield "valuation_date has no dates to apply to. Set policies.start and end, or claims.date."
+    if book.inflation and book.is_claims_only and book.has_deductibles:
+        yield (
+            "inflation lifts unclaimed losses over a deductible, which a claims-only book cannot "
+            "count. Add the policies, or remove inflation."
+        )
+
+
+def _of_development(book: Book) -> Iterator[str]:
+    claims, (counts, amounts) = book.claims, (book.development.counts, book.development.amounts)
+    has_snapshots = bool(claims and claims.as_at)
+    if CHAIN_LADDER in (counts, amounts) and not (claims and claims.date):
+        yield "chain_ladder needs each claim's loss date. Set claims.date, or give the factors."
+    if counts == CHAIN_LADDER and not (has_snapshots or (claims and claims.report_date)):
+        yield "chain_ladder needs claims.report_date or claims.as_at. Set one, or give the factors."
+    if amounts == CHAIN_LADDER != counts and not has_snapshots:
+        yield "chain_ladder needs snapshots for the amounts. Set claims.as_at, or give the factors."
+    if counts != "none" and not (book.has_periods or book.is_claims_only):
+        yield (
+            "developing the counts needs to know when each policy was on cover. Set policies.start "
+            "and policies.end, or develop only the amounts, as in {amounts: chain_ladder}."
+        )

@@ -1,0 +1,100 @@
+"""A yearly slope net of the factors, so that a change of mix is not read as a trend.
+
+The factors' effects are next to unpenalised, since what a penalty left of them would go to time.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+from scipy import sparse
+from sklearn.linear_model import PoissonRegressor, Ridge
+from sklearn.preprocessing import OneHotEncoder, SplineTransformer
+
+from quantariff.estimators.shared.base import Floats
+
+# A number with no more values than this has an effect for each.
+MOST_STEPS = 12
+KNOTS = 8
+FEWEST_ROWS_FOR_A_LEVEL, MOST_LEVELS = 5, 300
+# Keeps effects finite that the rows do not settle. It is worth a thousandth of a claim.
+RIDGE = 1e-3
+# In years: the least spread of the dates, within like risks, that can show a slope.
+LEAST_SPREAD = 0.05
+
+
+@dataclass(frozen=True)
+class Slope:
+    value: float
+    std_error: float
+
+
+def effects(factors: pd.DataFrame) -> sparse.csr_matrix:
+    """A constant, an effect for each common level, and a spline for each number."""
+    blocks = [sparse.csr_matrix(np.ones((len(factors), 1)))]
+    for _, column in factors.items():
+        if pd.api.types.is_numeric_dtype(column) and column.nunique() > MOST_STEPS:
+            values = column.fillna(column.median()).to_numpy(float)[:, None]
+            knots = np.unique(np.quantile(values, np.linspace(0, 1, KNOTS)))[:, None]
+            splines = SplineTransformer(degree=2, knots=knots, sparse_output=True)
+            blocks += [splines.fit_transform(values), column.isna().to_numpy(float)[:, None]]
+        else:
+            levels = OneHotEncoder(
+                min_frequency=FEWEST_ROWS_FOR_A_LEVEL, max_categories=MOST_LEVELS
+            )
+            blocks.append(levels.fit_transform(pd.factorize(column, sort=True)[0][:, None]))
+    return sparse.hstack(blocks, format="csr")
+
+
+def unexplained(design: sparse.csr_matrix, values: Floats, weight: Floats) -> Floats:
+    """What is left of each column of `values` after weighted least squares."""
+    centred = values - np.average(values, axis=0, weights=weight)
+    model = Ridge(RIDGE, fit_intercept=False, solver="cholesky").fit(design, centred, weight)
+    return centred - model.predict(design)
+
+
+def with_seasons(
+    design: sparse.csr_matrix, seasons: NDArray[np.int64], years: Floats, weight: Floats
+) -> sparse.csr_matrix:
+    """Unless the seasons explain most of time, as they do in a book of one year."""
+    wider = sparse.hstack([design, effects(pd.DataFrame({"season": seasons.astype(str)}))], "csr")
+    without, within = (weight @ unexplained(one, years, weight) ** 2 for one in (design, wider))
+    return wider if within > without / 2 else design
+
+
+def linear_slope(
+    design: sparse.csr_matrix, years: Floats, y: Floats, weight: Floats, clusters: NDArray[np.int64]
+) -> Slope | None:
+    time, rest = unexplained(design, np.column_stack([years, y]), weight).T
+    if (information := weight @ time**2) < LEAST_SPREAD**2 * weight.sum():
+        return None
+    value = float(weight @ (time * rest) / information)
+    spare = max(1 - design.shape[1] / y.size, 0.1)
+    return Slope(
+        value, _error(weight * time * (rest - value * time), clusters) / information / spare**0.5
+    )
+
+
+def poisson_slope(
+    design: sparse.csr_matrix,
+    years: Floats,
+    counts: Floats,
+    exposure: Floats,
+    clusters: NDArray[np.int64],
+) -> Slope | None:
+    expected = exposure * counts.sum() / exposure.sum()
+    time = unexplained(design, years, expected)
+    if expected @ time**2 < LEAST_SPREAD**2 * expected.sum():
+        return None
+    X = sparse.hstack([time[:, None], design], format="csr")
+    model = PoissonRegressor(alpha=RIDGE / counts.sum(), solver="newton-cholesky", tol=1e-8)
+    fitted = expected * model.fit(X, counts / expected, expected).predict(X)
+    time = unexplained(design, years, fitted)
+    error = _error(time * (counts - fitted), clusters) / (fitted @ time**2)
+    return Slope(float(model.coef_[0]), float(error))
+
+
+def _error(scores: Floats, clusters: NDArray[np.int64]) -> float:
+    """The sandwich's filling: rows of one cluster need not be independent."""
+    return float(np.sqrt((np.bincount(clusters, scores) ** 2).sum()))

@@ -1,0 +1,155 @@
+"""A book's experience by calendar quarter: as recorded, developed and trended."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
+from duckdb import DuckDBPyRelation
+
+from quantariff.book import Book
+from quantariff.estimators.shared.base import Floats
+from quantariff.evidence.immaturity import is_immature
+from quantariff.features.maturity import Maturity, Spans, days_of
+from quantariff.features.triangles import Days
+
+SUMS = ("recorded_loss", "developed_loss", "trended_loss")
+SCHEMA = pa.schema(
+    {"period": pa.date32(), "basis": pa.string()}
+    | dict.fromkeys(("exposure", "observed_exposure"), pa.float64())
+    | {"claim_count": pa.int64()}
+    | dict.fromkeys(("developed_claim_count", *SUMS), pa.float64())
+    | dict.fromkeys(("expected_claims", "expected_loss"), pa.float64())
+    | {"is_immature": pa.bool_()}
+)
+# Stands for the quarter of a row with no date.
+UNDATED = -10_000
+
+
+@dataclass(frozen=True)
+class Pieces:
+    """The policies' exposure, cut where one quarter ends. With no periods, there are no `spans`."""
+
+    row: Days
+    quarter: Days
+    exposure: Floats
+    spans: Spans | None = None
+
+    def mean(self, maturity: Maturity, peril: str | None, with_amounts: bool = False) -> Floats:
+        """The share of each piece's claims that is known, or of their cost."""
+        if self.spans is None:
+            return np.ones(self.row.size)
+        known = maturity.share_known(self.spans.days, peril)
+        if with_amounts:
+            known = known / maturity.factor("mean_claim", self.spans.days, peril)
+        return self.spans.sums(known) / (self.spans.last - self.spans.first + 1)
+
+
+def experience(
+    book: Book,
+    policies: DuckDBPyRelation,
+    rates: DuckDBPyRelation,
+    losses: DuckDBPyRelation,
+    development: pa.Table,
+) -> pa.Table:
+    """`policies` have their spans and risks, and `rates` a row for each risk and covered peril."""
+    rows = policies.order("policy_id").to_arrow_table()
+    by_risk = rates.order("peril, risk_id").df()
+    has_loss_dates = bool(book.claims and book.claims.date)
+    is_by_loss = has_loss_dates and (book.has_periods or not _has_exposure_dates(book))
+    claims = _claims(losses, rows, by_risk, is_by_loss)
+    pieces = _pieces(book, rows, claims, is_by_loss)
+    maturity, risk = Maturity.applied(development), rows["risk_id"].to_numpy()
+
+    def summed(**values: Floats) -> pd.DataFrame:
+        return pd.DataFrame(values).groupby(pieces.quarter).sum()
+
+    parts = []
+    for peril, own in by_risk.groupby("peril"):
+        own_rates = own.set_index("risk_id").reindex(risk[pieces.row]).fillna(0)
+        weight = own_rates.claims_per_year.to_numpy() if _has_exposure_dates(book) else 1.0
+        count, known = pieces.exposure * weight, pieces.mean(maturity, peril)
+        cost = pieces.exposure * own_rates.pure_premium.to_numpy()
+        expected = summed(expected_claims=count, known_claims=count * known, expected_loss=cost)
+        actual = claims[claims.peril == peril].drop(columns="peril").groupby("quarter").sum()
+        part = expected.join(actual, how="outer").fillna(0)
+        grossed = (part.expected_claims / part.known_claims).fillna(1)
+        part[[*SUMS[1:]]] = part[[*SUMS[1:]]].mul(grossed, axis=0)
+        parts.append(part.assign(developed_claim_count=part.claim_count * grossed))
+
+    indicated = pieces.mean(Maturity(development), None, with_amounts=True)
+    observed = pieces.exposure * pieces.mean(maturity, None)
+    exposures = summed(
+        exposure=pieces.exposure, observed_exposure=observed, indicated=pieces.exposure * indicated
+    )
+    table = pd.concat(parts).groupby(level=0).sum().join(exposures).fillna(0)
+    table = table[(table.exposure > 0) | (table.claim_count > 0)]
+    dated = table[table.index != UNDATED]
+    table["is_immature"] = table.index.isin(
+        dated.index[is_immature(dated, book, _has_exposure_dates(book))]
+    )
+    if not _has_exposure_dates(book):
+        table[["exposure", "observed_exposure", "expected_claims", "expected_loss"]] = np.nan
+    table["period"] = [None if one == UNDATED else _first_days(one).item() for one in table.index]
+    table["basis"] = "accident" if is_by_loss else "underwriting"
+    return pa.Table.from_pandas(table.astype({"claim_count": int}), SCHEMA, preserve_index=False)
+
+
+def _has_exposure_dates(book: Book) -> bool:
+    return book.has_policy_dates and not book.is_claims_only
+
+
+def _claims(
+    losses: DuckDBPyRelation, policies: pa.Table, rates: pd.DataFrame, is_by_loss: bool
+) -> pd.DataFrame:
+    figures = "claim_count, recorded_payment, developed_payment, amount"
+    used = losses.filter("status = 'used'").select(f"policy_id, peril, loss_date, {figures}")
+    table = used.order(", ".join(used.columns)).to_arrow_table()
+    own = policies.take(pc.index_in(table["policy_id"], policies["policy_id"]))
+    frame = table.drop_columns(["policy_id", "loss_date"]).to_pandas()
+    frame.columns = ["peril", "claim_count", *SUMS]
+    usual = frame[["peril"]].assign(risk_id=own["risk_id"].to_numpy()).merge(rates, how="left")
+    size = np.log(frame.trended_loss / frame.claim_count / usual.mean_severity.clip(lower=1e-9))
+    dates = table["loss_date"] if is_by_loss else own["policy_date"]
+    return frame.assign(quarter=_quarters(dates), sized=1, log_size=size, log_size_squared=size**2)
+
+
+def _pieces(book: Book, policies: pa.Table, claims: pd.DataFrame, is_by_loss: bool) -> Pieces:
+    exposure = policies["exposure"].to_numpy()
+    if not _has_exposure_dates(book):
+        # Cover is taken as even, only to weigh the days of a quarter's development.
+        quarters = np.unique(claims.quarter[claims.quarter != UNDATED]).astype(np.int64)
+        if not quarters.size:
+            return Pieces(quarters, quarters, np.zeros(0))
+        first, after = (_first_days(quarters + one).astype(np.int64) for one in (0, 1))
+        latest = days_of(policies["valuation_date"].fill_null(int(after[-1])))[0]
+        row = np.zeros(quarters.size, np.int64)
+        last = np.minimum(after - 1, np.maximum(latest, first))
+        return Pieces(row, quarters, np.ones(row.size), Spans(row, first, last, 1))
+    if not book.has_periods:
+        return Pieces(np.arange(exposure.size), _quarters(policies["policy_date"]), exposure)
+    whole = Spans.of(policies["spans"])
+    begins, ends = _quarter(whole.first), _quarter(whole.last)
+    source = np.repeat(np.arange(begins.size), ends - begins + 1)
+    quarter = begins[source] + np.arange(source.size) - np.searchsorted(source, source)
+    first = np.maximum(whole.first[source], _first_days(quarter).astype(np.int64))
+    last = np.minimum(whole.last[source], _first_days(quarter + 1).astype(np.int64) - 1)
+    row, days = whole.row[source], last - first + 1
+    if not is_by_loss:
+        quarter = _quarters(policies["policy_date"])[row]
+    earned = exposure[row] * days / np.bincount(row, days)[row]
+    return Pieces(row, quarter, earned, Spans(row, first, last, whole.row_count))
+
+
+def _quarters(dates: pa.ChunkedArray) -> Days:
+    days = days_of(dates.cast(pa.int32()).fill_null(0))
+    return np.where(dates.is_null().to_numpy(), UNDATED, _quarter(days))
+
+
+def _quarter(days: Days) -> Days:
+    return days.astype("datetime64[D]").astype("datetime64[M]").astype(np.int64) // 3
+
+
+def _first_days(quarters: Days) -> np.typing.NDArray[np.datetime64]:
+    return (3 * np.asarray(quarters)).astype("datetime64[M]").astype("datetime64[D]")

@@ -1,0 +1,109 @@
+"""Dates that stand for none, and the day up to which a book's claims are known."""
+
+import datetime
+
+import ibis
+import ibis.expr.types as ir
+import numpy as np
+import pyarrow as pa
+from duckdb import DuckDBPyRelation
+
+from quantariff.book import Book
+from quantariff.common.limits import FIRST_REAL_DAY, LAST_REAL_DAY
+from quantariff.errors import InputError
+from quantariff.features.engine import Engine
+
+DAYS_IN_A_YEAR = 365.25
+EPOCH = datetime.date(1970, 1, 1)
+# A few loss dates are placeholders too, if this many years lie between them and all the rest.
+STRAY_YEARS, STRAY_SHARE = 10, 0.05
+# Cover plainly runs past the data when it would have had this many claims since the last one.
+CLAIMS_MISSED = 10
+VALUATION = pa.schema({"valuation_date": pa.date32(), "is_inferred": pa.bool_()})
+
+
+def real(date: ir.DateValue) -> ir.DateValue:
+    return (date.between(FIRST_REAL_DAY, LAST_REAL_DAY) & (date != EPOCH)).ifelse(date, None)
+
+
+def real_loss_date(engine: Engine, rows: ir.Table, column: str) -> ir.DateValue:
+    """Stricter, since inflation compounds from it."""
+    date = real(rows[column])
+    counted = rows.group_by(day=day_number(date)).aggregate(count=rows.count())
+    found = engine.fetch(counted.drop_null().order_by("day"))
+    days, counts = found["day"].to_numpy(), found["count"].to_numpy()
+    is_gap, before = np.diff(days) > STRAY_YEARS * DAYS_IN_A_YEAR, counts.cumsum()[:-1]
+    few = STRAY_SHARE * counts.sum()
+    for first in days[1:][is_gap & (before < few)][-1:]:
+        date = (date >= as_date(first)).ifelse(date, None)
+    for last in days[:-1][is_gap & (counts.sum() - before < few)][:1]:
+        date = (date <= as_date(last)).ifelse(date, None)
+    return date
+
+
+def day_number(date: ir.DateValue) -> ir.IntegerValue:
+    return date.delta(ibis.literal(EPOCH), unit="day").cast("int32")
+
+
+def date_of(day: ir.IntegerValue) -> ir.DateValue:
+    return (ibis.literal(EPOCH) + day.cast("int32").as_interval("D")).cast("timestamp").date()
+
+
+def as_day(date: datetime.date) -> int:
+    return (date - EPOCH).days
+
+
+def as_date(day: int) -> datetime.date:
+    return EPOCH + datetime.timedelta(int(day))
+
+
+def valuation(engine: Engine, policies: ir.Table, claims: ir.Table, book: Book) -> pa.Table:
+    """One row. With no date, all cover is earned and every claim counts."""
+    date = book.valuation_date
+    if date is None and book.has_dates:
+        date = _inferred(engine, policies, claims, book)
+    if date is None and book.development.is_on:
+        raise InputError("development needs to know the claims' ages. Set valuation_date.")
+    return pa.table([[date], [date != book.valuation_date]], schema=VALUATION)
+
+
+def valuation_date(table: DuckDBPyRelation) -> datetime.date | None:
+    return table.select("valuation_date").fetchall()[0][0]
+
+
+def _inferred(
+    engine: Engine, policies: ir.Table, claims: ir.Table, book: Book
+) -> datetime.date | None:
+    """The claims file's last day, where something shows that it matters."""
+
+    def value(figure: ir.Scalar) -> datetime.date | None:
+        return engine.fetch(figure.name("figure").as_table())["figure"][0].as_py()
+
+    if book.claims and book.claims.as_at:
+        return value(real(claims.as_at).max())
+    start, end = real(policies.start_date), real(policies.end_date).fill_null(LAST_REAL_DAY)
+    loss = real_loss_date(engine, claims, "claim_date")
+    known = claims.filter(loss <= (value(end.max()) or LAST_REAL_DAY))
+    latest = value(
+        ibis.greatest(
+            real_loss_date(engine, known, "claim_date"),
+            real_loss_date(engine, known, "report_date"),
+        ).max()
+    )
+    if latest is None or book.development.is_on:
+        return latest
+    if not book.has_periods:
+        return None
+    first, last, cut = day_number(start), day_number(end), as_day(latest)
+    rows = policies.select(
+        before=(ibis.least(last, cut) - first + 1).clip(lower=0),
+        after=(last - ibis.greatest(first - 1, cut)).clip(lower=0),
+        has_start=start.notnull(),
+    )
+    rows = rows.filter(rows.has_start)
+    sums = rows.aggregate(
+        **{name: rows[name].sum().cast("float64") for name in ("before", "after")}
+    )
+    [days] = engine.fetch(sums).to_pylist()
+    [count] = engine.fetch(known.aggregate(count=known.count()))["count"].to_pylist()
+    return latest if (days["after"] or 0) * count > CLAIMS_MISSED * (days["before"] or 0) else None

@@ -1,0 +1,211 @@
+"""A policy's periods of cover: which row holds each day, and what it has earned."""
+
+import datetime
+
+import ibis
+import ibis.expr.types as ir
+
+from quantariff.book import Book
+from quantariff.common.limits import LAST_REAL_DAY
+from quantariff.errors import InputError
+from quantariff.features.dated_claims import valued
+from quantariff.features.dates import (
+    DAYS_IN_A_YEAR,
+    as_day,
+    date_of,
+    day_number,
+    real,
+    real_loss_date,
+)
+from quantariff.features.engine import Engine
+
+SPANS = "array<struct<first_day: int32, last_day: int32>>"
+FLAGS = ("has_no_start", "ends_before_start", "is_open", "is_overlapped", "is_past_valuation")
+# More rows than both of these that repeat an id and a start are no corrections, but other risks.
+MOST_REPEATS, MOST_REPEATED_SHARE = 10, 0.05
+# An exposure within this many years of a length of time is taken to measure it.
+SAME_LENGTH = 0.02
+
+
+def dated_policies(
+    engine: Engine,
+    policies: ir.Table,
+    claims: ir.Table,
+    book: Book,
+    valuation: datetime.date | None,
+) -> ir.Table:
+    """The policies with a unique `policy_id`, and their exposure and premium as earned.
+
+    `spans` are the days that a row has earned, and `usual_loss_date` dates a loss that has none.
+    """
+    if book.is_claims_only and book.has_claim_history:
+        policies = _as_last_valued(engine, policies, claims, valuation)
+    date = (
+        real_loss_date(engine, policies, "policy_date") if book.has_dates else policies.policy_date
+    )
+    ends = [policies.start_date, policies.end_date]
+    lost = [own.notnull() & real(own).isnull() for own in ends]
+    rows = policies.mutate(
+        has_placeholder_date=(policies.policy_date.notnull() & date.isnull()) | lost[0],
+        policy_number=policies.policy_id,
+        policy_date=date.coalesce(real(ends[0])),
+        start_date=real(ends[0]),
+        end_date=real(ends[1]),
+    )
+    if not book.has_periods:
+        flags = dict.fromkeys(FLAGS, False)
+        return rows.mutate(usual_loss_date=rows.policy_date, spans=ibis.null(SPANS), **flags)
+    rows = _with_policy_year(_named(engine, rows, book))
+    rows = rows.mutate(
+        first_day=day_number(rows.start_date),
+        last_day=(day_number(rows.end_date) - int(book.risk_file.end_is_exclusive)).fill_null(
+            as_day(LAST_REAL_DAY)
+        ),
+    )
+    # Stored, since the checks and the result all read it.
+    held = engine.table(engine.fetch(_with_days_held(rows, as_day(valuation or LAST_REAL_DAY))))
+    _require_usable(engine, held, book, valuation)
+    return _earned(held, book).order_by("source_row")
+
+
+def _as_last_valued(
+    engine: Engine, policies: ir.Table, claims: ir.Table, valuation: datetime.date | None
+) -> ir.Table:
+    """In a claims-only book, the one row of each claim that is its risk."""
+    values = valued(engine, claims, valuation)
+    current = values.filter(values.is_current).select("source_row", "is_after_valuation")
+    rows = policies.inner_join(current, "source_row")
+    return rows.mutate(exposure=rows.is_after_valuation.ifelse(0.0, rows.exposure)).select(
+        *policies.columns
+    )
+
+
+def _named(engine: Engine, rows: ir.Table, book: Book) -> ir.Table:
+    """Where ids repeat, each gains its start. All of a policy's rows get one group."""
+    if not book.risk_file.id:
+        return rows
+    number, start = rows.policy_number, rows.start_date
+    group = rows.group_id.min().over(group_by=number).coalesce(number)
+    repeat = ibis.row_number().over(group_by=[number, start], order_by=rows.source_row)
+    rows = rows.mutate(group_id=group, repeat=repeat)
+    is_repeat = (rows.repeat > 0) & rows.start_date.notnull()
+    counts = rows.aggregate(
+        rows=rows.count(),
+        ids=rows.policy_number.nunique(),
+        repeats=rows.count(where=is_repeat),
+        example=rows.policy_number.min(where=is_repeat),
+    )
+    [found] = engine.fetch(counts).to_pylist()
+    if found["repeats"] > max(MOST_REPEATS, MOST_REPEATED_SHARE * found["rows"]):
+        raise InputError(
+            f"{found['repeats']:,} policy rows repeat another's id and start, such as "
+            f"{found['example']}. If they are other vehicles or covers, list the column that tells "
+            "them apart under policies.id and claims.policy_id. Otherwise remove them."
+        )
+    if found["ids"] < found["rows"]:
+        again = (rows.repeat > 0).ifelse("|" + (rows.repeat + 1).cast("string"), "")
+        dated = rows.policy_number + "|" + rows.start_date.cast("string").fill_null("") + again
+        rows = rows.mutate(policy_id=dated)
+    return rows.drop("repeat")
+
+
+def _with_policy_year(rows: ir.Table) -> ir.Table:
+    """Its first day. A new one begins with a row that starts on the policy's anniversary."""
+    first = rows.start_date.min().over(group_by=rows.policy_number)
+    day, usual = (date.strftime("%m-%d") for date in (rows.start_date, first))
+    is_renewal = (day == usual) | ((usual == "02-29") & day.isin(["02-28", "03-01"]))
+    rows = rows.mutate(policy_year=is_renewal.ifelse(rows.start_date, None))
+    order = [rows.start_date, rows.source_row]
+    so_far = ibis.cumulative_window(group_by=rows.policy_number, order_by=order)
+    return rows.mutate(policy_year=rows.policy_year.max().over(so_far))
+
+
+def _with_days_held(rows: ir.Table, valuation: int) -> ir.Table:
+    """A day belongs to the row that started last, then to the shortest, then to the last listed."""
+    usable = rows.filter(rows.first_day <= rows.last_day).select(
+        "policy_number", "source_row", start="first_day", end="last_day"
+    )
+    edges = ibis.union(
+        usable.select("policy_number", first_day=usable.start),
+        usable.select("policy_number", first_day=(usable.end + 1).cast("int32")),
+        distinct=True,
+    )
+    following = edges.first_day.lead().over(group_by="policy_number", order_by="first_day")
+    pieces = edges.mutate(last_day=(following - 1).cast("int32"))
+    claimed = pieces.inner_join(
+        usable, ["policy_number", pieces.first_day.between(usable.start, usable.end)]
+    )
+    rank = ibis.row_number().over(
+        group_by=["policy_number", "first_day"],
+        order_by=[claimed.start.desc(), claimed.end, claimed.source_row.desc()],
+    )
+    own = claimed.filter(rank == 0)
+    first, last = own.first_day, ibis.least(own.last_day, valuation).cast("int32")
+    is_earned = first <= last
+    span = ibis.struct({"first_day": first, "last_day": last})
+    days = own.group_by("source_row").aggregate(
+        spans=span.collect(where=is_earned, order_by=first),
+        held_days=(own.last_day - first + 1).sum().cast("int32"),
+        earned_days=(last - first + 1).sum(where=is_earned).cast("int32"),
+        day_sum=((last - first + 1).cast("float64") * (first + last) / 2).sum(where=is_earned),
+    )
+    joined = rows.left_join(days, "source_row").drop("source_row_right")
+    return joined.mutate(
+        held_days=joined.held_days.fill_null(0),
+        earned_days=joined.earned_days.fill_null(0),
+        written_days=joined.last_day - joined.first_day + 1,
+    )
+
+
+def _require_usable(
+    engine: Engine, rows: ir.Table, book: Book, valuation: datetime.date | None
+) -> None:
+    is_open = rows.end_date.isnull() & (rows.earned_days > 0)
+    is_cut = rows.end_date.notnull() & (rows.earned_days > 0) & (rows.earned_days < rows.held_days)
+
+    def measures(days: ir.IntegerValue) -> ir.BooleanValue:
+        return (rows.exposure - days / DAYS_IN_A_YEAR).abs() < SAME_LENGTH
+
+    counts = rows.aggregate(
+        earning=rows.count(where=rows.earned_days > 0),
+        endless=rows.policy_number.min(where=is_open & (rows.spans[-1].last_day == rows.last_day)),
+        cut=rows.count(where=is_cut),
+        earned=rows.count(where=is_cut & measures(rows.earned_days) & ~measures(rows.written_days)),
+    )
+    [found] = engine.fetch(counts).to_pylist()
+    if not found["earning"]:
+        until = f" by the valuation date, {valuation}" if valuation else ""
+        raise InputError(
+            f"No policy has a day on cover{until}. Check policies.start, policies.end and "
+            "valuation_date."
+        )
+    if found["endless"] and valuation is None:
+        raise InputError(
+            f"The policy {found['endless']} has no end date. Set valuation_date, and it is taken "
+            "to be on cover until then."
+        )
+    if book.risk_file.exposure and found["earned"] > found["cut"] / 2:
+        raise InputError(
+            f"policies.exposure is for a whole period, but {book.risk_file.exposure!r} already "
+            "stops at the valuation date. Remove policies.exposure, and the dates give it."
+        )
+
+
+def _earned(rows: ir.Table, book: Book) -> ir.Table:
+    is_open = rows.end_date.isnull() & rows.start_date.notnull()
+    share = (rows.earned_days > 0).ifelse(rows.earned_days / rows.written_days, 0.0)
+    exposure = rows.earned_days / DAYS_IN_A_YEAR
+    if book.risk_file.exposure:
+        exposure = rows.exposure * (is_open & (share > 0)).ifelse(1.0, share)
+    middle = date_of((rows.day_sum / rows.earned_days.nullif(0)).floor())
+    return rows.mutate(
+        exposure=exposure.cast("float64"),
+        # Nothing says what length of cover an open period's premium bought.
+        charged_premium=is_open.ifelse(None, rows.charged_premium * share).cast("float64"),
+        usual_loss_date=middle.coalesce(rows.policy_date),
+        has_no_start=rows.start_date.isnull(),
+        ends_before_start=(rows.end_date < rows.start_date).fill_null(False),
+        is_open=is_open,
+        is_overlapped=(~is_open & (rows.held_days < rows.written_days)).fill_null(False),
+        is_past_valuation=rows.earned_days < rows.held_days,
+    ).drop("first_day", "last_day", "held_days", "earned_days", "written_days", "day_sum")

@@ -1,0 +1,163 @@
+"""Development triangles from dated changes, and the volume-weighted chain ladder on them."""
+
+import datetime
+from dataclasses import dataclass, replace
+from typing import Self
+
+import numpy as np
+from numpy.typing import NDArray
+
+from quantariff.book.development import LARGEST_FACTOR, OLDEST_AGE
+from quantariff.estimators.shared.base import Floats
+
+Days = NDArray[np.int64]
+# A link that rests on fewer claims would move every younger period by one claim's luck.
+FEWEST_CLAIMS = 30
+# With this many late claims, their own size counts for half.
+HALF_CREDIBLE = 200
+HALF_A_MONTH = 15
+
+
+def month_ends(last: int) -> Days:
+    """The day `last`, then the same day of each month before it. A month's end stays one."""
+    following = np.datetime64(last + 1, "D")
+    month = following.astype("datetime64[M]")
+    months = month - np.arange(OLDEST_AGE + 2)
+    firsts, next_firsts = months.astype("datetime64[D]"), (months + 1).astype("datetime64[D]")
+    into_month = following - month.astype("datetime64[D]")
+    return np.minimum(firsts + into_month, next_firsts).astype(np.int64) - 1
+
+
+@dataclass(frozen=True)
+class Calendar:
+    """Periods of `months` months, counted back from the one that ends on `last_day`, which is 0.
+
+    The claims were valued at the ends of the periods `valued`, and a link spans `step` periods.
+    """
+
+    last_day: int
+    months: int = 1
+    step: int = 1
+    valued: Days | None = None
+    # How many days after a period's end a valuation may still be that period's.
+    leeway: int = 0
+
+    @classmethod
+    def of_snapshots(cls, days: Days, valuation: int) -> Self:
+        """Dates a month or more apart are valuations of all claims. Others log their changes."""
+        dates = np.unique(days)
+        backs = np.unique(cls(int(dates[-1])).period(dates - HALF_A_MONTH))
+        if backs.size < dates.size:
+            return cls(valuation, valued=np.arange(cls(valuation).period(dates[:1])[0] + 1))
+        gaps, counts = np.unique(np.diff(backs) if backs.size > 1 else [1], return_counts=True)
+        months, usual = int(np.gcd.reduce(gaps)), int(gaps[counts == counts.max()][-1])
+        return cls(int(dates[-1]), months, usual // months, backs // months, HALF_A_MONTH)
+
+    @property
+    def monthly(self) -> Self:
+        """The same valuations and links, with an origin for each month."""
+        valued = None if self.valued is None else self.valued * self.months
+        return replace(self, months=1, step=self.step * self.months, valued=valued)
+
+    def period(self, days: Days) -> Days:
+        return np.searchsorted(-month_ends(self.last_day)[1:], -days, side="right") // self.months
+
+    def age(self, lost: Days, changed: Days) -> Days:
+        return (self.period(lost) - self.period(changed - self.leeway)).clip(min=0)
+
+    def ends(self, count: int) -> Days:
+        return month_ends(self.last_day)[:: self.months][: count + 1]
+
+
+@dataclass(frozen=True)
+class Triangle:
+    """`totals[origin, age]` is cumulative, and NaN where nothing was valued at that age."""
+
+    totals: Floats
+    step: int
+
+    @classmethod
+    def of_changes(cls, calendar: Calendar, lost: Days, changed: Days, by: Floats) -> Self:
+        origin, age = calendar.period(lost), calendar.age(lost, changed)
+        size = int(origin.max()) + 1
+        totals = (
+            np.bincount(origin * size + age, by, size * size).reshape(size, size).cumsum(axis=1)
+        )
+        valued_at = np.subtract.outer(np.arange(size), np.arange(size))
+        is_known = (
+            valued_at >= 0 if calendar.valued is None else np.isin(valued_at, calendar.valued)
+        )
+        return cls(np.where(is_known, totals, np.nan), calendar.step)
+
+    @property
+    def pairs(self) -> tuple[Floats, Floats]:
+        """Each cell and the one a step older, both 0 unless both are known."""
+        later = np.full_like(self.totals, np.nan)
+        later[:, : -self.step] = self.totals[:, self.step :]
+        is_pair = np.isfinite(self.totals + later)
+        return np.where(is_pair, self.totals, 0), np.where(is_pair, later, 0)
+
+    def links(self) -> Floats:
+        before, after = (side.sum(axis=0) for side in self.pairs)
+        unseen = np.where(after > 0, LARGEST_FACTOR, 1.0)
+        return np.divide(after, before, out=unseen, where=before > 0)
+
+    def largest_parts(self, ages: Days, changes: Floats) -> Floats:
+        """By age, the most that one of these changes adds to its link, or takes from it."""
+        largest, before = np.zeros(len(self.totals)), self.pairs[0].sum(axis=0)
+        is_linked = ages >= self.step
+        np.maximum.at(largest, ages[is_linked] - self.step, np.abs(changes[is_linked]))
+        return np.divide(largest, before, out=0 * before, where=before > 0)
+
+    def claims_behind(self) -> Floats:
+        """For a triangle of counts: by age, the latest count of the origins that its link uses."""
+        ones = Triangle(self.totals * 0 + 1, self.step)
+        return self.totals.diagonal() @ ones.pairs[0]
+
+
+def mean_links(
+    totals: Triangle, counts: Triangle, first: Triangle, arrived: Triangle, months: int
+) -> Floats:
+    """How the mean claim moves over each link, from monthly triangles, for ages of `months`.
+
+    `first` sums each claim's first value, and `arrived` counts them. Newcomers are compared with
+    the claims of their own month, or inflation would pass for development. Those of one age are
+    few, so their size is shrunk to what it is over all ages.
+    """
+    (before, after), (count, later_count) = totals.pairs, counts.pairs
+    new, new_count = (later - earlier for earlier, later in (first.pairs, arrived.pairs))
+    is_seen = (count > 0) & (later_count > new_count)
+    mean = np.where(is_seen, (after - new) / (later_count - new_count).clip(min=1), 0)
+    paid, due, arrivals = (
+        _by_age(one * is_seen, months) for one in (new, new_count * mean, new_count)
+    )
+    sizes = arrivals * np.divide(paid, due, out=1 + 0 * due, where=due > 0)
+    usual = (sizes.sum() + HALF_CREDIBLE) / (arrivals.sum() + HALF_CREDIBLE)
+    size = (sizes + HALF_CREDIBLE * usual) / (arrivals + HALF_CREDIBLE)
+    excess = np.repeat(size - 1, months)[: len(mean)] * new_count / later_count.clip(min=1)
+    later, earlier = _by_age(count * mean * (1 + excess), months), _by_age(before * is_seen, months)
+    return np.divide(later, earlier, out=1 + 0 * later, where=earlier > 0)
+
+
+def mean_log_links(log_sums: Triangle, counts: Triangle, months: int) -> Floats:
+    """The same for the geometric mean, which no one claim can move far."""
+    (logs, later_logs), (count, later_count) = log_sums.pairs, counts.pairs
+    weight = count * (later_count > 0)
+    moves = later_logs / later_count.clip(min=1) - logs / count.clip(min=1)
+    return np.exp(_by_age(weight * moves, months) / _by_age(weight, months).clip(min=1))
+
+
+def _by_age(cells: Floats, months: int) -> Floats:
+    return np.add.reduceat(cells.sum(axis=0), np.arange(0, len(cells), months))
+
+
+def to_ultimate(links: Floats, step: int) -> Floats:
+    """A link that is NaN could not be estimated, and counts as 1."""
+    factors = np.nan_to_num(links, nan=1.0)
+    for first in range(step):
+        factors[first::step] = factors[first::step][::-1].cumprod()[::-1]
+    return factors.clip(1 / LARGEST_FACTOR, LARGEST_FACTOR)
+
+
+def as_dates(days: Days) -> list[datetime.date]:
+    return days.astype("datetime64[D]").tolist()

@@ -1,0 +1,82 @@
+"""What deserves a look in a book with dates: immature periods, open tails and trends."""
+
+from collections.abc import Iterator
+
+from duckdb import DuckDBPyConnection
+
+from quantariff.warehouse.reading import fetch_rows, mart_names
+
+# The move, over a triangle's last year, that suggests more to come.
+STILL_DEVELOPING = 0.03
+ONE_CLAIMS_PART = 0.05
+# A trend is plain when it passes both this rate and this many standard errors.
+NOTABLE_RATE, ERRORS = 0.02, 3
+NOTABLE_PRICE_ERROR = 0.03
+
+
+def about_time(connection: DuckDBPyConnection) -> Iterator[str]:
+    # Format 1 has none of these marts.
+    if "trends" in mart_names(connection):
+        yield from _about_maturity(connection)
+        yield from _about_trends(connection)
+
+
+def _about_maturity(connection: DuckDBPyConnection) -> Iterator[str]:
+    latest = "select min(period) from marts.experience_by_period where is_immature"
+    [(since,)] = connection.sql(latest).fetchall()
+    if since:
+        is_developed = len(connection.table("marts.development_factors")) > 0
+        fix = "Check valuation_date and the factors" if is_developed else "Set development"
+        yield (
+            f"The periods from {since} look immature{', even as developed' * is_developed}: their "
+            f"claims are too few or too small, which makes every price too low. {fix}, unless "
+            "that is a real change. See marts.experience_by_period."
+        )
+    last_years = """
+        from (
+            from marts.development_factors
+            where source = 'chain_ladder' and measure <> 'claim_amount' and age_to_age is not null
+            qualify age_months > max(age_months) over (partition by peril, measure) - 12
+        )
+        qualify age_months = min(age_months) over (partition by peril, measure)
+        order by abs(to_ultimate - 1) desc, peril, measure limit 1
+    """
+    for one in fetch_rows(connection, last_years):
+        if abs(move := one["to_ultimate"] - 1) > STILL_DEVELOPING:
+            whose = f" for {one['peril']}" if one["peril"] else ""
+            yield (
+                f"{one['measure']}{whose} still moves by {move:+.0%} after {one['age_months']} "
+                "months, in the triangle's last year, and nothing is added beyond it. If more is "
+                "to come, give the development factors."
+            )
+    luckiest = """
+        from marts.development_factors where measure = 'mean_claim' and age_to_age is not null
+        order by largest_change desc, peril, age_months limit 1
+    """
+    for one in fetch_rows(connection, luckiest):
+        if (part := one["largest_change"] or 0) > ONE_CLAIMS_PART:
+            whose = f" for {one['peril']}" if one["peril"] else ""
+            yield (
+                f"One claim's change moves the amounts' factor{whose} at {one['age_months']} "
+                f"months by {part:.0%}, and every younger claim with it. If that is luck, give the "
+                "factors."
+            )
+
+
+def _about_trends(connection: DuckDBPyConnection) -> Iterator[str]:
+    for one in fetch_rows(connection, "from marts.trends order by measure desc"):
+        rate, applied, error = one["yearly_rate"], one["applied_rate"], one["std_error"]
+        found = f"{rate:+.1%} a year (standard error {error:.1%})"
+        if abs(rate - applied) > max(NOTABLE_RATE, ERRORS * error):
+            if one["measure"] == "frequency":
+                yield f"The frequency moves by {found}. Prices are at its average over the data."
+            else:
+                used = f"{applied:+.1%}" if one["trended_to"] else "none"
+                yield f"Claims' size moves by {found}, and inflation is {used}. See marts.trends."
+        elif one["trended_to"] and rate == applied:
+            years = abs((one["trended_to"] - one["mean_loss_date"]).days) / 365.25
+            if (spread := years * error / (1 + rate)) > NOTABLE_PRICE_ERROR:
+                yield (
+                    f"Inflation is estimated at {found}, which gives every price a standard error "
+                    f"of {spread:.0%}. A rate from an index may be firmer."
+                )
