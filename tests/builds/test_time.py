@@ -15,7 +15,7 @@ TRUTH = DatedBook(34_000, valued_at=(0.7, 0.95), quick_share=0.3)
 @pytest.fixture(scope="module")
 def extract(tmp_path_factory):
     folder = tmp_path_factory.mktemp("extract")
-    return build(TRUTH.write(folder), folder / "warehouse")
+    return build(TRUTH.write(folder, models=QUICK_MODELS), folder / "warehouse")
 
 
 def test_a_raw_extract_prices_next_years_cover(extract):

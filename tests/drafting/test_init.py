@@ -34,7 +34,7 @@ def test_roles_and_kinds_are_guessed_and_ids_and_leaks_left_out(tmp_path, export
     result = quantariff("init", "my export.csv", "--to", "books/b.yml", cwd=tmp_path)
     assert result.returncode == 0, result.stderr
     book = load_book(tmp_path / "books" / "b.yml")
-    assert book.policies.model_dump(exclude_none=True, exclude={"path"}) == {
+    assert book.policies.model_dump(exclude_defaults=True, exclude={"path"}) == {
         "id": ["Policy No"],
         "exposure": "Exposure",
         "claim_amount": "Total Incurred",

@@ -114,7 +114,7 @@ def test_a_lost_policy_fails_the_build_and_publishes_nothing(plain_demo, tmp_pat
         shutil.copytree(ROOT / folder, project / folder)
     shutil.copy(ROOT / "dbt_project.yml", project)
     model = project / "models" / "features" / "policy_exposures.py"
-    model.write_text(model.read_text().replace("losses, book))", "losses, book)).limit(1999)"))
+    model.write_text(model.read_text().replace("observed))", "observed)).limit(1999)"))
     monkeypatch.setenv("QUANTARIFF_CACHE", str(tmp_path / "cache"))
     monkeypatch.setattr(building, "project_folder", lambda: project)
 
