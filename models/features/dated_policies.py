@@ -11,5 +11,6 @@ from quantariff.staging.settings import read_book
 def model(dbt: Any, session: DuckDBPyConnection) -> DuckDBPyRelation:
     engine, book = Engine(session), read_book(dbt.ref("book_settings"))
     policies, claims = engine.table(dbt.ref("stg_policies")), engine.table(dbt.ref("stg_claims"))
+    policies = policies if book.has_dates else policies.limit(0)
     dated = dated_policies(engine, policies, claims, book, valuation_date(dbt.ref("valuation")))
-    return engine.relation(dated if book.has_dates else dated.limit(0))
+    return engine.relation(dated)

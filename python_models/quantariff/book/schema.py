@@ -175,6 +175,19 @@ class Book(Section):
         return self.has_periods and self.development.counts != "none"
 
     @property
+    def develops_perils(self) -> bool:
+        """Whether that part may differ from one peril to another."""
+        return self.develops_exposure and self.has_perils
+
+    @property
+    def has_groups(self) -> bool:
+        return self.has_periods or self.risk_file.group is not None
+
+    @property
+    def has_exposure_dates(self) -> bool:
+        return self.has_policy_dates and not self.is_claims_only
+
+    @property
     def has_policy_dates(self) -> bool:
         return self.has_periods or self.risk_file.date is not None
 

@@ -75,7 +75,7 @@ MODULES = {
 }
 # By module as it is now, the released names that have left it, under the module that has them.
 NAMES = {
-    "features.cleaning": {"features.dates": ["DAYS_IN_A_YEAR"]},
+    "features.cleaning": {"common.days": ["DAYS_IN_A_YEAR"]},
     "builds.libraries": {"common.retired": ["BOOSTERS", "NETWORKS", "load_for_predicting"]},
     "fits.curves": {"losses.curves": ["SIGNIFICANT_DIGITS"]},
     "fits.store": {

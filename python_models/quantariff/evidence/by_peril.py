@@ -1,6 +1,6 @@
 """The back-tests and holdout scores of a book with cover: each peril's, and the whole book's."""
 
-from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -8,7 +8,6 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from duckdb import DuckDBPyRelation
 
-from quantariff.book import Book
 from quantariff.estimators.means.count_law import CountLaw
 from quantariff.estimators.shared.base import Floats
 from quantariff.estimators.shared.contracts import Model
@@ -81,7 +80,9 @@ def all_back_tests(
 
     has_perils, rates = perils.book.has_perils, rates_of(*models.perils)
     fair_mix = _unless_in_totals if has_perils else None
-    weighed = _weighing(perils.book, covers, {name: rates_of(name) for name in models.perils})
+    weighed = None
+    if perils.book.develops_perils:
+        weighed = partial(_weighed, covers, {name: rates_of(name) for name in models.perils})
     whole = back_tests(
         models.distribution, risks, samples, rates, members, True, fair_mix, tops, weighed
     )
@@ -126,7 +127,8 @@ def all_scores(
         mean_severity.TASK, "mean_severity", "per_claim", claims, costs / np.maximum(rates, 1e-300)
     )
     if not perils.book.is_claims_only:
-        held = _weighing(perils.book, covers, paid)(risks.policies(policies, "policy_id"))
+        held = risks.policies(policies, "policy_id", "exposure as loss_exposure")
+        held = _weighed(covers, paid, held) if perils.book.develops_perils else held
         held = held.with_columns(claim_count=held["paid_claim_count"])
         judge(frequency.TASK, "frequency", frequency.BASIS, held, rates)
         held = held.with_columns(exposure=held["loss_exposure"])
@@ -134,25 +136,17 @@ def all_scores(
     return pa.concat_tables([with_peril(pa.Table.from_pylist(rows, scores.SCHEMA), None), table])
 
 
-def _weighing(
-    book: Book, covers: DuckDBPyRelation, rates: dict[str, pa.Table]
-) -> Callable[[Sample], Sample]:
+def _weighed(covers: DuckDBPyRelation, rates: dict[str, pa.Table], rows: Sample) -> Sample:
     """Averages a policy's observed exposure over its perils: by their claims, and by their cost."""
-
-    def weighed(rows: Sample) -> Sample:
-        if not (book.has_perils and book.development.is_on):
-            return rows.with_columns(loss_exposure=rows["exposure"])
-        years, totals = np.zeros((2, 2, len(rows)))
-        for name, own in rates.items():
-            seen = rows_of(name, covers).select("policy_id, observed_exposure").to_arrow_table()
-            place = pc.index_in(rows.outcomes["policy_id"], seen["policy_id"])
-            figures = np.array([own["frequency"], own["pure_premium"]])[:, rows["risk_id"]]
-            years += figures * seen["observed_exposure"].take(place).fill_null(0).to_numpy()
-            totals += figures
-        by_claims, by_cost = np.where(totals > 0, years / totals.clip(min=1e-300), rows["exposure"])
-        return rows.with_columns(exposure=by_claims, loss_exposure=by_cost)
-
-    return weighed
+    years, totals = np.zeros((2, 2, len(rows)))
+    for name, own in rates.items():
+        seen = rows_of(name, covers).select("policy_id, observed_exposure").to_arrow_table()
+        place = pc.index_in(rows.outcomes["policy_id"], seen["policy_id"])
+        figures = np.array([own["frequency"], own["pure_premium"]])[:, rows["risk_id"]]
+        years += figures * seen["observed_exposure"].take(place).fill_null(0).to_numpy()
+        totals += figures
+    by_claims, by_cost = np.where(totals > 0, years / totals.clip(min=1e-300), rows["exposure"])
+    return rows.with_columns(exposure=by_claims, loss_exposure=by_cost)
 
 
 def _unless_in_totals(claims: Sample) -> Sample:

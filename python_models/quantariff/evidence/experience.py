@@ -57,7 +57,7 @@ def experience(
     rows = policies.order("policy_id").to_arrow_table()
     by_risk = rates.order("peril, risk_id").df()
     has_loss_dates = bool(book.claims and book.claims.date)
-    is_by_loss = has_loss_dates and (book.has_periods or not _has_exposure_dates(book))
+    is_by_loss = has_loss_dates and (book.has_periods or not book.has_exposure_dates)
     claims = _claims(losses, rows, by_risk, is_by_loss)
     pieces = _pieces(book, rows, claims, is_by_loss)
     maturity, risk = Maturity.applied(development), rows["risk_id"].to_numpy()
@@ -68,7 +68,7 @@ def experience(
     parts = []
     for peril, own in by_risk.groupby("peril"):
         own_rates = own.set_index("risk_id").reindex(risk[pieces.row]).fillna(0)
-        weight = own_rates.claims_per_year.to_numpy() if _has_exposure_dates(book) else 1.0
+        weight = own_rates.claims_per_year.to_numpy() if book.has_exposure_dates else 1.0
         count, known = pieces.exposure * weight, pieces.mean(maturity, peril)
         cost = pieces.exposure * own_rates.pure_premium.to_numpy()
         expected = summed(expected_claims=count, known_claims=count * known, expected_loss=cost)
@@ -86,18 +86,12 @@ def experience(
     table = pd.concat(parts).groupby(level=0).sum().join(exposures).fillna(0)
     table = table[(table.exposure > 0) | (table.claim_count > 0)]
     dated = table[table.index != UNDATED]
-    table["is_immature"] = table.index.isin(
-        dated.index[is_immature(dated, book, _has_exposure_dates(book))]
-    )
-    if not _has_exposure_dates(book):
+    table["is_immature"] = table.index.isin(dated.index[is_immature(dated, book)])
+    if not book.has_exposure_dates:
         table[["exposure", "observed_exposure", "expected_claims", "expected_loss"]] = np.nan
     table["period"] = [None if one == UNDATED else _first_days(one).item() for one in table.index]
     table["basis"] = "accident" if is_by_loss else "underwriting"
     return pa.Table.from_pandas(table.astype({"claim_count": int}), SCHEMA, preserve_index=False)
-
-
-def _has_exposure_dates(book: Book) -> bool:
-    return book.has_policy_dates and not book.is_claims_only
 
 
 def _claims(
@@ -117,7 +111,7 @@ def _claims(
 
 def _pieces(book: Book, policies: pa.Table, claims: pd.DataFrame, is_by_loss: bool) -> Pieces:
     exposure = policies["exposure"].to_numpy()
-    if not _has_exposure_dates(book):
+    if not book.has_exposure_dates:
         # Cover is taken as even, only to weigh the days of a quarter's development.
         quarters = np.unique(claims.quarter[claims.quarter != UNDATED]).astype(np.int64)
         if not quarters.size:

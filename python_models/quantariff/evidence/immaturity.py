@@ -15,15 +15,15 @@ MATERIAL = 0.015
 MOST_QUARTERS = 8
 
 
-def is_immature(quarters: pd.DataFrame, book: Book, has_exposure: bool) -> NDArray[np.bool_]:
+def is_immature(quarters: pd.DataFrame, book: Book) -> NDArray[np.bool_]:
     """One flag for each row of `quarters`, which are in order. It is after any development."""
     flags = np.zeros(len(quarters), bool)
     if not book.development.is_on and quarters.exposure.sum():
-        weight = quarters.exposure if has_exposure else quarters.claim_count
+        weight = quarters.exposure if book.has_exposure_dates else quarters.claim_count
         known = (quarters.indicated / quarters.exposure).fillna(1)
         if np.average(known, weights=weight) < 1 - MATERIAL:
             flags |= (known < SHORT_BELOW).to_numpy()
-    tests = (_fewer_claims, _smaller_claims) if has_exposure else (_smaller_claims,)
+    tests = (_fewer_claims, _smaller_claims) if book.has_exposure_dates else (_smaller_claims,)
     for count in range(1, min(MOST_QUARTERS, len(quarters) - 1) + 1):
         earlier, latest = quarters[:-count], quarters[-count:]
         # A season that is always quiet is no sign of anything.

@@ -118,7 +118,7 @@ def clean_policies(
         risk_id=risk_id(factors),
         is_holdout=splits.is_holdout(keyed, book.holdout, book.seed),
     )
-    if splits.has_groups(book):
+    if book.has_groups:
         keyed = splits.with_a_draw_for_each_year(keyed, book)
     if observed is not None:
         whole = observed.filter(observed.peril.isnull()).select("policy_id", "observed")

@@ -6,7 +6,7 @@ import ibis
 import ibis.expr.types as ir
 
 from quantariff.book import Book
-from quantariff.common.limits import LAST_REAL_DAY
+from quantariff.common.days import LAST_REAL_DAY
 from quantariff.errors import InputError
 from quantariff.features.dates import day_number, real, real_loss_date
 from quantariff.features.engine import Engine

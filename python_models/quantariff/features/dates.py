@@ -9,11 +9,10 @@ import pyarrow as pa
 from duckdb import DuckDBPyRelation
 
 from quantariff.book import Book
-from quantariff.common.limits import FIRST_REAL_DAY, LAST_REAL_DAY
+from quantariff.common.days import DAYS_IN_A_YEAR, FIRST_REAL_DAY, LAST_REAL_DAY
 from quantariff.errors import InputError
 from quantariff.features.engine import Engine
 
-DAYS_IN_A_YEAR = 365.25
 EPOCH = datetime.date(1970, 1, 1)
 # A few loss dates are placeholders too, if this many years lie between them and all the rest.
 STRAY_YEARS, STRAY_SHARE = 10, 0.05
@@ -81,6 +80,8 @@ def _inferred(
 
     if book.claims and book.claims.as_at:
         return value(real(claims.as_at).max())
+    if not (book.has_periods or book.development.is_on):
+        return None
     start, end = real(policies.start_date), real(policies.end_date).fill_null(LAST_REAL_DAY)
     loss = real_loss_date(engine, claims, "claim_date")
     known = claims.filter(loss <= (value(end.max()) or LAST_REAL_DAY))
@@ -92,8 +93,6 @@ def _inferred(
     )
     if latest is None or book.development.is_on:
         return latest
-    if not book.has_periods:
-        return None
     first, last, cut = day_number(start), day_number(end), as_day(latest)
     rows = policies.select(
         before=(ibis.least(last, cut) - first + 1).clip(lower=0),

@@ -6,17 +6,10 @@ import ibis
 import ibis.expr.types as ir
 
 from quantariff.book import Book
-from quantariff.common.limits import LAST_REAL_DAY
+from quantariff.common.days import DAYS_IN_A_YEAR, LAST_REAL_DAY
 from quantariff.errors import InputError
 from quantariff.features.dated_claims import valued
-from quantariff.features.dates import (
-    DAYS_IN_A_YEAR,
-    as_day,
-    date_of,
-    day_number,
-    real,
-    real_loss_date,
-)
+from quantariff.features.dates import as_day, date_of, day_number, real, real_loss_date
 from quantariff.features.engine import Engine
 
 SPANS = "array<struct<first_day: int32, last_day: int32>>"
@@ -40,17 +33,15 @@ def dated_policies(
     """
     if book.is_claims_only and book.has_claim_history:
         policies = _as_last_valued(engine, policies, claims, valuation)
-    date = (
-        real_loss_date(engine, policies, "policy_date") if book.has_dates else policies.policy_date
-    )
-    ends = [policies.start_date, policies.end_date]
-    lost = [own.notnull() & real(own).isnull() for own in ends]
+    date, start = real_loss_date(engine, policies, "policy_date"), real(policies.start_date)
+    lost_date = policies.policy_date.notnull() & date.isnull()
+    lost_start = policies.start_date.notnull() & start.isnull()
     rows = policies.mutate(
-        has_placeholder_date=(policies.policy_date.notnull() & date.isnull()) | lost[0],
+        has_placeholder_date=lost_date | lost_start,
         policy_number=policies.policy_id,
-        policy_date=date.coalesce(real(ends[0])),
-        start_date=real(ends[0]),
-        end_date=real(ends[1]),
+        policy_date=date.coalesce(start),
+        start_date=start,
+        end_date=real(policies.end_date),
     )
     if not book.has_periods:
         flags = dict.fromkeys(FLAGS, False)

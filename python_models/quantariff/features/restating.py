@@ -6,7 +6,7 @@ import ibis
 import ibis.expr.types as ir
 
 from quantariff.book import Book
-from quantariff.features.dates import DAYS_IN_A_YEAR
+from quantariff.common.days import DAYS_IN_A_YEAR
 
 # A payment this near its limit is at it.
 ROUNDING = 0.005
@@ -18,7 +18,7 @@ def restated(losses: ir.Table, book: Book, factors: ir.Table | None, rate: float
     The terms stay as written, so inflation acts on the whole loss. One that was cut at its limit
     stays there.
     """
-    rows = losses.mutate(factor=1.0) if factors is None else _with_factor(losses, factors)
+    rows = losses if factors is None else _with_factor(losses, factors)
     growth = ibis.literal(1.0)
     if book.inflation:
         years = ibis.literal(book.inflation.to).delta(rows.loss_date, unit="day") / DAYS_IN_A_YEAR

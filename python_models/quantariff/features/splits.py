@@ -13,14 +13,10 @@ GOLDEN_STEP = 0.6180339887498949
 ABOUT_A_YEAR = 1.01
 
 
-def has_groups(book: Book) -> bool:
-    return book.has_periods or book.risk_file.group is not None
-
-
 def split_key(policies: ir.Table, book: Book) -> ir.StringValue:
     """What decides a row's split: its group, its id or its content, but never its place."""
     own = _own_key(policies, book)
-    return policies.group_id.coalesce(own) if has_groups(book) else own
+    return policies.group_id.coalesce(own) if book.has_groups else own
 
 
 def _own_key(policies: ir.Table, book: Book) -> ir.StringValue:

@@ -13,6 +13,7 @@ from scipy.optimize import brentq
 
 from quantariff.book import Book
 from quantariff.book.portfolio import ESTIMATE, RATE_RANGE
+from quantariff.common.days import DAYS_IN_A_YEAR
 from quantariff.errors import InputError
 from quantariff.estimators.means.net_slope import (
     Slope,
@@ -24,7 +25,7 @@ from quantariff.estimators.means.net_slope import (
 from quantariff.estimators.shared.base import Floats, single_threaded
 from quantariff.features import splits
 from quantariff.features.cleaning import clean_losses, clean_policies, risk_columns
-from quantariff.features.dates import DAYS_IN_A_YEAR, day_number
+from quantariff.features.dates import day_number
 from quantariff.features.engine import Engine
 from quantariff.features.maturity import Maturity, Spans
 from quantariff.features.training import FEWEST_CLAIMS
@@ -63,7 +64,7 @@ def trends(
     rate = _estimate(severity) if is_asked else applied_rate(book, SCHEMA.empty_table())
     to = {"trended_to": book.inflation.to if book.inflation else None}
     rows = [_row("severity", severity, rate, sizes.day, sizes.weight) | to] if severity else []
-    if book.has_policy_dates and not book.is_claims_only:
+    if book.has_exposure_dates:
         # At today's prices, or a fixed deductible would turn inflation into more claims.
         counts = _counts(engine, training(rate)[0], maturity, book)
         if counts.claims.sum() >= FEWEST_CLAIMS and (

@@ -119,7 +119,7 @@ QUERIES = {
         from marts.threshold_stability where basis = 'per_claim' order by threshold_level
     """,
     "quarters": """
-        select period::varchar as period, basis, exposure, recorded_loss, developed_loss,
+        select period, basis, exposure, recorded_loss, developed_loss,
             trended_loss, expected_loss, claim_count, developed_claim_count
         from marts.experience_by_period where period is not null order by period
     """,
@@ -132,7 +132,7 @@ QUERIES = {
             bool_or(is_immature) as is_immature
         from marts.experience_by_period group by year order by year
     """,
-    "trends": "select * exclude (mean_loss_date) from marts.trends order by measure desc",
+    "trends": "from marts.trends order by measure desc",
     "development": """
         select measure, age_months, to_ultimate from marts.development_factors
         where peril is null and measure in ('claim_count', 'mean_claim') order by all

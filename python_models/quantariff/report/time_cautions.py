@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 from duckdb import DuckDBPyConnection
 
+from quantariff.common.days import DAYS_IN_A_YEAR
 from quantariff.warehouse.reading import fetch_rows, mart_names
 
 # The move, over a triangle's last year, that suggests more to come.
@@ -74,7 +75,7 @@ def _about_trends(connection: DuckDBPyConnection) -> Iterator[str]:
                 used = f"{applied:+.1%}" if one["trended_to"] else "none"
                 yield f"Claims' size moves by {found}, and inflation is {used}. See marts.trends."
         elif one["trended_to"] and rate == applied:
-            years = abs((one["trended_to"] - one["mean_loss_date"]).days) / 365.25
+            years = abs((one["trended_to"] - one["mean_loss_date"]).days) / DAYS_IN_A_YEAR
             if (spread := years * error / (1 + rate)) > NOTABLE_PRICE_ERROR:
                 yield (
                     f"Inflation is estimated at {found}, which gives every price a standard error "

@@ -15,6 +15,7 @@ from quantariff.book.factors import factor_columns
 from quantariff.book.marks import InSql, marked
 from quantariff.book.terms import published_terms, term_columns, total_columns
 from quantariff.common.aliases import keep_released_names
+from quantariff.common.days import DAYS_IN_A_YEAR
 from quantariff.staging.column_types import column_type
 from quantariff.staging.identity import Identity, identify, stored_settings
 
@@ -32,7 +33,7 @@ class Derived:
     layout_json: str
 
 
-UNITS_IN_A_YEAR = {"years": 1, "months": 12, "days": 365.25}
+UNITS_IN_A_YEAR = {"years": 1, "months": 12, "days": DAYS_IN_A_YEAR}
 AS_IN_THE_BOOK = set(marked(Book, InSql))
 SCHEMA = pa.schema(
     [(key, column_type(Book.model_fields[key].annotation)) for key in sorted(AS_IN_THE_BOOK)]
@@ -65,11 +66,11 @@ def settings_table(book: Book) -> pa.Table:
         "units_in_a_year": UNITS_IN_A_YEAR[book.risk_file.exposure_unit],
         "has_dates": book.has_dates,
         "has_periods": book.has_periods,
-        "has_groups": book.has_periods or book.risk_file.group is not None,
+        "has_groups": book.has_groups,
         "reads_claim_rows": book.reads_claim_rows,
         "is_inflated": book.inflation is not None,
         "is_developed": book.development.is_on,
-        "develops_perils": book.develops_exposure and book.has_perils,
+        "develops_perils": book.develops_perils,
         "is_held_out_by_column": book.holdout.column is not None,
         "id_parts": _id_parts(book),
         "has_charges": book.risk_file.charged_premium is not None,

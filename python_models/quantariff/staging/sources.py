@@ -13,7 +13,8 @@ from quantariff.book.factors import factor_columns
 from quantariff.book.files import DataFile
 from quantariff.book.terms import Kind as TermKind
 from quantariff.book.terms import term_columns, total_columns
-from quantariff.common.limits import FIRST_REAL_DAY, LAST_REAL_DAY, MOST_LEVELS
+from quantariff.common.days import FIRST_REAL_DAY, LAST_REAL_DAY
+from quantariff.common.limits import MOST_LEVELS
 from quantariff.errors import InputError
 from quantariff.readers import Column, Kind, TableReader
 from quantariff.readers.table import TYPES
