@@ -38,7 +38,7 @@ bench: $(INSTALLED)
 lock:
 	$(PYTHON) -m venv --clear .venv
 	$(MAKE) --no-print-directory cpu-torch
-	$(BIN)/pip install --quiet --editable '.[dev,spark,xgboost]'
+	$(BIN)/pip install --quiet --editable '.[dev,spark,stats,xgboost]'
 	$(BIN)/pip freeze --exclude-editable | sed -e 's/+cpu$$//' > requirements.lock
 
 # On Linux, PyPI's PyTorch brings gigabytes of CUDA that no model here uses. This looks for the CPU
@@ -58,5 +58,5 @@ $(INSTALLED): requirements.lock pyproject.toml
 	touch $@
 
 $(DEVELOPING): $(INSTALLED)
-	$(PIP) --editable '.[dev,spark,xgboost]'
+	$(PIP) --editable '.[dev,spark,stats,xgboost]'
 	touch $@

@@ -23,6 +23,10 @@ models:
     description: The modelled policies outside the holdout. Fits see no other outcomes.
   - name: training_losses
     description: One row per basis and loss of a training policy.
+  - name: factor_doubts
+    description: >-
+      One row per factor that may give away the outcome, or be the exposure. It stops the build
+      where one plainly does.
   - name: factor_rules
     description: One row per factor. Its pooled levels, base, range and bands, as JSON.
   - name: risk_features

@@ -10,5 +10,6 @@ from quantariff.staging.settings import read_book
 
 
 def model(dbt: Any, session: DuckDBPyConnection) -> pa.Table:
+    dbt.ref("factor_doubts")
     engine, book = Engine(session), read_book(dbt.ref("book_settings"))
     return rules_to_table(learn_rules(engine, engine.table(dbt.ref("training_policies")), book))

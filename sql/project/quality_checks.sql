@@ -35,6 +35,10 @@
         ('losses_nil', 'losses', "status = 'nil'", 'recorded_amount', 'not counted as claims'),
         ('losses_without_amount', 'losses', "status = 'missing'", 'recorded_amount',
             'not counted as claims'),
+        ('repeated_id_copies', 'file_rows', "repeat = 'copy'", 'amount',
+            'set aside, since an earlier row says the same'),
+        ('repeated_id_conflicts', 'file_rows', "repeat = 'conflict'", 'amount',
+            'set aside and not priced, since rows with the same id differ'),
         ('claims_with_placeholder_date', 'claims', 'has_placeholder_date', 'amount',
             'the date is taken as missing'),
         ('claims_reported_before_loss', 'claims', 'is_reported_before_loss', 'amount',
@@ -85,6 +89,19 @@
         ('outside_training_range', 'policies', 'is_outside_training_range', 'claim_amount',
             'priced at the nearest end of the range'),
     ]) }}
+{%- endmacro %}
+
+
+{# A claims-only book may read its one file into both raw tables. -#}
+{% macro skipped_file_rows() -%}
+    {%- set layout = book_layout() -%}
+    select policy_id, claim_id, coalesce(amount, 0) as amount, file_row, repeat, is_skipped
+    from {{ ref('raw_claims') }}
+    where is_skipped
+    union all
+    select policy_id, null, coalesce(claim_amount, 0), file_row, repeat, is_skipped
+    from {{ ref('raw_policies') }}
+    where {{ 'false' if layout['is_claims_only'] and layout['reads_claim_rows'] else 'is_skipped' }}
 {%- endmacro %}
 
 

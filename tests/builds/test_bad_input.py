@@ -36,6 +36,7 @@ def with_cell(column, value):
             ["tau: 1.5 is outside (0, 1)"],
         ),
         ({}, with_cell("id", "00007"), ["column 'id'", "such as 00007", "Remove the repeats"]),
+        ({}, small_policies().eval("age = paid / 10"), ["'age' gives away the outcome", "trusted"]),
         ({}, small_policies(60), ["20 are needed"]),
         ({"holdout": {"column": "zone", "value": "north"}}, None, ["No row has 'north'"]),
         (
@@ -50,6 +51,7 @@ def with_cell(column, value):
         "key",
         "tau",
         "repeated id",
+        "leak",
         "few claims",
         "holdout",
         "gamma",

@@ -47,7 +47,8 @@ def test_roles_and_kinds_are_guessed_and_ids_and_leaks_left_out(tmp_path, export
         "Branch": "categorical",
         "Prior claims": "categorical",
     }
-    for note in ("Customer: nearly every row", "Status: it gives away", "Fees: it gives away"):
+    figures = f"2,000 policies, {export.Exposure.sum():,.0f} years of exposure, 400 claims"
+    for note in ("Customer: an id", "Status: named like", "Fees: named like", figures):
         assert note in result.stdout
     assert (
         policy_source(book).read()["claim_amount"].to_pylist() == export["Total Incurred"].tolist()
@@ -65,6 +66,10 @@ def test_an_unclear_date_is_asked_about_and_the_answer_kept(tmp_path, export):
     assert load_book(tmp_path / "book.yml").policies.date_order == "dmy"
 
 
-def test_a_file_with_no_amounts_asks_for_the_claims(tmp_path, export):
+def test_a_file_with_no_amounts_gets_a_draft_that_asks_for_the_claims(tmp_path, export):
     export[["Policy No", "Exposure", "null"]].to_csv(tmp_path / "p.csv", index=False)
-    assert_refused(quantariff("init", "p.csv", cwd=tmp_path), "--claims")
+    result = quantariff("init", "p.csv", cwd=tmp_path)
+    assert result.returncode == 0
+    assert "Open question: No column of p.csv looks like a claim's amount" in result.stdout
+    assert_refused(quantariff("build", "book.yml", cwd=tmp_path), "a question is open", "--claims")
+    assert not (tmp_path / "warehouse").exists()

@@ -18,7 +18,7 @@ BROUGHT_ALONG = {"dbt", "py4j", "pydantic_core", "quantariff"}
 def test_every_library_that_the_package_imports_is_declared():
     project = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
     extras = project["optional-dependencies"]
-    requirements = project["dependencies"] + extras["xgboost"] + extras["spark"]
+    requirements = project["dependencies"] + extras["xgboost"] + extras["spark"] + extras["stats"]
     declared = {re.match(r"[\w-]+", requirement)[0] for requirement in requirements}
     imported = set()
     for path in (ROOT / "python_models").rglob("*.py"):

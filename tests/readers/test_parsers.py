@@ -5,6 +5,7 @@ from decimal import Decimal
 from pathlib import Path
 
 import pyarrow as pa
+import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
@@ -86,3 +87,31 @@ def test_dates(days, style):
     texts = [day.strftime(style[1]) for day in days]
     assert parse(texts, "date", date_order=style[0]) == days
     assert parse_or_refuse(texts, "date", "date_order") in (days, None)
+
+
+@pytest.mark.parametrize(
+    ("levels", "given", "meant"),
+    [
+        ("TRUE FALSE", [True, False], ["TRUE", "FALSE"]),
+        ("true false", ["TRUE", "False", "1"], ["true", "false", "true"]),
+        ("Y N", [True, False], ["Y", "N"]),
+        ("0 1", [True, False], ["1", "0"]),
+        ("F M", [False], ["false"]),
+        ("01 02 A", [1.0, 2.0, 3.0], ["01", "02", "3"]),
+        ("1 2", ["01", "2.0"], ["1", "2"]),
+        ("02 002 2", ["02", "2.0", "0002"], ["02", "2", "0002"]),
+        ("02 002", [2], ["2"]),
+        ("1.50 10% $1,000", [1.5, 0.1, 1000.0], ["1.50", "10%", "$1,000"]),
+        ("31/01/2024 x", [datetime.date(2024, 1, 31)], ["31/01/2024"]),
+    ],
+)
+def test_a_quotes_value_is_the_one_level_that_it_could_mean(levels, given, meant):
+    file, column = DataFile(path=Path("f")), Column("x", "text", "", frozenset(levels.split()))
+    reader = TableReader(file, [ArrowTable(file.path, pa.table({"x": given}))], [column])
+    assert next(reader.batches()).columns[0].to_pylist() == meant
+
+
+def test_a_day_may_be_excels_number_for_it_but_not_that_of_sas():
+    assert parse(["45322", "45322.75"], "date") == [datetime.date(2024, 1, 31)] * 2
+    with pytest.raises(InputError, match="is not a date"):
+        parse(["23406"], "date")

@@ -43,6 +43,22 @@ def test_a_file_with_only_factors_is_priced_and_its_strangers_flagged(demo, tmp_
     assert priced.premium[:6].between(50, 5000).all()
 
 
+def test_dicts_are_priced_as_a_frame_is_and_keep_their_own_ids(demo, new_business):
+    tariff = Tariff.load(demo.folder)
+    frame = new_business[:3].drop(columns="policy_number").assign(policy_id=["q-1", "q-2", "007"])
+    right, records = tariff.price(frame), frame.to_dict("records")
+    assert right["policy_id"].to_pylist()[::2] == ["q-1", "q-2", "007"]
+    records[1] |= {"driver_age": "140", "note": object()}
+    assert tariff.price(records) == right == tariff.price(frame.to_dict("list"))
+    pd.testing.assert_frame_equal(tariff.price(records[0]).to_pandas(), right[:2].to_pandas())
+    assert tariff.price([]).num_rows == 0
+    del records[2]["driver_age"]
+    with pytest.raises(InputError, match="Quote 3 has no 'driver_age'"):
+        tariff.price(records)
+    with pytest.raises(InputError, match=r"no column 'driver_age'.*Did you mean 'driver_ages'"):
+        tariff.price(records[2] | {"driver_ages": 30})
+
+
 def test_batches_change_nothing(demo, tmp_path, new_business, monkeypatch):
     monkeypatch.setattr(quotes, "BATCH_ROWS", 2000)
     for index in range(3):

@@ -7,13 +7,13 @@
         'set aside, since only the last value of a claim by the valuation date counts'),
     ('holdout', ref('policy_exposures'), 'is_holdout', 'claim_amount',
         'priced, but left out of the fit'),
-    ('totals_and_notes', 'file_rows', 'is_skipped', '0', 'skipped'),
+    ('totals_and_notes', 'file_rows', 'is_skipped and repeat is null', '0', 'skipped'),
+    ('payments_added_up', 'file_rows', "repeat = 'added'", 'amount',
+        'added to the first row of their claim'),
 ] -%}
 
 with file_rows as (
-    select is_skipped from {{ ref('raw_policies') }}
-    union all
-    select is_skipped from {{ ref('raw_claims') }}
+    {{ skipped_file_rows() }}
 )
 
 {% for name, rows, condition, amount, action in counted %}
@@ -36,6 +36,20 @@ from {{ ref('valuation') }}
 union all
 {{ repeated_id_part() }}
 union all
+{% for name in ['factor_may_leak', 'factor_may_be_exposure'] %}
+    select
+        '{{ name }}' as check_name,
+        coalesce(max(row_count), 0) as row_count,
+        0::double as amount,
+        coalesce(
+            string_agg(factor || ' ' || reason, '; ' order by factor)
+            || '. Remove it from factors, or give it trusted: true',
+            'fitted on'
+        ) as action
+    from {{ ref('factor_doubts') }}
+    where check_name = '{{ name }}'
+    union all
+{% endfor %}
 {% for name, _, _, _, action in quality_checks() %}
     select
         '{{ name }}' as check_name,

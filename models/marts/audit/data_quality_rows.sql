@@ -17,6 +17,10 @@ loss_totals as (
     group by policy_id
 ),
 
+file_rows as (
+    {{ skipped_file_rows() }}
+),
+
 claims as (
     select * from {{ ref('dated_claims') }}
     where is_current
@@ -76,7 +80,8 @@ policies as materialized (
         '{{ name }}' as check_name,
         policy_id,
         claim_id,
-        {{ amount }} as amount
+        {{ amount }} as amount,
+        {{ 'file_row' if rows == 'file_rows' else 'null::bigint' }} as file_row
     from {{ rows }}
     where {{ condition }}
     {% if not loop.last %}union all{% endif %}

@@ -6,11 +6,11 @@ models:
           arguments:
             columns: [check_name]
             optional: [policy_id, claim_id]
-          # Nothing tells two claims without an id apart.
+          # Nothing tells two claims without an id apart, or two rows with the same one.
           config:
             where: >-
-              claim_id is not null
-              or not regexp_matches(check_name, '^(claims|development|inflation|losses)_')
+              file_row is null and (claim_id is not null
+              or not regexp_matches(check_name, '^(claims|development|inflation|losses)_'))
     columns:
       - name: check_name
         data_type: varchar
@@ -28,3 +28,7 @@ models:
         data_type: double
         description: The claim amount concerned.
         config: {meta: {unit: currency}}
+      - name: file_row
+        data_type: bigint
+        description: For a repeated id, its row in the file, as a spreadsheet counts.
+        config: {meta: {unit: id}}

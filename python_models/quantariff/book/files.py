@@ -6,7 +6,7 @@ from typing import Annotated, Any, ClassVar, Literal
 
 from pydantic import AfterValidator, BeforeValidator, Field, ValidationInfo
 
-from quantariff.book.section import Columns, Deductible, Limit, Section, Text, as_list
+from quantariff.book.section import Columns, Deductible, Limit, Section, Summed, Text, as_list
 
 DELIMITER_NAMES = {"tab": "\t", "\\t": "\t", "comma": ",", "semicolon": ";"}
 DECIMAL_NAMES = {"comma": ",", "point": "."}
@@ -62,23 +62,25 @@ class Policies(DataFile):
     exposure: Text | None = None
     exposure_unit: Literal["years", "months", "days"] = "years"
     claim_count: Text | None = None
-    claim_amount: Text | None = None
+    claim_amount: Summed | None = None
     charged_premium: Text | None = None
     date: Text | None = None
     deductible: Deductible | None = None
     limit: Limit | None = None
+    repeated_ids: Literal["stop", "set_aside"] = "stop"
 
 
 class Claims(DataFile):
     where_set: ClassVar[str] = "under claims in the book file"
 
-    amount: Text
+    amount: Summed
     policy_id: Columns | None = None
     id: Columns | None = None
     date: Text | None = None
     report_date: Text | None = None
     as_at: Text | None = None
     peril: Text | None = None
+    repeated_ids: Literal["stop", "set_aside", "add_up"] = "stop"
     # Only where there are no policies to hold them.
     deductible: Deductible | None = None
     limit: Limit | None = None

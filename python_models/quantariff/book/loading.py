@@ -8,6 +8,7 @@ from pydantic import ValidationError
 from pydantic_core import ErrorDetails
 
 from quantariff.book.files import DataFile
+from quantariff.book.questions import answered
 from quantariff.book.schema import Book
 from quantariff.common.limits import DEEPEST_NESTING, LARGEST_BOOK_FILE, MOST_BOOK_VALUES
 from quantariff.errors import InputError
@@ -65,10 +66,17 @@ def load_book(path: Path | str) -> Book:
             f"{path} is not a book file. Give a YAML file with keys such as policies and factors."
         )
     try:
-        context = {"folder": path.absolute().parent}
-        return Book.model_validate({"name": path.stem} | content, context=context)
+        return book_from({"name": path.stem} | answered(content), path.absolute().parent)
+    except (InputError, ValueError) as cause:
+        raise InputError(f"{path}: {cause}") from None
+
+
+def book_from(settings: dict[str, Any], folder: Path) -> Book:
+    """As if they were read from a book file in `folder`. Raises InputError."""
+    try:
+        return Book.model_validate(settings, context={"folder": folder})
     except ValidationError as cause:
-        raise InputError(f"{path}: {_describe(cause.errors()[0])}") from None
+        raise InputError(_describe(cause.errors()[0])) from None
 
 
 def data_file(path: Path | str, options: dict[str, Any]) -> DataFile:

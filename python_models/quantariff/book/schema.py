@@ -37,6 +37,8 @@ class Factor(Section):
     base: Text | None = None
     bands: list[float] | None = Field(default=None, min_length=1)
     transform: Literal["log"] | None = None
+    # Known when a risk is quoted, though it looks like an outcome or like the exposure.
+    trusted: bool = False
 
     @classmethod
     def expand_shorthand(cls, given: Any) -> Any:
@@ -55,6 +57,7 @@ class Cleaning(Section):
     max_claim_count: int | None = Field(default=None, ge=1, lt=2**31)
     claim_cap: Amount | None = None
     min_level_claims: float = Field(default=10, ge=0)
+    min_match_rate: float = Field(default=0.8, ge=0, le=1)
 
 
 class Holdout(Section):
@@ -308,6 +311,9 @@ class Book(Section):
                 "claims cannot be matched to policies. Set policies.id and claims.policy_id, "
                 "to the same number of columns."
             )
+        for section, file in (("policies", policies), ("claims", claims)):
+            if file and file.repeated_ids != "stop" and not file.id:
+                raise ValueError(f"{section}.repeated_ids has no id to read. Set {section}.id.")
         check_time(self)
         if self.holdout.after is not None and not self.has_policy_dates:
             section = "claims" if self.is_claims_only else "policies"
@@ -333,7 +339,8 @@ class Book(Section):
                 fix = suggest(name, numeric) if numeric else "Remove it."
                 raise ValueError(f"monotone names {name!r}, which is not a numeric factor. {fix}")
         sections: list[Policies | Peril] = [self.risk_file, *self.perils.values()]
-        outcomes = [name for one in sections for name in (one.claim_amount, one.claim_count)]
+        named = (given for one in sections for given in (one.claim_amount, one.claim_count))
+        outcomes = [name for given in named for name in as_list(given)]
         for name in self.factors:
             if name.lower() in {outcome.lower() for outcome in outcomes if outcome}:
                 raise ValueError(

@@ -11,6 +11,7 @@ from pydantic import (
     ConfigDict,
     Field,
     StringConstraints,
+    TypeAdapter,
     model_validator,
 )
 
@@ -59,6 +60,15 @@ def _number_or_column(given: Any) -> Any:
     return number
 
 
+def _one_or_several(given: Any) -> str | list[str]:
+    try:
+        names = TypeAdapter(Columns, config=Section.model_config).validate_python(given)
+    except ValueError:
+        raise ValueError("give the name of a column, or a list of those to add up.") from None
+    require_distinct((name.lower() for name in names), "the column")
+    return names[0] if len(names) == 1 else names
+
+
 def _not_zero(given: Any) -> Any:
     if given == 0:
         raise ValueError("a limit of 0 would pay nothing. For no limit, write none.")
@@ -76,6 +86,8 @@ def _inside_unit_interval(value: float) -> float:
 
 Text = Annotated[str, StringConstraints(strip_whitespace=True, min_length=1, pattern=r"^[^\x00]*$")]
 Columns = Annotated[list[Text], BeforeValidator(as_list), Field(min_length=1)]
+# One column, or several to add up, such as paid and outstanding.
+Summed = Annotated[str | list[str], BeforeValidator(_one_or_several)]
 Probability = Annotated[float, AfterValidator(_inside_unit_interval)]
 Amount = Annotated[float, Field(gt=0)]
 Deductible = Annotated[float | Text, BeforeValidator(_number_or_column)]

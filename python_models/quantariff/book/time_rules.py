@@ -31,6 +31,8 @@ def _of_dates(book: Book) -> Iterator[str]:
     claims = book.claims
     if claims and claims.as_at and not claims.id:
         yield "claims.as_at needs to know which rows are one claim. Set claims.id."
+    if claims and claims.as_at and claims.repeated_ids == "add_up":
+        yield "snapshots are values, not payments to add up. Remove as_at, or repeated_ids."
     if (book.inflation or book.development.is_on) and not book.has_loss_dates:
         key = "inflation" if book.inflation else "development"
         yield f"{key} needs a date. Set claims.date, or policies.date."

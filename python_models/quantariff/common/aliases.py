@@ -26,6 +26,7 @@ MODULES = {
     "estimators.conformal": "estimators.quantiles.conformal",
     "estimators.design": "estimators.shared.design",
     "estimators.deviance": "estimators.means.deviance",
+    "drafting.roles": "drafting.retired",
     "estimators.empirical": "estimators.quantiles.empirical",
     "estimators.encoding": "estimators.shared.encoding",
     "estimators.eqrn": "estimators.tails.eqrn",
@@ -75,6 +76,10 @@ MODULES = {
 }
 # By module as it is now, the released names that have left it, under the module that has them.
 NAMES = {
+    "drafting.book_text": {"drafting.retired": ["KINDS"]},
+    "drafting.factors": {
+        "drafting.retired": ["AFTER_A_CLAIM", "CODE", "IDENTIFIER", "LEAK_ABOVE", "SPLIT", "judge"]
+    },
     "features.cleaning": {"common.days": ["DAYS_IN_A_YEAR"]},
     "builds.libraries": {"common.retired": ["BOOSTERS", "NETWORKS", "load_for_predicting"]},
     "fits.curves": {"losses.curves": ["SIGNIFICANT_DIGITS"]},
@@ -92,6 +97,7 @@ NAMES = {
     },
     "registry": {"common.retired": ["call_with"]},
     "report.cautions": {"common.retired": ["MEANS_DISAGREE_ABOVE"]},
+    "staging.sources": {"staging.raw_tables": ["ID_SEPARATOR", "MEASURES", "joined_id"]},
     "staging.settings": {
         "builds.chosen_book": ["book_to_build"],
         "common.retired": ["NUMBER", "SCENARIO", "TEXT", "THIN_SEGMENTS"],

@@ -4,7 +4,7 @@ import unicodedata
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Literal, Protocol
+from typing import Literal, Protocol, TypeAlias
 
 import numpy as np
 import pyarrow as pa
@@ -12,10 +12,13 @@ from numpy.typing import NDArray
 
 from quantariff.errors import InputError, suggest
 
-# The ends of a period may also be a year or a month, which gives its first day or its last.
-Kind = Literal["id", "text", "number", "count", "date", "first_day", "last_day"]
+# The ends of a period may also be a year or a month, which gives its first day or its last. A raw
+# column is trimmed, and nothing in it is refused.
+Kind = Literal["id", "text", "number", "count", "date", "first_day", "last_day", "raw"]
+VERBATIM = ("id", "raw")
 DATES = ("date", "first_day", "last_day")
 NUMERIC = ("number", "count")
+Values: TypeAlias = pa.Array | pa.ChunkedArray
 BATCH_ROWS = 100_000
 
 
@@ -44,6 +47,10 @@ class Part(Protocol):
     header: list[str]
     # The row numbers and cells of the totals and notes under the data, once it has been read.
     footer: list[tuple[int, list[str]]]
+    # The cells of a line of units under the header.
+    units: list[str]
+    # The rows and positions of each merged cell under the header.
+    merged: list[tuple[range, range]]
 
     def cells(self, positions: Sequence[int], kinds: Sequence[Kind]) -> Iterator[Cells]: ...
 
@@ -54,6 +61,10 @@ class BadCell(Exception):
     def __init__(self, index: int, problem: str) -> None:
         super().__init__(problem)
         self.index = index
+
+
+class UnclearFormat(InputError):
+    """A file whose numbers or dates could be read in two ways."""
 
 
 def tidy_name(name: str) -> str:

@@ -11,8 +11,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from quantariff.book.files import DataFile
-from quantariff.errors import InputError
-from quantariff.readers.columns import BadCell, Kind
+from quantariff.readers.columns import BadCell, Kind, UnclearFormat
 from quantariff.readers.numbers import Places
 
 ORDERS = ("dmy", "mdy", "ymd")
@@ -30,6 +29,8 @@ LAST_SHORT_YEAR = 68
 YEAR_OR_MONTH = re.compile(r"((?:19|20)\d\d|9999)(?:\.0|[-/]?(0[1-9]|1[0-2]))?")
 # What some databases hold for no date. Like 1900-01-01, it is read and then found to be none.
 NO_DATE = re.compile(r"0000-00-00|0001-01-01|0?1[-/.]0?1[-/.]0001|0{8}|9{4}1231|9{8}")
+# Excel's numbers for the days of 1990 to 2049. SAS, Stata and R number those days lower.
+SERIAL_ZERO, SERIALS = datetime.date(1899, 12, 30), range(32_874, 54_789)
 
 
 class DateReader:
@@ -54,7 +55,7 @@ class DateReader:
         for (one, other), doubt in self._doubts.items():
             if one in self._orders and other in self._orders:
                 fix = self._file.how_to_set("date_order", " or ".join(self._orders))
-                raise InputError(f"{doubt} could be more than one date. {fix}")
+                raise UnclearFormat(f"{doubt} could be more than one date. {fix}")
 
     def convert(self, text: pa.Array) -> pa.Array:
         days, order = without_times(text).dictionary_encode(), self._orders[0]
@@ -68,6 +69,8 @@ class DateReader:
     def _readings(self, text: str) -> dict[str, datetime.date]:
         if NO_DATE.fullmatch(text):
             return dict.fromkeys(ORDERS, datetime.date(1900, 1, 1))
+        if re.fullmatch(r"[0-9]{5}(\.[0-9]+)?", text) and int(text[:5]) in SERIALS:
+            return dict.fromkeys(ORDERS, SERIAL_ZERO + datetime.timedelta(int(text[:5])))
         if self._kind == "date" or not (period := YEAR_OR_MONTH.fullmatch(text)):
             return readings(text)
         is_last = self._kind == "last_day"

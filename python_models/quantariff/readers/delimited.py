@@ -1,9 +1,11 @@
-"""CSV and its relatives, plain or gzipped."""
+"""CSV and its relatives, plain or compressed."""
 
+import bz2
 import codecs
 import csv
 import gzip
 import io
+import lzma
 import re
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
@@ -15,7 +17,15 @@ from quantariff.book.files import DataFile
 from quantariff.common.limits import LONGEST_LINE
 from quantariff.errors import InputError
 from quantariff.readers.columns import matching_positions
-from quantariff.readers.grid import SAMPLE_ROWS, Grid, Row, filled_width, header_among
+from quantariff.readers.grid import (
+    ROWS_COMPARED,
+    SAMPLE_ROWS,
+    Grid,
+    Row,
+    filled_width,
+    header_among,
+)
+from quantariff.readers.headers import lacks_row_names
 
 DELIMITERS = "\t;|,"
 BYTE_ORDER_MARKS = {
@@ -25,11 +35,19 @@ BYTE_ORDER_MARKS = {
     codecs.BOM_UTF16_LE: "utf-16",
     codecs.BOM_UTF16_BE: "utf-16",
 }
+PACKED = {rb"\x1f\x8b": gzip, rb"BZh\d1AY": bz2, rb"\xfd7zXZ": lzma}
 BLOCK_BYTES = 1 << 20
 # An accented Latin letter in UTF-8, which Windows-1252 text does not hold by chance.
 UTF8_LETTER = re.compile(rb"\xc3[\xa0-\xbf]")
 # No Western word has four accented letters in a row.
 ANOTHER_SCRIPT = re.compile(rb"[\x80-\xff]{4}")
+
+
+def open_unpacked(path: Path) -> IO[Any]:
+    with path.open("rb") as file:
+        start = file.read(8)
+    packers = (module for signature, module in PACKED.items() if re.match(signature, start))
+    return packer.open(path) if (packer := next(packers, None)) else path.open("rb")
 
 
 class DelimitedText(Grid):
@@ -40,7 +58,7 @@ class DelimitedText(Grid):
         lines = list(islice(self._lines(), SAMPLE_ROWS + (file.header_row or 0)))
         declared = re.fullmatch(r'"?sep=(.)"?\s*', lines[0]) if lines else None
         self.delimiter = file.delimiter or (
-            declared[1] if declared else max(DELIMITERS, key=lambda d: self._fit(lines, d, wanted))
+            declared[1] if declared else self._detect_delimiter(lines, wanted)
         )
         self._skips_first_line = declared is not None
         self._find_header(wanted)
@@ -60,7 +78,7 @@ class DelimitedText(Grid):
             ) from None
 
     def _lines(self) -> Iterator[str]:
-        with io.TextIOWrapper(self._open(), self._encoding, newline="") as text:
+        with io.TextIOWrapper(open_unpacked(self.path), self._encoding, newline="") as text:
             try:
                 while line := text.readline(LONGEST_LINE + 1):
                     if len(line) > LONGEST_LINE:
@@ -74,13 +92,8 @@ class DelimitedText(Grid):
                 fix = self._file.how_to_set("encoding", "the one it was saved in")
                 raise InputError(f"{self.path} is not all {self._encoding} text. {fix}") from None
 
-    def _open(self) -> IO[Any]:
-        with self.path.open("rb") as file:
-            is_gzipped = file.read(2) == b"\x1f\x8b"
-        return gzip.open(self.path) if is_gzipped else self.path.open("rb")  # type: ignore[return-value]
-
     def _detect_encoding(self) -> str:
-        with self._open() as file:
+        with open_unpacked(self.path) as file:
             block = file.read(BLOCK_BYTES)
             for mark, encoding in BYTE_ORDER_MARKS.items():
                 if block.startswith(mark):
@@ -102,6 +115,14 @@ class DelimitedText(Grid):
                 return "utf-8" if has_utf8 or ANOTHER_SCRIPT.search(block) else "cp1252"
         return "utf-8"
 
+    def _detect_delimiter(self, lines: list[str], wanted: Sequence[str]) -> str:
+        fits = {one: self._fit(lines, one, wanted) for one in DELIMITERS}
+        best = max(fits, key=fits.__getitem__)
+        # Spaces are also inside values, so they count only where nothing else parts the names.
+        spaced = self._fit(lines, " ", wanted) if fits[best][1:2] == (False,) else ()
+        is_table = spaced > fits[best] and spaced[2] > len(lines) / 2
+        return " " if is_table else best
+
     def _fit(self, lines: list[str], delimiter: str, wanted: Sequence[str]) -> tuple[float, ...]:
         """How well a delimiter explains the first lines. Greater is better."""
         rows: list[Row] = []
@@ -110,6 +131,8 @@ class DelimitedText(Grid):
         if (found := header_among(rows, wanted, self._file.header_row)) is None:
             return ()
         number, header = found
+        if lacks_row_names(header, [cells for _, cells in rows[number:][:ROWS_COMPARED]]):
+            header = ["", *header]
         names = sum(bool(matching_positions(header, name)) for name in wanted)
         agreeing = sum(
             len(cells) >= filled_width(header) >= filled_width(cells) > 0

@@ -13,10 +13,12 @@ import pyarrow as pa
 from quantariff.book.files import DataFile
 from quantariff.common.limits import MOST_COLUMNS
 from quantariff.errors import InputError
+from quantariff.readers import headers
 from quantariff.readers.columns import NUMERIC, Cells, Kind, matching_positions
 
 Row = tuple[int, list[str]]
 SAMPLE_ROWS = 200
+ROWS_COMPARED = 30
 LONGEST_FOOTER = 20
 CELLS_IN_A_BATCH = 500_000
 TOTAL = re.compile(
@@ -39,6 +41,8 @@ class Grid(ABC):
     def __init__(self, path: Path, file: DataFile) -> None:
         self.path, self._file = path, file
         self.footer: list[Row] = []
+        self.units: list[str] = []
+        self.merged: list[tuple[range, range]] = []
         self._has_typed_cells = False
 
     @abstractmethod
@@ -49,9 +53,38 @@ class Grid(ABC):
         sample = list(islice(self._rows(), SAMPLE_ROWS + (self._file.header_row or 0)))
         if (found := header_among(sample, wanted, self._file.header_row)) is None:
             raise InputError(f"{self.path} has no header. Export it again with its column names.")
-        self._header_row, self.header = found[0], found[1][: filled_width(found[1])]
-        if len(self.header) > MOST_COLUMNS:
+        if filled_width(found[1]) > MOST_COLUMNS:
             raise InputError(f"{self.path} has over {MOST_COLUMNS:,} columns. Export fewer.")
+        self._header_row, self._written_header = found
+        names = self._in_two_tiers(dict(sample))
+        rows = [row for row in sample if row[0] > self._header_row and not headers.is_blank(row[1])]
+        below = [cells for _, cells in rows[:ROWS_COMPARED]]
+        if not self._has_typed_cells and headers.lacks_row_names(names, below):
+            names = ["", *names]
+        self.header, self.units = names[: filled_width(names)], []
+        is_named = self._file.header_row or any(matching_positions(names, one) for one in wanted)
+        if not is_named and headers.is_data(self.header, below):
+            raise InputError(
+                f"{self.path} has no header: row {self._header_row} holds data. Add a first row "
+                "with the columns' names."
+            )
+        if below and headers.is_units(below[0], below[1:]):
+            self._header_row, self.units = rows[0]
+
+    def _in_two_tiers(self, sample: dict[int, list[str]]) -> list[str]:
+        """Header cells may be merged downwards. One merged across tells repeated names apart."""
+        own = self._header_row
+        spans = [rows for rows, _ in self.merged if own in rows and len(rows) == 2]
+        if not spans or spans[0][1] not in sample:
+            return self._written_header
+        top, self._header_row = spans[0]
+        names = list(sample[self._header_row])
+        repeated = {name for name, count in Counter(names).items() if count > 1}
+        for rows, columns in self.merged:
+            for column in columns if rows == range(top, top + 1) else ():
+                if column < len(names) and names[column] in repeated:
+                    names[column] = f"{sample[top][columns.start]} {names[column]}".strip()
+        return [name or above for name, above in zip(names, sample[top], strict=False)]
 
     def cells(self, positions: Sequence[int], kinds: Sequence[Kind]) -> Iterator[Cells]:
         rows = self._data_rows()
@@ -68,7 +101,8 @@ class Grid(ABC):
         width, last, firsts = len(self.header), deque[Row](), set[str]()
         for number, cells in self._rows():
             # A header comes again where files were joined end to end.
-            if number > self._header_row and any(map(str.strip, cells)) and cells != self.header:
+            is_header = number <= self._header_row or cells in (self._written_header, self.units)
+            if not (is_header or cells == self.header or headers.is_blank(cells)):
                 last.append((number, cells))
                 if len(last) > LONGEST_FOOTER:
                     row = last.popleft()
@@ -96,7 +130,7 @@ class Grid(ABC):
 
 def header_among(sample: list[Row], wanted: Sequence[str], given: int | None) -> Row | None:
     """The first row with most of the wanted names, or else the first as wide as the data."""
-    rows = [row for row in sample if filled_width(row[1])]
+    rows = [row for row in sample if not headers.is_blank(row[1])]
     if given or not rows:
         return next((row for row in rows if row[0] == given), None)
     names = [sum(bool(matching_positions(row[1], name)) for name in wanted) for row in rows[:50]]
@@ -104,7 +138,9 @@ def header_among(sample: list[Row], wanted: Sequence[str], given: int | None) ->
         return rows[names.index(max(names))]
     [(usual, _)] = Counter(filled_width(cells) for _, cells in rows).most_common(1)
     wide = (row for row in rows if filled_width(row[1]) >= usual and 2 * _filled(row[1]) > usual)
-    return next(wide, rows[0])
+    place = rows.index(next(wide, rows[0]))
+    below = [cells for _, cells in rows[place:][:ROWS_COMPARED]]
+    return rows[place - bool(place and headers.lacks_row_names(rows[place - 1][1], below))]
 
 
 def filled_width(cells: list[str]) -> int:

@@ -1,6 +1,9 @@
 """Numbers as people write them. A column has one decimal mark, and its own values must show it."""
 
+import re
+from collections import Counter
 from collections.abc import Callable, Sequence
+from decimal import Decimal
 
 import numpy as np
 import pyarrow as pa
@@ -9,7 +12,7 @@ from numpy.typing import NDArray
 
 from quantariff.book.files import DataFile
 from quantariff.errors import InputError
-from quantariff.readers.columns import BadCell
+from quantariff.readers.columns import BadCell, UnclearFormat
 
 # The first of the flagged values, by row: its place as a message names it, and its index.
 Places = Callable[[NDArray[np.bool_]], tuple[str, int]]
@@ -30,9 +33,14 @@ REWRITES = (
     (r"^(.*\d) *-$", r"-\1"),
     (r"^([-+]) +", r"\1"),
     (r"(\d) ?%$", r"\1e-2"),
+    ("(?i)^true$", "1"),
+    ("(?i)^false$", "0"),
 )
 MARKS = {".": "decimal point", ",": "decimal comma"}
 LARGEST = 1e18
+POINT_CURRENCIES = ("$", "£", "¥", "₹", "USD", "GBP")
+# So many values with three digits after a mark, and none with one or two, are no accident.
+MANY_DOUBTS = 20
 
 
 class NumberReader:
@@ -44,6 +52,8 @@ class NumberReader:
         # By the mark that it holds, the first value such as 1,234, which both marks can read.
         self._doubts: dict[str, str] = {}
         self._groups_with_commas = False
+        # How many distinct values are such doubts, and how many have each other telling form.
+        self._seen = Counter[str]()
         self._currency: tuple[str, str] | None = None
 
     def observe(self, text: pa.Array, places: Places) -> None:
@@ -64,6 +74,11 @@ class NumberReader:
                 self._groups_with_commas |= mark == "." and bool(_matches(bare, ",")[proves].any())
             if (doubts := fits[mark] & fits[other] & has_mark).any():
                 self._doubts.setdefault(mark, first(doubts))
+                self._seen["doubts"] += int(doubts.sum())
+                self._seen["ending in 0"] += int((doubts & _matches(bare, "0$")).sum())
+        if not self._proofs:
+            self._seen["short"] += int(_matches(bare, r"^-?[1-9]\d{0,2}$").sum())
+            self._seen["ungrouped"] += int(_matches(bare, r"^-?\d{4,}$").sum())
 
     def settle(self, columns: Sequence["NumberReader"], uses_semicolons: bool) -> None:
         """Choose the mark, from this column if it can, and otherwise from the whole file."""
@@ -78,15 +93,17 @@ class NumberReader:
         shown = {mark for column in columns for mark in column._proofs}
         if self._proofs:
             [self.mark] = self._proofs
+        elif grouping := self._mark_of_whole_amounts():
+            self.mark = _other(grouping)
         elif shown == {","}:
             self.mark = ","
         # A point is every program's default, so one in another column does not explain a comma.
         elif "," in self._doubts and not (
             shown == {"."} and any(column._groups_with_commas for column in columns)
         ):
-            raise InputError(f"{self._doubts[',']} could be thousands or a decimal. {fix}")
+            raise UnclearFormat(f"{self._doubts[',']} could be thousands or a decimal. {fix}")
         elif "." in self._doubts and shown != {"."} and (uses_semicolons or shown):
-            raise InputError(f"{self._doubts['.']} could be a decimal or thousands. {fix}")
+            raise UnclearFormat(f"{self._doubts['.']} could be a decimal or thousands. {fix}")
         else:
             self.mark = "."
 
@@ -109,6 +126,21 @@ class NumberReader:
             )
         return numbers
 
+    def _mark_of_whole_amounts(self) -> str | None:
+        """The mark between thousands, where a column such as 812 and 2,810 shows it."""
+        seen = self._seen
+        if len(self._doubts) != 1 or seen["ungrouped"]:
+            return None
+        [mark], are_many = self._doubts, seen["doubts"] >= MANY_DOUBTS
+        # A format that writes 2,810 for 2.81 would also write 812,000 for 812.
+        if are_many and seen["ending in 0"] and seen["short"]:
+            return mark
+        # Money does not have three decimals.
+        if self._currency is None:
+            return None
+        is_usual = self._currency[0].endswith(POINT_CURRENCIES) == (mark == ",")
+        return mark if is_usual and (are_many or seen["short"]) else None
+
     def _observe_currency(self, text: pa.Array, places: Places) -> None:
         if _is_plain(text):
             return
@@ -127,6 +159,20 @@ class NumberReader:
 def looks_numeric(text: pa.Array) -> NDArray[np.bool_]:
     """Under either decimal mark."""
     return _matches(_bare(text), "|".join([*map(_pattern, MARKS), SCIENTIFIC]))
+
+
+def possible_values(text: pa.Array) -> list[set[Decimal]]:
+    """What each text could be, under either decimal mark."""
+    found = list[set[Decimal]]()
+    for bare in _bare(text).to_pylist():
+        found.append(set())
+        # A percentage has gained an exponent.
+        digits, power, _ = (bare or "").partition("e-2")
+        for mark in MARKS:
+            if re.fullmatch(f"{_pattern(mark)[:-1]}(e-2)?", bare or "", re.ASCII):
+                plain = re.sub(f"[ '{_other(mark)}]", "", digits).replace(",", ".")
+                found[-1].add(Decimal(plain + power))
+    return found
 
 
 def _other(mark: str) -> str:

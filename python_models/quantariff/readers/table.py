@@ -8,6 +8,7 @@ from typing import IO, Self
 
 import numpy as np
 import pyarrow as pa
+import pyarrow.compute as pc
 from numpy.typing import NDArray
 
 from quantariff.book.files import DataFile
@@ -15,7 +16,7 @@ from quantariff.errors import InputError
 from quantariff.readers.columns import DATES, NUMERIC, BadCell, Cells, Column, Part, locate
 from quantariff.readers.dates import DateReader
 from quantariff.readers.formats import matching_files, open_part, reading
-from quantariff.readers.missing import TextReader, without_missing
+from quantariff.readers.missing import ERROR_VALUE, NEVER_CALCULATED, TextReader, without_missing
 from quantariff.readers.numbers import NumberReader
 
 TYPES = dict.fromkeys(NUMERIC, pa.float64()) | dict.fromkeys(DATES, pa.date32())
@@ -63,7 +64,12 @@ class TableReader:
 
     def footers(self, index: int) -> Iterator[tuple[str, float]]:
         """The place and value of each number under a column's data, once that has been read."""
-        for part, positions in zip(self.parts, self._positions, strict=True):
+        for (number, row), value in self.footer_rows(index):
+            yield self.place(self.parts[number], row, index), value
+
+    def footer_rows(self, index: int) -> Iterator[tuple[tuple[int, int], float]]:
+        """The same, by the number of the part and of the row."""
+        for number, (part, positions) in enumerate(zip(self.parts, self._positions, strict=True)):
             for row, cells in part.footer:
                 cell = cells[positions[index]] if positions[index] < len(cells) else ""
                 text = pa.array([getattr(cell, "unformatted", cell)])
@@ -72,10 +78,35 @@ class TableReader:
                 except BadCell:
                     continue
                 if value is not None:
-                    yield self.place(part, row, index), value
+                    yield (number, row), value
+
+    @property
+    def skipped_count(self) -> int:
+        """The rows of totals, notes and units that the parts left out."""
+        return sum(len(part.footer) + bool(part.units) for part in self.parts)
+
+    def units(self, index: int) -> Iterator[tuple[Part, str]]:
+        """What a line of units says of a column."""
+        for part, positions in zip(self.parts, self._positions, strict=True):
+            yield from ((part, unit) for unit in part.units[positions[index] :][:1])
+
+    def merged(self, index: int) -> Iterator[tuple[Part, range]]:
+        """The rows that share one cell of a column."""
+        for part, positions in zip(self.parts, self._positions, strict=True):
+            for rows, columns in part.merged:
+                if columns.start == positions[index] and len(rows) > 1:
+                    yield part, rows
 
     def place(self, part: Part, row: int, index: int) -> str:
         return f"{part.path}, row {row}, column {self._columns[index].name!r}"
+
+    def place_among(self, batches: Sequence[Batch], row: int, index: int) -> str:
+        """`row` counts through all the batches, from 0."""
+        for batch in batches:
+            if row < batch.rows.size:
+                break
+            row -= batch.rows.size
+        return self.place(batch.part, batch.rows[row], index)
 
     def _first_pass(self, spool: IO[bytes]) -> Iterator[tuple[Part, int]]:
         for part, positions in zip(self.parts, self._positions, strict=True):
@@ -100,10 +131,22 @@ class TableReader:
         coded = cells.columns[index]
         text = self._cleaned(coded.dictionary, index)
         try:
+            if self._columns[index].kind != "raw":
+                self._refuse_error_values(text)
             return self._readers[index].convert(text).take(coded.indices)
         except BadCell as bad:
             place, _ = self._first_flagged(part, cells, index, np.arange(len(text)) == bad.index)
             raise InputError(f"{place}: {text[bad.index].as_py()[:60]!r} {bad}") from None
+
+    def _refuse_error_values(self, text: pa.Array) -> None:
+        if (first := pc.index(pc.match_substring_regex(text, ERROR_VALUE), True).as_py()) < 0:
+            return
+        if text[first].as_py() == NEVER_CALCULATED:
+            raise BadCell(first, "is a formula with no value. Open the workbook, and save it.")
+        fix = self._file.how_to_set("missing", "that text")
+        raise BadCell(
+            first, f"is a spreadsheet's error. Correct it, or if it means no value: {fix}"
+        )
 
     def _first_flagged(
         self, part: Part, cells: Cells, index: int, flags: NDArray[np.bool_]

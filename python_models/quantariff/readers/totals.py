@@ -8,11 +8,43 @@ from numpy.typing import NDArray
 
 from quantariff.errors import InputError
 from quantariff.readers.grid import TOTAL
+from quantariff.readers.subtotals import subtotal_rows
 from quantariff.readers.table import TableReader
 
 FEWEST_VALUES = 10
 # Totals are often rounded, or added up before the rows were.
 FOOTER_TOLERANCE = 0.005
+
+
+def total_rows(
+    reader: TableReader,
+    measures: dict[int, pa.ChunkedArray],
+    labels: list[pa.ChunkedArray],
+    place: Callable[[int, int], str],
+) -> NDArray[np.bool_]:
+    """The subtotals and the total among the rows that were read, once the footer is checked."""
+    count = reader.row_count
+    if not measures:
+        return np.zeros(count, bool)
+    # The last subtotal may have been taken for the footer, so that is put back under the rows.
+    under = {index: dict(reader.footer_rows(index)) for index in measures}
+    rows = sorted(set[tuple[int, int]]().union(*under.values()))
+    found = subtotal_rows(
+        [
+            np.append(values.to_numpy(), [under[index].get(row, np.nan) for row in rows])
+            for index, values in measures.items()
+        ],
+        [pa.chunked_array([*one.chunks, ["Total"] * len(rows)], pa.string()) for one in labels],
+        lambda row: place(row, next(iter(measures))),
+    )
+    is_subtotal = found[:count]
+    kept = {
+        index: pa.chunked_array([np.where(is_subtotal, np.nan, values.to_numpy())])
+        for index, values in measures.items()
+    }
+    if not (is_subtotal.any() and found[count:].all()):
+        check_footer(reader, kept)
+    return is_subtotal | rows_that_are_totals(kept, labels, count, place)
 
 
 def check_footer(reader: TableReader, measures: dict[int, pa.ChunkedArray]) -> None:

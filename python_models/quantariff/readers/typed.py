@@ -21,6 +21,8 @@ class Typed(ABC):
     def __init__(self, path: Path, header: list[str]) -> None:
         self.path, self.header = path, header
         self.footer: list[tuple[int, list[str]]] = []
+        self.units: list[str] = []
+        self.merged: list[tuple[range, range]] = []
 
     @abstractmethod
     def _batches(self, names: list[str]) -> Iterable[pa.RecordBatch]: ...
@@ -79,16 +81,7 @@ class DuckDBTable(Typed):
                 else f"{schema}.{name}": f"{quote_name(schema)}.{quote_name(name)}"
                 for schema, name in connection.sql(listing).fetchall()
             }
-            asked = (file.table or "").lower().removeprefix("main.")
-            matches = [name for name in tables if asked in ("", name.lower())]
-            if file.table and not matches:
-                raise InputError(
-                    f"{path} has no table {file.table!r}. {suggest(file.table, tables)}"
-                )
-            if len(matches) != 1:
-                fix = file.how_to_set("table", " or ".join(map(repr, list(tables)[:20])) or "one")
-                raise InputError(f"{path} holds {len(tables)} tables. {fix}")
-            self._table = tables[matches[0]]
+            self._table = tables[chosen_table(path, file, list(tables))]
             super().__init__(path, connection.sql(f"from {self._table}").columns)
 
     def _batches(self, names: list[str]) -> Iterator[pa.RecordBatch]:
@@ -110,6 +103,17 @@ class DuckDBTable(Typed):
                 f"Cannot read {self.path}: {reason} Close any program that is writing to it, and "
                 "name a table that the file itself holds."
             ) from None
+
+
+def chosen_table(path: Path, file: DataFile, tables: list[str]) -> str:
+    asked = (file.table or "").lower().removeprefix("main.")
+    matches = [name for name in tables if asked in ("", name.lower())]
+    if file.table and not matches:
+        raise InputError(f"{path} has no table {file.table!r}. {suggest(file.table, tables)}")
+    if len(matches) != 1:
+        fix = file.how_to_set("table", " or ".join(map(repr, tables[:20])) or "one")
+        raise InputError(f"{path} holds {len(tables)} tables. {fix}")
+    return matches[0]
 
 
 def _distinct_as_text(values: pa.Array, kind: Kind) -> pa.Array:

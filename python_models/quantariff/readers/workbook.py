@@ -1,28 +1,39 @@
-"""One sheet of an xlsx workbook."""
+"""One sheet of a workbook: xlsx, xlsb, xls or ods."""
 
 import datetime
-import re
-import warnings
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from contextlib import closing, contextmanager
-from itertools import zip_longest
+from contextlib import contextmanager
+from functools import cache
 from pathlib import Path
-from typing import Any
-from xml.etree.ElementTree import ParseError
+
+from python_calamine import (
+    CalamineError,
+    CalamineSheet,
+    CalamineWorkbook,
+    PasswordError,
+    SheetTypeEnum,
+    SheetVisibleEnum,
+)
 
 from quantariff.book.files import DataFile
 from quantariff.errors import InputError, suggest
 from quantariff.readers.columns import matching_positions
 from quantariff.readers.grid import Grid, Row, TypedNumber
+from quantariff.readers.sheet_marks import SheetMarks, sheet_marks
 
 
 class Workbook(Grid):
     def __init__(self, path: Path, file: DataFile, wanted: Sequence[str]) -> None:
         super().__init__(path, file)
         self._has_typed_cells = True
+        self._load = cache(self._loaded)
         with self._open() as book:
-            every = [sheet.title for sheet in book.worksheets]
-            shown = [sheet.title for sheet in book.worksheets if sheet.sheet_state == "visible"]
+            listed = [one for one in book.sheets_metadata if one.typ == SheetTypeEnum.WorkSheet]
+        every = [sheet.name for sheet in listed]
+        shown = [sheet.name for sheet in listed if sheet.visible == SheetVisibleEnum.Visible]
+        if not every:
+            raise InputError(f"{path} is a workbook with no sheet of cells. Save it again.")
         if file.sheet is not None and file.sheet not in every:
             raise InputError(f"{path} has no sheet {file.sheet!r}. {suggest(file.sheet, every)}")
         sheets = [file.sheet] if file.sheet else shown
@@ -43,61 +54,83 @@ class Workbook(Grid):
             return False
         return all(matching_positions(self.header, name) for name in wanted)
 
+    def _find_header(self, wanted: Sequence[str]) -> None:
+        sheet, _ = self._load(self._sheet)
+        left = sheet.start[1] if sheet.start else 0
+        self.merged = self._spans = [
+            (range(top + 1, bottom + 2), range(first - left, last - left + 1))
+            for (top, first), (bottom, last) in sheet.merged_cell_ranges or []
+            if first >= left
+        ]
+        super()._find_header(wanted)
+        self.merged = [span for span in self._spans if span[0].start > self._header_row]
+
     def _rows(self) -> Iterator[Row]:
-        with self._open() as values, self._open(has_values=False) as formulas:
-            sheets = values[self._sheet], formulas[self._sheet]
-            for sheet in sheets:
-                # Some programs record a wrong size, which would cut the rows short.
-                sheet.reset_dimensions()
-            lagging, behind = sheets[1].iter_rows(values_only=True), 0
-            for number, cells in enumerate(sheets[0].iter_rows(), start=1):
-                texts, behind = [_as_text(cell) for cell in cells], behind + 1
-                # A formula that was never calculated looks empty. Only then is it worth a look.
-                if any(
-                    cell.value is None and hasattr(cell, "row") and cell.data_type == "n"
-                    for cell in cells
-                ):
-                    *_, written = (next(lagging) for _ in range(behind))
-                    texts, behind = (
-                        [text or _uncalculated(f) for text, f in zip_longest(texts, written)],
-                        0,
-                    )
-                yield number, texts
+        sheet, marks = self._load(self._sheet)
+        if sheet.start is None:
+            return
+        starting = defaultdict[int, list[tuple[int, range]]](list)
+        for rows, columns in self._spans:
+            starting[rows.start].append((columns.start, rows))
+        # By column, the value of the merged cell that is open there, and its rows.
+        spreading: dict[int, tuple[str, range]] = {}
+        for number, values in enumerate(sheet.iter_rows(), start=1):
+            cells = list(map(_as_text, values))
+            if number in marks:
+                _apply(marks[number], cells, sheet.start[1])
+            for column, rows in starting.get(number, ()):
+                if column < len(cells):
+                    spreading[column] = cells[column], rows
+            # An empty row stays empty, or a merged label would make a record of it.
+            for column, (value, rows) in spreading.items() if any(cells) else ():
+                if number in rows:
+                    cells[column] = value
+            yield number, cells
+
+    def _loaded(self, name: str) -> tuple[CalamineSheet, SheetMarks]:
+        with self._open() as book:
+            return book.get_sheet_by_name(name), sheet_marks(self.path, name)
 
     @contextmanager
-    def _open(self, has_values: bool = True) -> Iterator[Any]:
-        import openpyxl
-
-        # Opened here, because openpyxl judges a path by its extension.
-        with self.path.open("rb") as file:
-            try:
-                with warnings.catch_warnings(action="ignore"):
-                    book = openpyxl.load_workbook(file, read_only=True, data_only=has_values)
-                with closing(book):
-                    yield book
-            except (KeyError, ParseError):
-                raise InputError(
-                    f"{self.path} is a zip file, but no whole xlsx workbook. Unzip it, or save "
-                    "it again as xlsx."
-                ) from None
-
-
-def _uncalculated(formula: object) -> str:
-    return "#NEVER CALCULATED" if formula is not None else ""
+    def _open(self) -> Iterator[CalamineWorkbook]:
+        try:
+            # Opened here, because calamine judges a path by its extension.
+            with self.path.open("rb") as file, CalamineWorkbook.from_filelike(file) as book:
+                yield book
+        except PasswordError:
+            raise InputError(f"{self.path} has a password. Save it as plain xlsx.") from None
+        except BaseException as cause:
+            # A panic in Rust is not an Exception.
+            is_panic = type(cause).__name__ == "PanicException"
+            if not (is_panic or isinstance(cause, CalamineError | KeyError | SyntaxError)):
+                raise
+            raise InputError(
+                f"{self.path} is encrypted, damaged or no workbook: {str(cause)[:100]!r}. Save it "
+                "as plain xlsx."
+            ) from None
 
 
-def _as_text(cell: Any) -> str:
-    value = cell.value
+def _apply(marks: dict[int, str | int], cells: list[str], left: int) -> None:
+    for column, mark in marks.items():
+        if (position := column - left) < 0:
+            continue
+        cells += [""] * (position + 1 - len(cells))
+        if isinstance(mark, str):
+            cells[position] = mark
+        elif isinstance(cell := cells[position], TypedNumber):
+            cells[position] = _typed(cell.zfill(mark), float(cell.unformatted))
+
+
+def _as_text(value: object) -> str:
+    if isinstance(value, str):
+        return value
     if isinstance(value, bool):
         return _typed(str(value).lower(), int(value))
     if isinstance(value, int | float):
-        text = str(int(value)) if float(value).is_integer() else repr(value)
-        # An id of 42 with the format 00000 is shown, and meant, as 00042.
-        is_padded = re.fullmatch("0+", cell.number_format or "") is not None
-        return _typed(text.zfill(len(cell.number_format)) if is_padded else text, value)
+        return _typed(str(int(value)) if float(value).is_integer() else repr(value), value)
     if isinstance(value, datetime.datetime) and value.time() == datetime.time():
         return value.date().isoformat()
-    return "" if value is None else str(value)
+    return str(value)
 
 
 def _typed(shown: str, value: float) -> TypedNumber:

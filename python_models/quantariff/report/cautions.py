@@ -50,7 +50,7 @@ def _about_back_tests(connection: DuckDBPyConnection) -> Iterator[str]:
 def _about_data(connection: DuckDBPyConnection) -> Iterator[str]:
     routine = "'policies_read', 'losses_read', 'losses_used', 'holdout', 'inflation_added'"
     routine += ", 'losses_outside_terms', 'losses_other_snapshots', 'development_added'"
-    routine += ", 'period_past_valuation', 'inflation_claims_added'"
+    routine += ", 'period_past_valuation', 'inflation_claims_added', 'payments_added_up'"
     found = f"from marts.data_quality where row_count > 0 and check_name not in ({routine})"
     for check in fetch_rows(connection, found):
         rows = "1 row" if check["row_count"] == 1 else f"{check['row_count']:,} rows"

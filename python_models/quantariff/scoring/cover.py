@@ -16,7 +16,8 @@ from quantariff.fits import peril_losses, predictions
 from quantariff.fits.paid import PaidModels, RiskIds
 from quantariff.fits.perils import Perils
 from quantariff.fits.store import StoredModels
-from quantariff.staging.terms import Values, checked_terms
+from quantariff.readers.columns import Values
+from quantariff.staging.terms import checked_terms
 
 FLAGS = ("has_simple_peril", "is_limit_above_data")
 TABLES = ("features.peril_rules", "fits.fitted_balances", "fits.payment_grids")

@@ -60,7 +60,7 @@ def score(
             yield priced
 
     write_table(Path(to), tariff.schema, priced_batches())
-    scored.totals_and_notes = sum(len(part.footer) for part in reader.parts)
+    scored.totals_and_notes = reader.skipped_count
     return scored
 
 

@@ -21,7 +21,7 @@ from quantariff.readers.table import Batch
 from quantariff.readers.typed import ArrowTable, ParquetFile
 from quantariff.scoring.quotes import Scored, checked_batches, open_quotes
 from quantariff.scoring.tariff import Tariff
-from quantariff.staging.sources import joined_id
+from quantariff.staging.raw_tables import joined_id
 
 DataFrame = Any  # pyspark's, which is an optional extra.
 ROW_NUMBER = "(row number)"
@@ -104,7 +104,7 @@ def score_on_spark(
                 f"Spark failed: {lines[0]} {lines[-1] if len(lines) > 1 else ''} Check the master "
                 "URL, that Java 17 or newer is installed, and that the executors have Quantariff."
             ) from None
-        scored.totals_and_notes = sum(len(part.footer) for part in reader.parts)
+        scored.totals_and_notes = reader.skipped_count
         if to.suffix:
             files = (parquet.ParquetFile(part) for part in sorted(parts.glob("*.parquet")))
             batches = (one.cast(tariff.schema) for file in files for one in file.iter_batches())

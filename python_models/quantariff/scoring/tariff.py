@@ -18,7 +18,6 @@ from quantariff.book.files import DataFile
 from quantariff.book.terms import term_columns
 from quantariff.common.text import quote_text
 from quantariff.errors import InputError
-from quantariff.estimators.shared.base import Features, as_table
 from quantariff.features.cleaning import risk_columns, risk_id
 from quantariff.features.engine import Engine
 from quantariff.features.perils import Peril, read_perils
@@ -27,13 +26,14 @@ from quantariff.fits import predictions
 from quantariff.fits.inputs import Risks
 from quantariff.fits.store import STORED_COLUMNS, StoredModels
 from quantariff.readers import Column, TableReader
-from quantariff.readers.columns import matching_positions
+from quantariff.readers.columns import Values, matching_positions
 from quantariff.readers.table import Batch
 from quantariff.readers.typed import ArrowTable
 from quantariff.scoring import cover
+from quantariff.scoring.given_quotes import Quotes, names_in, table_of
+from quantariff.staging.raw_tables import joined_id
 from quantariff.staging.settings import read_book
-from quantariff.staging.sources import joined_id
-from quantariff.staging.terms import READ_AS, Values
+from quantariff.staging.terms import READ_AS
 from quantariff.warehouse.reading import fetch_rows, open_warehouse
 
 # The warehouse's own views, in the order in which they build on each other, and the tables that
@@ -101,14 +101,10 @@ class Tariff:
         """One for each way in which a price can go beyond the data."""
         return _flags(self.book)
 
-    def price(self, quotes: Features, id: str | Sequence[str] | None = None) -> pa.Table:
-        """A data frame or Arrow table with the factors and terms. One row a quote and scenario."""
-        is_arrow = isinstance(quotes, pa.Table)
-        header = quotes.column_names if is_arrow else [str(name) for name in quotes.columns]
-        columns = self.columns(header, id)
-        # Only these are converted, so that a data frame's other columns may hold anything.
-        used = {place for one in columns for place in matching_positions(header, one.name)}
-        table = quotes if is_arrow else as_table(quotes.iloc[:, sorted(used) or [0]])
+    def price(self, quotes: Quotes, id: str | Sequence[str] | None = None) -> pa.Table:
+        """From a dict, a list of dicts, a data frame or Arrow. One row a quote and scenario."""
+        columns = self.columns(names_in(quotes), id)
+        table = table_of(quotes, columns)
         if table.num_rows == 0:
             return self.schema.empty_table()
         file = DataFile(path=Path("The quotes"), decimal=".", missing=self.book.risk_file.missing)
@@ -116,10 +112,11 @@ class Tariff:
         return pa.concat_tables(self.price_batch(one, one.rows[0]) for one in reader.batches())
 
     def columns(self, header: Sequence[str], id: str | Sequence[str] | None = None) -> list[Column]:
-        """The factors, the terms, then the id: as given, or the book's if it is there, or none."""
+        """The factors, the terms, then the id: as given, or the book's, `policy_id` or none."""
         ids = [id] if isinstance(id, str) else id or self.book.risk_file.id or []
         if not id and not all(matching_positions(header, name) for name in ids):
-            ids = []
+            is_there = len(matching_positions(header, "policy_id")) == 1
+            ids = ["policy_id"] if is_there else []
         columns = []
         for factor, rule in zip(factor_columns(self.book), self._rules, strict=True):
             # marts.policies publishes a factor under another name where its own is taken.

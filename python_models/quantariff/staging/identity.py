@@ -13,6 +13,7 @@ from quantariff.book.files import DataFile
 from quantariff.book.marks import MovesNoNumber, marked
 from quantariff.common.layout import FORMAT_VERSION, code_files
 from quantariff.readers.formats import matching_files, reading
+from quantariff.readers.partitions import partition_values
 from quantariff.registry import EXTRAS
 
 # The libraries that can move a number.
@@ -28,6 +29,7 @@ LIBRARIES = (
     "ibis-framework",
     "numpy",
     "pyarrow",
+    "python-calamine",
     "scikit-learn",
     "scipy",
     "torch",
@@ -99,4 +101,6 @@ def _hash_source(file: DataFile | None) -> str | None:
     paths += [log for path in paths if (log := path.with_name(f"{path.name}.wal")).exists()]
     with reading(file.path):
         hashes = list(map(hash_file, paths))
+    # A folder's name may be a column's value.
+    hashes += [json.dumps(values) for path in paths if (values := partition_values(path))]
     return hashes[0] if len(hashes) == 1 else hash_text("".join(hashes))

@@ -5,7 +5,7 @@ dbt's own `config` and `var` would pass the user's text through Jinja; a table d
 
 import json
 from dataclasses import asdict, dataclass
-from typing import get_type_hints
+from typing import Any, get_type_hints
 
 import pyarrow as pa
 from duckdb import DuckDBPyRelation
@@ -49,8 +49,9 @@ def read_book(settings: DuckDBPyRelation) -> Book:
     return Book.model_validate_json(settings.select("book_json").fetchall()[0][0])
 
 
-def settings_table(book: Book) -> pa.Table:
-    layout = {
+def layout_of(book: Book) -> dict[str, Any]:
+    """What the SQL models need to know of the book as they are compiled."""
+    return {
         "factors": [asdict(factor) for factor in factor_columns(book)],
         "terms": [term.column for term in term_columns(book)],
         "published_terms": [asdict(term) for term in published_terms(book)],
@@ -79,6 +80,9 @@ def settings_table(book: Book) -> pa.Table:
         "is_compound": book.is_compound,
         "is_reconciled": book.is_reconciled,
     }
+
+
+def settings_table(book: Book) -> pa.Table:
     derived = Derived(
         book_name=book.name,
         is_claims_only=book.is_claims_only,
@@ -86,7 +90,7 @@ def settings_table(book: Book) -> pa.Table:
         basic_limit=book.limits.basic,
         increased_limits=book.limits.increased,
         book_json=json.dumps(stored_settings(book)),
-        layout_json=json.dumps(layout),
+        layout_json=json.dumps(layout_of(book)),
     )
     row = book.model_dump(include=AS_IN_THE_BOOK) | asdict(derived) | identify(book)
     return pa.Table.from_pylist([row], SCHEMA)

@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Callable, Sequence
-from typing import TypeAlias
 
 import pyarrow as pa
 import pyarrow.compute as pc
@@ -11,9 +10,8 @@ from quantariff.book.terms import Kind as TermKind
 from quantariff.common.limits import MOST_PERILS
 from quantariff.errors import InputError, suggest
 from quantariff.readers import Kind
-from quantariff.readers.columns import tidy_name
+from quantariff.readers.columns import Values, tidy_name
 
-Values: TypeAlias = pa.Array | pa.ChunkedArray
 # Names the file, row and column of the value at this index.
 Place = Callable[[int], str]
 READ_AS: dict[TermKind, Kind] = {

@@ -42,17 +42,24 @@ def demo(options: Namespace) -> None:
 
 def init(options: Namespace) -> None:
     from quantariff.book.loading import data_file
-    from quantariff.drafting import draft_book
+    from quantariff.common.text import printable
+    from quantariff.drafting.book_text import book_text
+    from quantariff.drafting.draft import Draft
     from quantariff.outputs.files import replacing
 
     if options.to.exists():
         raise InputError(f"{options.to} exists already. Move it, or pass another name as --to.")
     own = options.file_options | {"sheet": options.claims_sheet, "table": options.claims_table}
     claims = data_file(options.claims, own) if options.claims else None
-    text = draft_book(data_file(options.file, options.file_options), claims, options.to.parent)
+    draft = Draft(data_file(options.file, options.file_options), claims)
+    text = book_text(draft, options.to.parent)
     with replacing(options.to) as partial:
         partial.write_text(text, encoding="utf-8")
-    print(f"{text}\nWrote {options.to}. Check it, then run:")
+    print(f"{text}\nAs read: {draft.best.summary}.")
+    for question in draft.questions:
+        print(printable(f"Open question: {question.text}"))
+    step = "Set each answer at its end" if draft.questions else "Check it"
+    print(f"Wrote {options.to}. {step}, then run:")
     print(f"  {_own_command()} build {shlex.quote(str(options.to))}")
 
 

@@ -1,0 +1,194 @@
+"""The likeliest reading of the files, tried out, with a question wherever it may be wrong."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from quantariff.book import Book
+from quantariff.book.files import DataFile
+from quantariff.book.loading import book_from
+from quantariff.book.questions import Settings, changes_between, patched
+from quantariff.book.schema import Cleaning
+from quantariff.drafting.inference import infer
+from quantariff.drafting.outcomes import are_swapped
+from quantariff.drafting.profiles import FileProfile
+from quantariff.drafting.reading import Reading
+from quantariff.drafting.trial import Figures, try_out
+from quantariff.errors import InputError
+from quantariff.features.exposure_evidence import unit_of_a_year
+from quantariff.features.suspects import LEAK, Suspect, suspects
+from quantariff.features.training import FEWEST_CLAIMS
+from quantariff.readers.columns import UnclearFormat
+from quantariff.staging.settings import UNITS_IN_A_YEAR
+
+FREQUENCIES, LOSS_RATIOS = (0.001, 50), (0.02, 5)
+LEAST_KNOWN_IDS, LEAST_MATCHED = 0.95, 0.8
+MOST_ODD_VALUES = 20
+
+
+@dataclass(frozen=True)
+class Question:
+    """Each reading is what it means, and how it changes the draft."""
+
+    text: str
+    readings: list[tuple[str, Settings]]
+
+
+@dataclass
+class Tried:
+    """A reading after its trial. `doubts` are what is implausible in it, or why it failed."""
+
+    reading: Reading
+    summary: str = "it cannot be built"
+    doubts: list[str] = field(default_factory=list)
+    questions: list[Question] = field(default_factory=list)
+    figures: Figures | None = None
+
+    @property
+    def described(self) -> str:
+        return " ".join([f"{self.summary}.", *self.doubts])
+
+
+class Draft:
+    """Raises InputError only if a file cannot be read, or its numbers or dates in two ways."""
+
+    def __init__(self, main: DataFile, claims: DataFile | None) -> None:
+        self._main, self._claims = FileProfile(main), FileProfile(claims) if claims else None
+        if self._claims and are_swapped(self._main, self._claims):
+            self._main, self._claims = self._claims, self._main
+        self.best = self._tried({})
+        self.questions = [*self._between_readings(), *self.best.questions]
+        if self.best.doubts and not self.best.reading.asked:
+            self.questions.append(self._about_doubts())
+
+    def file_of(self, section: str) -> FileProfile:
+        return self._claims if section == "claims" and self._claims else self._main
+
+    def _between_readings(self) -> Iterator[Question]:
+        best = self.best
+        for text, labels in best.reading.asked.items():
+            tried = [best, *(self._tried({text: place}) for place in range(1, len(labels)))]
+            yield Question(
+                text,
+                [
+                    (
+                        f"{label}: {one.described}",
+                        changes_between(best.reading.settings, one.reading.settings),
+                    )
+                    for label, one in zip(labels, tried, strict=True)
+                ],
+            )
+
+    def _about_doubts(self) -> Question:
+        best, settings = self.best, self.best.reading.settings
+        readings: list[tuple[str, Settings]] = [
+            ("as above, once you have checked or corrected it", {})
+        ]
+        if best.figures and 0 < best.figures.by_id.share < Cleaning().min_match_rate:
+            lowered = {"cleaning": {"min_match_rate": best.figures.by_id.rounded_down}}
+            readings.append(("the other claims are not this book's", lowered))
+        rate = best.figures.frequency if best.figures else 1
+        if "exposure" in settings.get("policies", {}) and 0 < rate < FREQUENCIES[0]:
+            own = UNITS_IN_A_YEAR[settings["policies"].get("exposure_unit", "years")]
+            readings += [
+                (
+                    f"the exposure is in {unit}: frequency {rate * count / own:.4g}",
+                    {"policies": {"exposure_unit": unit}},
+                )
+                for unit, count in UNITS_IN_A_YEAR.items()
+                if count > own
+            ]
+        return Question(" ".join(best.doubts), readings)
+
+    def _tried(self, answers: dict[str, int]) -> Tried:
+        tried = Tried(infer(self._main, self._claims, answers))
+        settings = tried.reading.settings
+        for section in (one for one in ("policies", "claims") if one in settings):
+            self._set_file_options(section, tried)
+        try:
+            book = self._book(settings)
+            tried.figures, policies = try_out(book)
+        except UnclearFormat as cause:
+            if not answers:
+                raise InputError(_with_flags(str(cause))) from None
+            tried.doubts.append(str(cause))
+        except InputError as cause:
+            tried.doubts.append(str(cause))
+        else:
+            tried.summary = tried.figures.describe(book)
+            tried.doubts += _implausible(tried.figures, book)
+            for suspect in suspects(policies, book) if policies.num_rows else ():
+                _settle(suspect, self._main, tried)
+        return tried
+
+    def _book(self, settings: Settings) -> Book:
+        sections = (one for one in ("policies", "claims") if one in settings)
+        paths = {one: {"path": self.file_of(one).file.path} for one in sections}
+        return book_from({"name": "draft"} | patched(settings, paths), Path())
+
+    def _set_file_options(self, section: str, tried: Tried) -> None:
+        """Those that were given, and those that the columns in use turn out to need."""
+        file, reading = self.file_of(section), tried.reading
+        used = set(reading.taken(section))
+        if section == "policies" or "policies" not in reading.settings:
+            used |= set(reading.settings["factors"])
+        columns = [one for one in file.columns if one.name in used]
+        own = reading.settings[section]
+        own |= file.file.model_dump(exclude={"path"}, exclude_none=True)
+        if file.date_order and any(one.holds == "date" for one in columns):
+            own.setdefault("date_order", file.date_order)
+        odd = [one for one in columns if 0 < len(one.unreadable) <= MOST_ODD_VALUES]
+        if odd:
+            values = sorted({value for one in odd for value in one.unreadable})
+            own["missing"] = [*file.usual_missing(), *values]
+            text = f"{file.first_unreadable(odd[0])} is not a value. Correct the file, or go on."
+            tried.questions.append(Question(text, [(f"take {', '.join(values)} as missing", {})]))
+
+
+def _settle(suspect: Suspect, file: FileProfile, tried: Tried) -> None:
+    name, reading = suspect.factor, tried.reading
+    factors = reading.settings["factors"]
+    trusted = {"kind": factors[name], "trusted": True}
+    if suspect.check_name != LEAK and not reading.get("policies", "exposure"):
+        factors[name] = trusted
+        if not any(name in labels for labels in reading.asked.values()):
+            unit = unit_of_a_year(file.numbers[name]) or "years"
+            moved = {"policies": {"exposure": name, "exposure_unit": unit}, "factors": {name: None}}
+            text = f"{name} {suspect.reason}. What is it?"
+            tried.questions.append(Question(text, [("a factor", {}), (f"{unit} on cover", moved)]))
+        return
+    del factors[name]
+    reading.left_out[name] = f"it {suspect.reason}"
+    if suspect.check_name == LEAK and not suspect.is_certain:
+        kept = {"factors": {name: trusted}}
+        readings: list[tuple[str, Settings]] = [("no: leave it out", {}), ("yes: rate on it", kept)]
+        text = f"{name} {suspect.reason.replace('gives', 'may give')}. Would a quote know it?"
+        tried.questions.append(Question(text, readings))
+
+
+def _implausible(figures: Figures, book: Book) -> Iterator[str]:
+    if figures.by_id.share < LEAST_KNOWN_IDS:
+        yield figures.by_id.fault
+    elif figures.matched < LEAST_MATCHED:
+        yield f"Only {figures.matched:.0%} of the paid claims fall in a period of cover."
+    elif book.has_claim_rows and (figures.stated_claims or 0) > 1.5 * figures.claims:
+        yield f"The policies state {figures.stated_claims:,.0f} claims, so some may be missing."
+    if figures.claims < FEWEST_CLAIMS:
+        yield f"There are {figures.claims} paid claims, and a build needs {FEWEST_CLAIMS}."
+    elif not book.is_claims_only:
+        is_timed = book.risk_file.exposure or book.has_periods
+        if not FREQUENCIES[0] <= figures.frequency <= (FREQUENCIES[1] if is_timed else 3):
+            whose = "" if is_timed else " No column was found for the exposure."
+            yield f"A frequency of {figures.frequency:.3g} a year is implausible.{whose}"
+        if (
+            figures.premium
+            and not LOSS_RATIOS[0] <= figures.amount / figures.premium <= LOSS_RATIOS[1]
+        ):
+            yield f"A loss ratio of {figures.amount / figures.premium:.1%} is implausible."
+
+
+def _with_flags(message: str) -> str:
+    """There is no book file yet to set it in."""
+    start, _, fix = message.rpartition(" Set ")
+    key = fix.split()[0]
+    return f"{start} Set {fix.rpartition(', under ')[0]}, with the flag --{key.replace('_', '-')}."

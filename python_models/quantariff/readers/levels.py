@@ -1,0 +1,54 @@
+"""Finds the level that a quote means, where its file gave the value another type."""
+
+import re
+from collections import defaultdict
+from collections.abc import Hashable, Sequence
+from decimal import Decimal
+from functools import cached_property
+
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from quantariff.readers.dates import readings, without_times
+from quantariff.readers.numbers import possible_values
+
+ANSWERS = ({"y": 1, "n": 0}, {"yes": 1, "no": 0}, {"t": 1, "f": 0})
+
+
+class KnownLevels:
+    def __init__(self, levels: frozenset[str]) -> None:
+        self._levels = sorted(levels)
+
+    def as_known(self, text: pa.Array) -> pa.Array:
+        """2 is the level `02`, and true the level `TRUE`, unless another could be meant."""
+        is_new = pc.and_not(text.is_valid(), pc.is_in(text, pa.array(self._levels, pa.string())))
+        new = text.filter(is_new).to_pylist()
+        if not new:
+            return text
+        meant = []
+        for value, meanings in zip(new, _meanings(new), strict=True):
+            levels = set[str]().union(*(self._by_meaning.get(one, ()) for one in meanings))
+            # A code that passed through floats reads "3.0", and is "3" even beside "03".
+            if len(levels) > 1:
+                levels &= {re.sub(r"\.0+$", "", value)}
+            meant.append(levels.pop() if len(levels) == 1 else value)
+        return pc.replace_with_mask(text, is_new, pa.array(meant, pa.string()))
+
+    @cached_property
+    def _by_meaning(self) -> dict[Hashable, set[str]]:
+        found = defaultdict[Hashable, set[str]](set)
+        for level, meanings in zip(self._levels, _meanings(self._levels), strict=True):
+            for meaning in meanings:
+                found[meaning].add(level)
+        words = {level.lower() for level in self._levels}
+        for answers in (one for one in ANSWERS if words == set(one)):
+            for level in self._levels:
+                found[Decimal(answers[level.lower()])].add(level)
+        return found
+
+
+def _meanings(texts: Sequence[str]) -> list[set[Hashable]]:
+    """The numbers and the days that each could stand for. True is 1."""
+    values = pa.array(texts, pa.string())
+    days = (readings(day).values() for day in without_times(values).to_pylist())
+    return [{*own, *dates} for own, dates in zip(possible_values(values), days, strict=True)]

@@ -1,0 +1,95 @@
+"""Rows that add up a group of others, as Excel's Subtotal and pivot tables write them."""
+
+import re
+from collections.abc import Callable, Sequence
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+from numpy.typing import NDArray
+
+from quantariff.errors import InputError
+from quantariff.readers.columns import Values
+
+Flags = NDArray[np.bool_]
+WORDS = (
+    "(grand |sous-|sub-? ?)?(totals?|totaal|totale)|sum|somme|(zwischen|gesamt)?(summe|ergebnis)"
+)
+LABEL = rf"(?i)^({WORDS})( for| of)?(:? |:?$)|[ -]({WORDS}):?$"
+# A total may be of values that were rounded afterwards, or be rounded itself.
+ROUNDING, SHARE = 0.011, 1e-4
+
+
+def subtotal_rows(
+    measures: Sequence[NDArray[np.float64]], labels: Sequence[Values], place: Callable[[int], str]
+) -> Flags:
+    """Only the sums decide, since `Total loss` is also a level. `place` names a row."""
+    values = np.column_stack(measures)
+    is_named, has_gap = np.zeros((2, len(values)), bool)
+    for label in labels:
+        coded = pa.chunked_array([label]).combine_chunks().dictionary_encode()
+        is_word = pc.match_substring_regex(coded.dictionary, LABEL).take(coded.indices)
+        is_named |= np.asarray(is_word.fill_null(False))
+        has_gap |= np.asarray(label.is_null())
+    found = np.zeros(len(values), bool)
+    # A total may stand under its group or over it.
+    for order in (slice(None), slice(None, None, -1)):
+        named = _sums(values[order], is_named[order], np.any)
+        if 2 * named.sum() > is_named.sum() > 1:
+            found = named[order]
+            break
+        bare = _sums(values[order], (has_gap | is_named | (not labels))[order], np.all)
+        # With no word to go by, they must cut the whole file into groups.
+        if bare[-1] and 1 < bare.sum() < len(values) / 3:
+            found = bare[order]
+            break
+    for row in _named_for_a_group(labels, is_named & ~found):
+        raise InputError(
+            f"{place(row)}: the row is named as a subtotal, but the rows above do not add up to "
+            "it. Look for lost rows, or else remove the subtotals."
+        )
+    return found
+
+
+def _sums(values: NDArray[np.float64], may_be: Flags, rule: Callable[..., np.bool_]) -> Flags:
+    """The rows that equal those since the last such row, or several groups that end there."""
+    found = np.zeros(len(values), bool)
+    filled = np.nan_to_num(values)
+    before = filled.cumsum(axis=0) - filled
+    is_close = np.abs(before - filled) <= _slack(filled)
+    first = np.flatnonzero(may_be & (is_close & (filled != 0)).any(axis=1))
+    if first.size == 0 and rule is np.all:
+        return found
+    # The running total of the other rows at each group's end, and of the rows found.
+    ends, taken = [np.zeros(values.shape[1])], np.zeros(values.shape[1])
+    for row in np.flatnonzero(may_be).tolist():
+        value, is_given = filled[row], ~np.isnan(values[row])
+        so_far = before[row] - taken
+        starts = np.array(ends if row and found[row - 1] else ends[-1:])
+        agrees = np.abs(so_far - starts - value) <= _slack(value)
+        # Among totals of 0, only a name says anything.
+        telling = is_given & (value != 0) if value.any() else is_given & (rule is np.any)
+        if row and telling.any() and rule(agrees[:, telling], axis=1).any():
+            found[row] = True
+            ends.append(so_far)
+            taken = taken + value
+    return found
+
+
+def _slack(values: NDArray[np.float64]) -> NDArray[np.float64]:
+    return ROUNDING + SHARE * np.abs(values) + 0.5 * ((values % 1 == 0) & (np.abs(values) > 100))
+
+
+def _named_for_a_group(labels: Sequence[Values], rows: Flags) -> list[int]:
+    """Such as a lone `North Total` after `North`."""
+    found = []
+    for label in labels if rows[1:].any() else ():
+        places = np.flatnonzero(rows[1:]) + 1
+        own, above = (label.take(at).to_pylist() for at in (places, places - 1))
+        counts = {one["values"]: one["counts"] for one in pc.value_counts(label).to_pylist()}
+        found += [
+            row
+            for row, name, group in zip(places.tolist(), own, above, strict=True)
+            if name and name != group and counts[name] == 1 and re.sub(LABEL, "", name) == group
+        ]
+    return found

@@ -1,0 +1,73 @@
+"""Quotes that a program hands over, as an Arrow table."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any, TypeAlias
+
+import pandas as pd
+import pyarrow as pa
+
+from quantariff.errors import InputError
+from quantariff.readers.columns import Column, matching_positions
+
+Quote = Mapping[str, Any]
+Quotes: TypeAlias = pa.Table | pd.DataFrame | Quote | Sequence[Quote]
+
+
+def names_in(quotes: Quotes) -> list[str]:
+    if isinstance(quotes, pa.Table):
+        return list(quotes.column_names)
+    if isinstance(quotes, pd.DataFrame | Mapping):
+        return list(map(str, quotes))
+    if isinstance(quotes, Sequence) and all(isinstance(one, Mapping) for one in quotes):
+        return list(dict.fromkeys(str(name) for one in quotes for name in one))
+    raise InputError(
+        f"Cannot price a {type(quotes).__name__}. Give a dict, a list of dicts, a data frame or an "
+        "Arrow table."
+    )
+
+
+def table_of(quotes: Quotes, columns: Sequence[Column]) -> pa.Table:
+    """Only the columns that are needed are converted, so the others may hold anything."""
+    if isinstance(quotes, pa.Table):
+        return quotes
+    names = names_in(quotes)
+    found = [matching_positions(names, column.name) for column in columns]
+    # Where one is absent, the rest stay, so that the message can name the nearest.
+    used = sorted({place for own in found for place in own} if all(found) else range(len(names)))
+    values: list[Any]
+    if isinstance(quotes, pd.DataFrame):
+        count, values = len(quotes), [quotes.iloc[:, place] for place in used]
+    elif isinstance(quotes, Mapping):
+        count, values = _broadcast(list(quotes.values()), used)
+    else:
+        count, values = len(quotes), [_across(quotes, names[place]) for place in used]
+    arrays = [_array(own) if all(found) else pa.nulls(count) for own in values]
+    return pa.table(arrays or [pa.nulls(count)], [names[place] for place in used] or [""])
+
+
+def _broadcast(given: list[Any], used: list[int]) -> tuple[int, list[Any]]:
+    """A dict is one quote, or holds a list for each column that varies."""
+    values = [given[place] for place in used]
+    lengths = {len(one) for one in values if pd.api.types.is_list_like(one)} or {1}
+    if len(lengths) > 1:
+        raise InputError("The quotes' lists differ in length. Give each one value a quote.")
+    [count] = lengths
+    return count, [list(one) if pd.api.types.is_list_like(one) else [one] * count for one in values]
+
+
+def _across(quotes: Sequence[Quote], name: str) -> list[Any]:
+    values = []
+    for number, quote in enumerate(quotes, start=1):
+        own = quote if name in quote else {str(key): value for key, value in quote.items()}
+        if name not in own:
+            raise InputError(f"Quote {number} has no {name!r}. Give it, or None if it is unknown.")
+        values.append(own[name])
+    return values
+
+
+def _array(values: Any) -> pa.Array:
+    try:
+        return pa.array(values, from_pandas=True)
+    except (pa.ArrowException, OverflowError, TypeError):
+        # Of mixed types, such as 2 and "02", each is read as a file's cell would be.
+        return pa.array([None if pd.isna(one) is True else str(one) for one in values], pa.string())
