@@ -147,6 +147,12 @@ def strict(path):
             target.writestr(name, text)
 
 
+def behind_notes(path):
+    with pd.ExcelWriter(path) as book:
+        pd.DataFrame({"About": ["Made in May"], "By": "Pricing"}).to_excel(book, sheet_name="Notes")
+        TOTALS.to_excel(book, sheet_name="Data")
+
+
 def under_the_header(line, rows=TOTALS, **options):
     header, body = rows.to_csv(index=False, **options).split("\n", 1)
     return lambda path: path.write_text(f"{header}\n{line}\n{body}\n({len(rows)} rows affected)\n")
@@ -156,6 +162,7 @@ GRAND_TOTAL = pd.DataFrame({"region": ["Grand Total"], "incurred": [CLAIMS.incur
 FILES = {
     "merged cells.xlsx": TOTALS.set_index(["region", "policy_id"]).sort_index().to_excel,
     "strict.xlsx": strict,
+    "a sheet of notes.xlsx": behind_notes,
     "subtotals.xlsx": lambda path: with_subtotals("{} Total".format).to_excel(path, index=False),
     "subtotals above": lambda path: with_subtotals("Total {}".format, True).to_csv(
         path, index=False

@@ -87,7 +87,7 @@ def test_a_statistical_file_that_cannot_be_read_says_why(tmp_path, monkeypatch):
 
 
 def test_the_folders_of_a_partitioned_table_are_columns_and_part_of_its_identity(tmp_path):
-    rows, folder = pd.DataFrame(QUOTES).replace("Hills", "A/B=1"), tmp_path / "parts"
+    rows, folder = pd.DataFrame(QUOTES).replace("Hills", "A/B=1"), tmp_path / "run=1"
     rows.to_parquet(folder, partition_cols=["Region", "No"])
     (folder / "_SUCCESS").touch()
     for path in (folder, folder / "**" / "*.parquet"):
@@ -96,7 +96,10 @@ def test_the_folders_of_a_partitioned_table_are_columns_and_part_of_its_identity
     book = Book(name="b", claims={"path": folder, "amount": "Paid"})
     before = identify(book)["claims_hash"]
     next(folder.glob("Region=C*")).rename(folder / "Region=Coast")
-    assert identify(book)["claims_hash"] != before
+    after = identify(book)["claims_hash"]
+    folder = folder.rename(tmp_path / "run=2")
+    moved = Book(name="b", claims={"path": folder, "amount": "Paid"})
+    assert identify(moved)["claims_hash"] == after != before
     (folder / "_delta_log").mkdir()
     with pytest.raises(InputError, match="Delta table"):
         read(folder)

@@ -7,9 +7,10 @@ import numpy as np
 from quantariff.common.days import DAYS_IN_A_YEAR
 from quantariff.drafting.keys import is_row_index, owner
 from quantariff.drafting.names import Name
-from quantariff.drafting.periods import Period, as_date
+from quantariff.drafting.periods import Period
 from quantariff.drafting.profiles import FileProfile, Numbers, Profile
 from quantariff.drafting.reading import Candidate, Reading
+from quantariff.features.dates import as_date
 from quantariff.features.exposure_evidence import growth, unit_of_a_year
 from quantariff.readers.headers import time_unit
 from quantariff.staging.settings import UNITS_IN_A_YEAR
@@ -97,7 +98,7 @@ def set_time_on_cover(
         question = f"Some periods have no {period.end.name}. On which day was the file made?"
         reading.ask(question, {"the valuation_date above, which you may change": None})
     if valued is not None:
-        reading.settings["valuation_date"] = as_date(valued)
+        reading.settings["valuation_date"] = str(as_date(int(valued)))
 
 
 def _describes_the_rows(period: Period, years: Numbers | None, reading: Reading) -> bool:

@@ -94,7 +94,7 @@ def stated_count(file: FileProfile, taken: frozenset[str], counted: Numbers | No
     for column in sorted(file.free(taken, "number"), key=lambda one: -one.distinct):
         values = np.nan_to_num(file.numbers[column.name])
         if _count_name(column.says) >= 3 and _is_count(values):
-            agrees = counted is None or np.mean(values[counted > 0] > 0) > 0.9
+            agrees = counted is None or counted @ (values > 0) >= 0.9 * counted.sum()
             if agrees and not column.says.has("flag"):
                 return column.name
     return None

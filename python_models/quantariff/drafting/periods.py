@@ -1,6 +1,5 @@
 """The policies' dates, and the dates and repeats of the claims."""
 
-import datetime
 from dataclasses import dataclass
 
 import numpy as np
@@ -175,7 +174,3 @@ def is_valuation(column: Profile) -> bool:
     values = column.coded.dictionary
     is_dated = column.holds == "date" or all(map(YEAR_OR_MONTH.fullmatch, values[:50].to_pylist()))
     return column.says.has("valuation") and column.distinct > 1 and is_dated
-
-
-def as_date(day: float) -> str:
-    return str(datetime.date(1970, 1, 1) + datetime.timedelta(int(day)))

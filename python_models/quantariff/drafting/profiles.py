@@ -14,8 +14,10 @@ import pyarrow.compute as pc
 from numpy.typing import NDArray
 
 from quantariff.book.files import DataFile
+from quantariff.common.days import FIRST_REAL_DAY, LAST_REAL_DAY
 from quantariff.drafting.names import Name, read_name
 from quantariff.errors import InputError
+from quantariff.features.dates import as_day
 from quantariff.readers import Column, Kind, TableReader
 from quantariff.readers.columns import matching_positions, tidy_name
 from quantariff.readers.dates import ORDERS, SERIALS, readings, without_times
@@ -153,9 +155,9 @@ class FileProfile:
             for order in (self.file.date_order or self.date_order, *ORDERS):
                 with suppress(InputError):
                     days = self._parsed([column], "date", date_order=order)[column.name]
-                    found[column.name] = np.where(
-                        (abs(days - 12_500) < 27_000) & (days != 0), days, np.nan
-                    )
+                    is_real = (days >= as_day(FIRST_REAL_DAY)) & (days <= as_day(LAST_REAL_DAY))
+                    if (is_real := is_real & (days != 0)).any():
+                        found[column.name] = np.where(is_real, days, np.nan)
                     break
         return found
 

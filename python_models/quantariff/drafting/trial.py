@@ -94,8 +94,9 @@ def try_out(book: Book) -> tuple[Figures, pa.Table]:
             connection.sql(
                 f"""
             select
-                count(*) as policies, sum(exposure) as years,
-                sum(paid_claim_count)::bigint as claims, sum(claim_amount) as amount,
+                count(*) as policies, coalesce(sum(exposure), 0) as years,
+                coalesce(sum(paid_claim_count), 0)::bigint as claims,
+                coalesce(sum(claim_amount), 0) as amount,
                 (select coalesce(avg((status not in {NO_POLICY})::int), 1) from losses
                     where recorded_amount > 0 and status <> 'other_snapshot') as matched,
                 (select sum(claim_count)::double from stated) as stated_claims,

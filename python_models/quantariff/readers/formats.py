@@ -77,7 +77,7 @@ def matching_files(path: Path) -> list[Path]:
 
 def open_part(path: Path, file: DataFile, wanted: Sequence[str]) -> Part:
     with reading(path):
-        return with_partitions(_by_content(path, file, wanted))
+        return with_partitions(_by_content(path, file, wanted), file.path)
 
 
 def _by_content(path: Path, file: DataFile, wanted: Sequence[str]) -> Part:

@@ -64,9 +64,10 @@ class Grid(ABC):
         self.header, self.units = names[: filled_width(names)], []
         is_named = self._file.header_row or any(matching_positions(names, one) for one in wanted)
         if not is_named and headers.is_data(self.header, below):
+            fix = self._file.how_to_set("header_row", str(self._header_row))
             raise InputError(
                 f"{self.path} has no header: row {self._header_row} holds data. Add a first row "
-                "with the columns' names."
+                f"with the columns' names. If these are names: {fix}"
             )
         if below and headers.is_units(below[0], below[1:]):
             self._header_row, self.units = rows[0]

@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Iterator, Sequence
-from itertools import takewhile
 from pathlib import Path
 from typing import Any
 from urllib.parse import unquote
@@ -16,9 +15,11 @@ FOLDER = re.compile(r"[^=._][^=]*=.*")
 NO_VALUE = "__HIVE_DEFAULT_PARTITION__"
 
 
-def partition_values(path: Path) -> dict[str, str]:
-    """From the folders just above the file, the outermost first."""
-    names = takewhile(FOLDER.fullmatch, (folder.name for folder in path.absolute().parents))
+def partition_values(path: Path, named: Path) -> dict[str, str]:
+    """From the folders between the path that was named and one of its files."""
+    above = {named.absolute(), *named.absolute().parents}
+    between = (folder.name for folder in path.absolute().parents if folder not in above)
+    names = filter(FOLDER.fullmatch, between)
     pairs = (name.partition("=") for name in reversed(list(names)))
     return {unquote(key): unquote(value).replace(NO_VALUE, "") for key, _, value in pairs}
 
@@ -31,8 +32,8 @@ def parquet_files(folder: Path) -> Iterator[Path]:
             yield path
 
 
-def with_partitions(part: Part) -> Part:
-    found = partition_values(part.path).items()
+def with_partitions(part: Part, named: Path) -> Part:
+    found = partition_values(part.path, named).items()
     added = {key: value for key, value in found if not matching_positions(part.header, key)}
     return Partition(part, added) if added else part
 

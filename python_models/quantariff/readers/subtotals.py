@@ -34,11 +34,11 @@ def subtotal_rows(
     found = np.zeros(len(values), bool)
     # A total may stand under its group or over it.
     for order in (slice(None), slice(None, None, -1)):
-        named = _sums(values[order], is_named[order], np.any)
+        named = _sums(values[order], is_named[order], are_named=True)
         if 2 * named.sum() > is_named.sum() > 1:
             found = named[order]
             break
-        bare = _sums(values[order], (has_gap | is_named | (not labels))[order], np.all)
+        bare = _sums(values[order], (has_gap | is_named | (not labels))[order], are_named=False)
         # With no word to go by, they must cut the whole file into groups.
         if bare[-1] and 1 < bare.sum() < len(values) / 3:
             found = bare[order]
@@ -51,26 +51,30 @@ def subtotal_rows(
     return found
 
 
-def _sums(values: NDArray[np.float64], may_be: Flags, rule: Callable[..., np.bool_]) -> Flags:
-    """The rows that equal those since the last such row, or several groups that end there."""
+def _sums(values: NDArray[np.float64], may_be: Flags, are_named: bool) -> Flags:
+    """The rows that equal those since the last such row, or several groups that end there.
+
+    A named row need agree in only one column, since it may hold the mean of another.
+    """
     found = np.zeros(len(values), bool)
-    filled = np.nan_to_num(values)
-    before = filled.cumsum(axis=0) - filled
-    is_close = np.abs(before - filled) <= _slack(filled)
-    first = np.flatnonzero(may_be & (is_close & (filled != 0)).any(axis=1))
-    if first.size == 0 and rule is np.all:
+    if not (may_be.any() if are_named else may_be[-1]):
         return found
+    filled = np.nan_to_num(values)
+    before, largest = filled.cumsum(axis=0) - filled, filled[may_be].max(axis=0)
+    only_grows = (filled.min(axis=0) >= 0) & (largest > 0)
     # The running total of the other rows at each group's end, and of the rows found.
     ends, taken = [np.zeros(values.shape[1])], np.zeros(values.shape[1])
-    for row in np.flatnonzero(may_be).tolist():
-        value, is_given = filled[row], ~np.isnan(values[row])
-        so_far = before[row] - taken
-        starts = np.array(ends if row and found[row - 1] else ends[-1:])
+    for row in np.flatnonzero(may_be[1:]) + 1:
+        value, is_given, so_far = filled[row], ~np.isnan(values[row]), before[row] - taken
+        if not are_named and (only_grows & (so_far - ends[-1] > largest + _slack(largest))).any():
+            break
+        starts = np.array(ends if found[row - 1] else ends[-1:])
         agrees = np.abs(so_far - starts - value) <= _slack(value)
-        # Among totals of 0, only a name says anything.
-        telling = is_given & (value != 0) if value.any() else is_given & (rule is np.any)
-        if row and telling.any() and rule(agrees[:, telling], axis=1).any():
-            found[row] = True
+        if are_named:
+            found[row] = agrees[:, value != 0 if value.any() else is_given].any()
+        else:
+            found[row] = value.any() and agrees[:, is_given].all(axis=1).any()
+        if found[row]:
             ends.append(so_far)
             taken = taken + value
     return found

@@ -22,6 +22,9 @@ from quantariff.readers.columns import matching_positions
 from quantariff.readers.grid import Grid, Row, TypedNumber
 from quantariff.readers.sheet_marks import SheetMarks, sheet_marks
 
+# Where no column is asked for by name, a sheet with no more rows than this is taken for notes.
+LONGEST_NOTES = 20
+
 
 class Workbook(Grid):
     def __init__(self, path: Path, file: DataFile, wanted: Sequence[str]) -> None:
@@ -40,6 +43,8 @@ class Workbook(Grid):
         if len(sheets) > 1:
             filled = [sheet for sheet in sheets if self._holds(sheet, [])]
             sheets = [sheet for sheet in filled if self._holds(sheet, wanted)] or filled or sheets
+        if len(sheets) > 1 and not wanted:
+            sheets = list(filter(self._is_a_table, sheets)) or sheets
         if len(sheets) != 1:
             fix = file.how_to_set("sheet", " or ".join(map(repr, sheets or every)))
             raise InputError(f"{path} has more than one sheet that could be meant. {fix}")
@@ -53,6 +58,10 @@ class Workbook(Grid):
         except InputError:
             return False
         return all(matching_positions(self.header, name) for name in wanted)
+
+    def _is_a_table(self, sheet: str) -> bool:
+        cells, _ = self._load(sheet)
+        return cells.height > LONGEST_NOTES and cells.width > 1
 
     def _find_header(self, wanted: Sequence[str]) -> None:
         sheet, _ = self._load(self._sheet)

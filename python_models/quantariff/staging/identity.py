@@ -102,5 +102,7 @@ def _hash_source(file: DataFile | None) -> str | None:
     with reading(file.path):
         hashes = list(map(hash_file, paths))
     # A folder's name may be a column's value.
-    hashes += [json.dumps(values) for path in paths if (values := partition_values(path))]
+    hashes += [
+        json.dumps(values) for path in paths if (values := partition_values(path, file.path))
+    ]
     return hashes[0] if len(hashes) == 1 else hash_text("".join(hashes))
