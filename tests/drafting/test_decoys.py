@@ -1,11 +1,14 @@
-"""However a known book is renamed, reordered and padded, its draft is right or asks."""
+"""However a known book is disguised, its draft is right, or asks and offers the right reading."""
 
 import os
+from contextlib import suppress
+from itertools import product
 
 import numpy as np
 import pandas as pd
 import pytest
 
+from quantariff.errors import InputError
 from support.exports import Drafted, saved, small_book
 
 NAMES = {
@@ -104,8 +107,13 @@ def disguised(seed):
 def test_a_draft_is_right_or_asks(tmp_path, seed):
     truth, unit, factors, tables = disguised(seed)
     draft = Drafted(tmp_path, *saved(tmp_path, **tables))
-    if not draft.questions:
-        draft.assert_reads(truth, factors=factors)
+    # With no question there is one way to answer, which must then be right.
+    for answers in product(*(range(1, count + 1) for count in draft.reading_counts)):
+        with suppress(AssertionError, InputError, ValueError):
+            draft.assert_reads(truth, *answers, factors=factors)
+            break
+    else:
+        pytest.fail(f"No reading of this draft is right:\n{draft.text}")
     # Asking is not a way out: with names that say what they are, nothing is left to ask.
     names = pd.Index([name for rows in tables.values() for name in rows])
     is_vague = names.str.fullmatch(r"(v\d|weight|duration|exp|key)(_.*)?").any()

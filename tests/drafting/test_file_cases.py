@@ -225,13 +225,15 @@ def test_an_awkward_export_goes_from_init_to_its_prices_after_one_answer(tmp_pat
     copies, clashing = POLICIES[:3], POLICIES[~POLICIES.policy_id.isin(CLAIMS.policy_id)][-2:]
     policies = pd.concat([POLICIES, copies, clashing.assign(exposure=0.01)])
     policies["young"] = np.where(policies.policy_id % 2, "TRUE", "FALSE")
+    policies["it's {{ days }}"] = (policies.exposure * 365).round()
     claims = TABLES["payments"]["claims"].astype({"policy_id": float})
     saved(tmp_path, policies=policies, claims=claims)
     result = quantariff("init", "policies.csv", "--claims", "claims.csv", cwd=tmp_path)
     assert "Open question: 5 policy rows repeat an id" in result.stdout
     path = tmp_path / "book.yml"
     models = "models: {frequency: poisson_glm, mean_severity: flat, severity: lognormal, tail: gpd}"
-    path.write_text(path.read_text().replace("answer:", "answer: 1") + models + "\nholdout: none")
+    text = path.read_text().replace("factors:\n", "factors:\n  it's {{ days }}: numeric\n")
+    path.write_text(text.replace("answer:", "answer: 1") + models + "\nholdout: none")
     warehouse = build(path, tmp_path / "warehouse")
 
     assert warehouse.rows("select count(*), sum(claim_count) from marts.policies") == [
@@ -239,8 +241,8 @@ def test_an_awkward_export_goes_from_init_to_its_prices_after_one_answer(tmp_pat
     ]
     right = TOTALS.groupby("region").sum().eval("claim_count / exposure") * CLAIMS.incurred.mean()
     found = warehouse.rows(
-        "select avg(pure_premium) from marts.policies join marts.policy_expected_loss "
-        "using (policy_id) group by region order by region"
+        "select weighted_avg(pure_premium, exposure) from marts.policies "
+        "join marts.policy_expected_loss using (policy_id) group by region order by region"
     )
     assert [value for (value,) in found] == pytest.approx(right.tolist(), rel=0.02)
     listed = "select check_name, list(file_row order by file_row) from marts.data_quality_rows"
@@ -250,4 +252,5 @@ def test_an_awkward_export_goes_from_init_to_its_prices_after_one_answer(tmp_pat
     }
     counted = "select row_count from marts.data_quality where check_name = 'payments_added_up'"
     assert warehouse.value(counted) == 2 * len(CLAIMS)
-    assert "repeated_id_conflicts, 4 rows" in warehouse.output
+    for caution in ("repeated_id_conflicts, 4 rows", "it's {{ days }} repeats the exposure"):
+        assert caution in warehouse.output

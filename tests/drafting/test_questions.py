@@ -36,7 +36,7 @@ UNCLEAR = {
     f"{len(CLAIMS)} rows repeat a claim's claim_no": (
         {
             "policies": POLICIES,
-            "claims": pd.concat([HALF.assign(seen="2023-06-30"), HALF.assign(seen="2023-12-31")]),
+            "claims": pd.concat([HALF.assign(date="2023-06-30"), HALF.assign(date="2023-12-31")]),
         },
         2,
     ),
@@ -88,6 +88,31 @@ def test_one_question_is_asked_and_its_right_answer_gives_the_right_book(tmp_pat
 )
 def test_what_is_implausible_is_marked(tmp_path, phrase, rows):
     assert phrase in " ".join(Drafted(tmp_path, *saved(tmp_path, rows=rows)).questions)
+
+
+def test_an_unrelated_question_does_not_hide_an_implausible_figure(tmp_path):
+    rows = TOTALS.assign(exposure=TOTALS.exposure * 12, premium=0.9)
+    unit, ratio = Drafted(tmp_path, *saved(tmp_path, rows=rows)).questions
+    assert ("What is its unit?" in unit, "A loss ratio of" in ratio) == (True, True)
+
+
+def test_snapshots_with_an_empty_id_are_not_taken_for_claims(tmp_path):
+    claims = pd.concat([HALF.assign(as_at="2022-12-31"), NUMBERED.assign(as_at="2023-12-31")])
+    claims["claim_no"] = claims.claim_no.replace("K7", None)
+    [asked] = Drafted(tmp_path, *saved(tmp_path, policies=POLICIES, claims=claims)).questions
+    assert "row 9, column 'claim_no': the id is empty" in asked
+
+
+def test_a_word_among_numbers_is_asked_about_only_in_a_number(tmp_path):
+    odd = TOTALS.index == 7
+    rows = TOTALS.assign(
+        policy_id=TOTALS.policy_id.astype(str).mask(odd, "T8"),
+        zone=(TOTALS.policy_id % 4).astype(str).mask(odd, "X"),
+        age=(TOTALS.policy_id % 60 + 18).astype(str).mask(odd, "n/k"),
+    )
+    draft = Drafted(tmp_path, *saved(tmp_path, rows=rows))
+    book = draft.assert_reads(BOOK, 1, factors=["region", "zone", "age"])
+    assert (book.policies.missing, book.policies.id) == (["n/k"], ["policy_id"])
 
 
 def test_a_claims_file_of_totals_is_marked(tmp_path):

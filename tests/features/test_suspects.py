@@ -61,6 +61,7 @@ def test_an_unclear_case_is_a_caution():
     assert doubts("x", np.digitize(PAID, [400, 900, 2000, 5000]).astype(str), ONES, ONES, PAID) == [
         LEAK
     ]
+    assert doubts("x", np.where(PAID > 9000, "large", "small"), ONES, ONES, PAID) == [LEAK]
     assert doubts("x", (YEARS * 12).round(1)) == [EXPOSURE]
 
 

@@ -92,6 +92,7 @@ def test_both_readings_of_a_claims_only_file_skip_the_same_rows(tmp_path):
             "a,5 a,6 a_Total,11 b,7 b_Total,7 A_Total,18 c,1 c,2 c_Total,3 C_Total,3",
             [5, 6, 7, 1, 2],
         ),
+        ("a,5 a,6 a,1 a_Total,12", [5, 6, 1]),
         ("a,0 a_Total,0 b,7 b,8 b_Total,15 c,4 c_Total,4", [0, 7, 8, 4]),
         ("Loss,5 Total_Loss,5 Loss,6 Total_Loss,9 Total_Loss,2 Loss,3", [5, 5, 6, 9, 2, 3]),
         ("a,200 a,200 ,400 a,200 ,200 a,7", [200, 200, 400, 200, 200, 7]),

@@ -1,14 +1,13 @@
 """A book as a policy system exports it, with its truth, and the features' steps without dbt."""
 
-import json
 from dataclasses import dataclass
 
 import duckdb
-import jinja2
 import numpy as np
 import pandas as pd
 
 from quantariff.book import load_book
+from quantariff.drafting.trial import staged
 from quantariff.features.cleaning import clean_losses, clean_policies
 from quantariff.features.dated_claims import dated_claims
 from quantariff.features.dates import valuation
@@ -17,9 +16,7 @@ from quantariff.features.engine import Engine
 from quantariff.features.maturity import Maturity, observed_exposures
 from quantariff.features.periods import dated_policies
 from quantariff.features.trends import applied_rate, trends
-from quantariff.staging.settings import settings_table
-from quantariff.staging.sources import claim_source, policy_source
-from support import ROOT, write_book
+from support import write_book
 
 BEGIN, VALUED, PRICED = (np.datetime64(day) for day in ("2021-01-01", "2025-12-31", "2026-07-01"))
 DAY, YEAR = np.timedelta64(1, "D"), 365.25
@@ -145,19 +142,11 @@ class Features:
     def __init__(self, path):
         book, connection = load_book(path), duckdb.connect()
         engine = Engine(connection)
-        layout = json.loads(settings_table(book)["layout_json"][0].as_py())
-        macros = {"config": lambda **_: "", "ref": str, "book_layout": lambda: layout}
-        macros["book_factors"] = lambda: layout["factors"]
 
         def stored(expression):
             return engine.table(engine.fetch(expression))
 
-        def staged(name, source):
-            connection.register(f"raw_{name}", source(book).read())
-            view = jinja2.Template((ROOT / "models" / "staging" / f"stg_{name}.sql").read_text())
-            return engine.table(connection.sql(view.render(macros)).to_arrow_table())
-
-        policies, claims = staged("policies", policy_source), staged("claims", claim_source)
+        policies, claims = map(engine.table, staged(connection, book)[:2])
         self.valuation = valuation(engine, policies, claims, book)["valuation_date"][0].as_py()
         policies = stored(dated_policies(engine, policies, claims, book, self.valuation))
         claims = stored(dated_claims(engine, claims, policies, book, self.valuation))

@@ -65,7 +65,9 @@ class Drafted:
         self.path = folder / "draft.yml"
         self.text = draft_book(DataFile(path=main), claims and DataFile(path=claims), folder)
         self.path.write_text(self.text, encoding="utf-8")
-        self.questions = [one["question"] for one in yaml.safe_load(self.text).get(KEY, [])]
+        asked = yaml.safe_load(self.text).get(KEY, [])
+        self.questions = [one["question"] for one in asked]
+        self.reading_counts = [len(one["readings"]) for one in asked]
 
     def book(self, *answers):
         text = self.text

@@ -50,7 +50,8 @@ def book_text(draft: Draft, folder: Path) -> str:
     lines += ["", "factors:"]
     for name, kind in reading.settings["factors"].items():
         lines.append(f"  {_scalar(name)}: {_flow(kind)}  # {reading.notes['factors', name]}")
-    taken = reading.taken("policies") | reading.taken("claims")
+    is_one_file = draft.file_of("claims") is draft.file_of("policies")
+    taken = reading.taken("policies").union(reading.taken("claims") if is_one_file else ())
     left_out = [f"#   {name}: {why}" for name, why in reading.left_out.items() if name not in taken]
     lines += ["# Left out:", *map(printable, left_out)] if left_out else []
     return "\n".join([*lines, ENDING.rstrip(), *_questions(draft)]) + "\n"

@@ -37,7 +37,7 @@ def peril_column(file: FileProfile, reading: Reading, is_alone: bool) -> Profile
         is_named = name.has("peril") or (not is_alone and (name.has("cover") or is_type))
         is_exact = name.is_only("peril", "cover", "claim", "loss", "kind", "id")
         fits = 2 <= column.distinct <= MOST_PERILS_DRAFTED and not column.text.null_count
-        if is_named and is_exact and fits and not column.unreadable:
+        if is_named and is_exact and fits and not column.errors:
             found.append(
                 (name.has("peril"), name.has("cover"), column.holds == "text", column.name)
             )

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from itertools import starmap
 from pathlib import Path
 
 from quantariff.book import Book
@@ -24,6 +25,7 @@ from quantariff.staging.settings import UNITS_IN_A_YEAR
 FREQUENCIES, LOSS_RATIOS = (0.001, 50), (0.02, 5)
 LEAST_KNOWN_IDS, LEAST_MATCHED = 0.95, 0.8
 MOST_ODD_VALUES = 20
+TEXT_KEYS = ("id", "policy_id", "group", "peril")
 
 
 @dataclass(frozen=True)
@@ -57,27 +59,26 @@ class Draft:
         if self._claims and are_swapped(self._main, self._claims):
             self._main, self._claims = self._claims, self._main
         self.best = self._tried({})
-        self.questions = [*self._between_readings(), *self.best.questions]
-        if self.best.doubts and not self.best.reading.asked:
+        others = {
+            text: [self._tried({text: place}) for place in range(1, len(labels))]
+            for text, labels in self.best.reading.asked.items()
+        }
+        self.questions = [*starmap(self._between_readings, others.items()), *self.best.questions]
+        # A doubt needs no question of its own if another reading is free of it, or a build stops.
+        is_covered = any(not one.doubts for tried in others.values() for one in tried)
+        if self.best.doubts and not (is_covered or (others and self.best.figures is None)):
             self.questions.append(self._about_doubts())
 
     def file_of(self, section: str) -> FileProfile:
         return self._claims if section == "claims" and self._claims else self._main
 
-    def _between_readings(self) -> Iterator[Question]:
-        best = self.best
-        for text, labels in best.reading.asked.items():
-            tried = [best, *(self._tried({text: place}) for place in range(1, len(labels)))]
-            yield Question(
-                text,
-                [
-                    (
-                        f"{label}: {one.described}",
-                        changes_between(best.reading.settings, one.reading.settings),
-                    )
-                    for label, one in zip(labels, tried, strict=True)
-                ],
-            )
+    def _between_readings(self, text: str, others: list[Tried]) -> Question:
+        best = self.best.reading
+        readings = [
+            (f"{label}: {one.described}", changes_between(best.settings, one.reading.settings))
+            for label, one in zip(best.asked[text], [self.best, *others], strict=True)
+        ]
+        return Question(text, readings)
 
     def _about_doubts(self) -> Question:
         best, settings = self.best, self.best.reading.settings
@@ -137,11 +138,15 @@ class Draft:
         own |= file.file.model_dump(exclude={"path"}, exclude_none=True)
         if file.date_order and any(one.holds == "date" for one in columns):
             own.setdefault("date_order", file.date_order)
-        odd = [one for one in columns if 0 < len(one.unreadable) <= MOST_ODD_VALUES]
-        if odd:
-            values = sorted({value for one in odd for value in one.unreadable})
+        # In an id or a category, a word among the numbers is a value like any other.
+        as_text = {name for key in TEXT_KEYS for name in reading.get(section, key)}
+        as_text |= {name for name, kind in reading.settings["factors"].items() if kind != "numeric"}
+        found = {one.name: one.errors if one.name in as_text else one.unreadable for one in columns}
+        if odd := {name: some for name, some in found.items() if 0 < len(some) <= MOST_ODD_VALUES}:
+            values = sorted({value for some in odd.values() for value in some})
             own["missing"] = [*file.usual_missing(), *values]
-            text = f"{file.first_unreadable(odd[0])} is not a value. Correct the file, or go on."
+            first = file.first_of(*next(iter(odd.items())))
+            text = f"{first} is not a value. Correct the file, or go on."
             tried.questions.append(Question(text, [(f"take {', '.join(values)} as missing", {})]))
 
 
@@ -149,7 +154,8 @@ def _settle(suspect: Suspect, file: FileProfile, tried: Tried) -> None:
     name, reading = suspect.factor, tried.reading
     factors = reading.settings["factors"]
     trusted = {"kind": factors[name], "trusted": True}
-    if suspect.check_name != LEAK and not reading.get("policies", "exposure"):
+    is_timed = reading.get("policies", "exposure") or reading.get("policies", "start")
+    if suspect.check_name != LEAK and not is_timed:
         factors[name] = trusted
         if not any(name in labels for labels in reading.asked.values()):
             unit = unit_of_a_year(file.numbers[name]) or "years"

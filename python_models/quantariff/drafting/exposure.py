@@ -204,5 +204,5 @@ def _unit(
         return "days"
     likeliest = shape or ("years" if usual < 5 else "months" if usual <= 36 else "days")
     units = sorted(UNITS_IN_A_YEAR, key=lambda unit: unit != likeliest)
-    question = f"{column.name} is {usual:g} on the median row. What is its unit?"
+    question = f"{column.name} is {usual:g} on the median row. What is its unit? Convert any other."
     return reading.ask(question, dict(zip(units, units, strict=True)))

@@ -6,14 +6,16 @@ import numpy as np
 from numpy.typing import NDArray
 
 from quantariff.book.questions import Settings
-from quantariff.drafting import keys, periods
+from quantariff.drafting import claim_rows, keys, links, periods
+from quantariff.drafting.counts import stated_count
 from quantariff.drafting.cover import Losses, peril_column, set_terms
 from quantariff.drafting.exposure import CLAIMS_IN_A_CELL, find_exposure, set_time_on_cover
 from quantariff.drafting.factors import set_factors
 from quantariff.drafting.names import read_name
-from quantariff.drafting.outcomes import Outcome, amounts_of, counts_of, find_outcome, stated_count
+from quantariff.drafting.outcomes import find_outcome
 from quantariff.drafting.profiles import FileProfile, Profile
 from quantariff.drafting.reading import Reading
+from quantariff.drafting.totals import Outcome, amounts_of, counts_of
 
 POLICY, CLAIM = "a policy, or a cell of them", "a claim"
 # A few rows that repeat a period are corrections, which the rule for overlaps settles.
@@ -27,7 +29,7 @@ def infer(main: FileProfile, claims: FileProfile | None, answers: Mapping[str, i
             question = f"{column.name} has several values. Convert the amounts to one currency."
             reading.ask(question, {"they are in one already": None})
     if claims is not None:
-        _read_two_files(main, claims, keys.lead_link(main, claims, reading), reading)
+        _read_two_files(main, claims, links.lead_link(main, claims, reading), reading)
         return reading
     outcome = find_outcome(main, reading, frozenset(), is_list=False)
     if _is_a_list_of_claims(main, outcome, reading):
@@ -44,7 +46,7 @@ def _is_a_list_of_claims(file: FileProfile, outcome: Outcome, reading: Reading) 
     if others or not amounts.any():
         return False
     is_nil = amounts <= 0
-    marks = [file[name] for name in periods.claim_dates(file, frozenset()).values()]
+    marks = [file[name] for name in claim_rows.claim_dates(file, frozenset()).values()]
     marks = [one for one in marks if one.says.has("claim", "loss", "event", "report")]
     own = keys.claim_id(file, frozenset(first.amount))
     marks += [own] if own and keys.owner(own) == "claim" else []
@@ -85,10 +87,10 @@ def _set_claim_roles(
     file: FileProfile, outcome: Outcome, policy: list[Profile], reading: Reading, is_alone: bool
 ) -> None:
     reading.set("claims", policy_id=[one.name for one in policy], amount=list(outcome[0].amount))
-    reading.set("claims", **periods.claim_dates(file, reading.taken("claims")))
+    reading.set("claims", **claim_rows.claim_dates(file, reading.taken("claims")))
     if peril := peril_column(file, reading, is_alone):
         reading.set("claims", peril=peril.name)
-    periods.identify_claims(file, reading, policy)
+    claim_rows.identify_claims(file, reading, policy)
     # In policies joined to their claims, a count is the policy's.
     is_joined = bool(reading.get("policies", "repeated_ids"))
     count = None if is_joined else stated_count(file, reading.taken("claims"), None)
@@ -149,7 +151,7 @@ def _identify_policies(file: FileProfile, reading: Reading) -> None:
         }
         reading.set("policies", **reading.ask(question, readings))
     elif repeated:
-        is_valued = any(map(periods.is_valuation, file.columns))
+        is_valued = any(map(claim_rows.is_valuation, file.columns))
         if keys.owner(own) in ("policy", "") and (is_valued or not is_timed):
             question = (
                 f"{repeated:,} rows repeat a {own.name}. If they are parts of one year, add their "
@@ -195,20 +197,24 @@ def _read_joined_rows(
         if not keys.is_constant_within(column, groups):
             reading.left_out[column.name] = "it belongs to the claim"
     policies.columns = policies.free(reading.left_out)
-    link = keys.Link(tuple(policies[one.name] for one in key), tuple(key))
+    link = links.Link(tuple(policies[one.name] for one in key), tuple(key))
     reading.set("policies", repeated_ids="set_aside")
     reading.notes["policies", "repeated_ids"] = "a policy has a row for each of its claims"
     _read_two_files(policies, file, link, reading, outcome)
 
 
 def _read_two_files(
-    file: FileProfile, claims: FileProfile, link: keys.Link, reading: Reading, outcome: Outcome = ()
+    file: FileProfile,
+    claims: FileProfile,
+    link: links.Link,
+    reading: Reading,
+    outcome: Outcome = (),
 ) -> None:
     period = periods.find_period(file)
     ends = [period.start, period.end] if period else []
-    date = periods.claim_dates(claims, frozenset(one.name for one in ends)).get("date")
+    date = claim_rows.claim_dates(claims, frozenset(one.name for one in ends)).get("date")
     if not outcome:
-        link = keys.completed_link(link, file, claims, ends, is_dated=bool(date and period))
+        link = links.completed_link(link, file, claims, ends, is_dated=bool(date and period))
     key, policy = list(link.own), list(link.other)
     reading.set("policies", id=[one.name for one in key], group=keys.group_of(key))
     taken = frozenset(one.name for one in policy)

@@ -1,52 +1,20 @@
-"""The columns that hold the claims: their amount, their count, and each peril's."""
+"""The column that holds the claims' amounts, or one for each peril."""
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 
+from quantariff.drafting.counts import ask_if_a_mean, chosen_count, count_name, counts_for
 from quantariff.drafting.keys import is_row_index
 from quantariff.drafting.names import Name
-from quantariff.drafting.profiles import FileProfile, Numbers, Profile
+from quantariff.drafting.profiles import FileProfile, Profile
 from quantariff.drafting.reading import Candidate, Reading
+from quantariff.drafting.totals import NO_OUTCOME, SMALLEST_AMOUNT, Outcome, Total, amounts_of
 
-NO_OUTCOME = ("history", "premium", "deductible", "limit", "date", "exposure", "ratio", "driver")
 NO_AMOUNT = (*NO_OUTCOME, "id", "count", "expense", "reserve", "recovery", "flag", "index", "days")
 OF_A_CLAIM = ("claim", "loss", "event", "incurred", "ultimate", "paid")
 # The ideas that leave an amount's name exact.
 PLAIN = (*OF_A_CLAIM, "amount", "size", "total", "gross", "net", "year", "movement", "closed")
-COUNTING = ("claim", "loss", "event", "count", "number", "total", "year", "report", "paid")
-SMALLEST_AMOUNT = 30
-FEWEST_AMOUNTS = 5
-
-
-@dataclass(frozen=True)
-class Total:
-    """`amount` is one column, or several to add up."""
-
-    amount: tuple[str, ...]
-    count: str | None = None
-    peril: str = ""
-
-
-Outcome = tuple[Total, ...]
-
-
-def amounts_of(file: FileProfile, outcome: Outcome) -> Numbers:
-    parts = [
-        file.numbers[name] for total in outcome for name in total.amount if name in file.numbers
-    ]
-    return np.nansum(parts, axis=0) if parts else np.zeros(file.row_count)
-
-
-def counts_of(file: FileProfile, outcome: Outcome) -> Numbers:
-    return np.sum(
-        [
-            np.nan_to_num(file.numbers[one.count]) if one.count else amounts_of(file, (one,)) > 0
-            for one in outcome
-        ],
-        axis=0,
-        dtype=float,
-    )
 
 
 def find_outcome(
@@ -66,7 +34,7 @@ def find_outcome(
     best = found[0]
     name, [total] = file[best.label].says, best.value
     is_sure = name.has(*OF_A_CLAIM) or name.is_only("amount", "total")
-    is_sure |= bool(total.count and _count_name(file[total.count].says) >= 3)
+    is_sure |= bool(total.count and count_name(file[total.count].says) >= 3)
     is_sure &= not _is_restated(name)
     if not is_list and (perils := _by_peril(found, file)):
         used = {name for one in perils.value for name in one.amount}
@@ -84,20 +52,9 @@ def find_outcome(
         question += " If they are in another file, run init again with --claims."
     chosen = reading.best(question, distinct, is_sure)
     if not is_list and len(chosen) == 1:
-        chosen = (replace(chosen[0], count=_chosen_count(chosen[0], file, reading, taken)),)
-        _ask_if_a_mean(chosen[0], file, reading)
+        chosen = (replace(chosen[0], count=chosen_count(chosen[0], file, reading, taken)),)
+        ask_if_a_mean(chosen[0], file, reading)
     return chosen
-
-
-def stated_count(file: FileProfile, taken: frozenset[str], counted: Numbers | None) -> str | None:
-    """Beside a claims file, the policies' own count, which a build only reconciles."""
-    for column in sorted(file.free(taken, "number"), key=lambda one: -one.distinct):
-        values = np.nan_to_num(file.numbers[column.name])
-        if _count_name(column.says) >= 3 and _is_count(values):
-            agrees = counted is None or counted @ (values > 0) >= 0.9 * counted.sum()
-            if agrees and not column.says.has("flag"):
-                return column.name
-    return None
 
 
 def are_swapped(policies: FileProfile, claims: FileProfile) -> bool:
@@ -121,7 +78,7 @@ def _may_be_amount(column: Profile, file: FileProfile) -> bool:
         return False
     is_whole = not (positive % 1).any()
     # A bare `claims` that starts from 1 counts them.
-    is_count = positive.max() < SMALLEST_AMOUNT or (positive.min() == 1 and _count_name(name) >= 3)
+    is_count = positive.max() < SMALLEST_AMOUNT or (positive.min() == 1 and count_name(name) >= 3)
     is_year = positive.min() > 1900 and positive.max() < 2100 and name.has("year")
     return not (is_whole and (is_count or is_year))
 
@@ -156,7 +113,7 @@ def _scored(
     positive = values[values > 0]
     is_varied = np.unique(positive).size >= min(20, positive.size / 2) and positive.size > 1
     is_skewed = is_varied and positive.mean() > 1.1 * np.median(positive)
-    counts = [] if is_list else _counts_for(column, values, file, taken)
+    counts = [] if is_list else counts_for(column, values, file, taken)
     if score or is_varied:
         score += 0.25 * is_skewed + 0.01
         score += 0.75 * (not is_list and positive.size < 0.7 * values.size)
@@ -164,98 +121,6 @@ def _scored(
     return Candidate(
         column.name, (Total((column.name,), counts[0].value if counts else None),), score
     )
-
-
-def _count_name(name: Name) -> float:
-    if name.has(*NO_OUTCOME, "id", "amount", "size", "incurred", "index", "restated"):
-        return -1
-    if name.is_only(*COUNTING) and name.has("claim", "loss", "event", "count"):
-        return 3.5 if name.has("claim", "loss", "event") else 3
-    return name.has("claim", "loss", "event") + name.has("count", "number")
-
-
-def _is_count(values: Numbers) -> bool:
-    return bool(values.min() >= 0 and values.max() > 0 and not (values % 1).any())
-
-
-def _counts_for(
-    amount: Profile, amounts: Numbers, file: FileProfile, taken: frozenset[str]
-) -> list[Candidate[str]]:
-    """The best first. An amount is 0 where its count is, and mostly positive elsewhere."""
-    found, is_paid = [], amounts > 0
-    for column in file.free({*taken, amount.name}, "number"):
-        counts, named = np.nan_to_num(file.numbers[column.name]), _count_name(column.says)
-        if named < 0 or not _is_count(counts) or (column.is_unique and named < 3):
-            continue
-        has_claims = counts > 0
-        if has_claims[is_paid].mean() < 0.95 or counts[has_claims].min() > (
-            100 if named >= 3 else 1
-        ):
-            continue
-        if np.median(counts[is_paid]) > SMALLEST_AMOUNT and not column.says.has("claim", "count"):
-            continue
-        share, is_exact = is_paid[has_claims].mean(), named >= 3
-        neither = np.sum(~has_claims & ~is_paid)
-        shows_it = neither > max(10, (~is_paid).sum() / 2) and share > 0.5
-        # Where every row has a claim, a claim number or a count of people also fits.
-        is_plain = is_exact and counts.max() > 1 and counts.min() < 30 and share > 0.2
-        if shows_it or (
-            is_plain and (column.distinct < file.row_count / 2 or file.row_count < 200)
-        ):
-            is_flag = counts.max() == 1
-            same_label = bool(column.says.label) and column.says.label == amount.says.label
-            score = named + 1.5 * same_label + share - 2.5 * is_flag
-            found.append(Candidate(column.name, column.name, score))
-    return sorted(found, key=lambda one: (-one.score, one.label))
-
-
-def _chosen_count(
-    total: Total, file: FileProfile, reading: Reading, taken: frozenset[str]
-) -> str | None:
-    if total.amount[0] not in file.numbers:
-        return None
-    found = _counts_for(file[total.amount[0]], amounts_of(file, (total,)), file, taken)
-    counts = [one for one in found if np.nanmax(file.numbers[one.value]) > 1]
-    if not counts:
-        return next((one.value for one in found if _count_name(file[one.value].says) >= 3), None)
-    first = np.nan_to_num(file.numbers[counts[0].value])
-    others = [one for one in counts if (np.nan_to_num(file.numbers[one.value]) != first).any()]
-    options: list[Candidate[str | None]] = [*counts[:1], *others]  # type: ignore[list-item]
-    # Without a name, it must also make the amounts grow, as a count of injured people need not.
-    is_sure = _count_name(file[counts[0].value].says) >= 1 or _growth(total, first, file) > 0.6
-    if not is_sure:
-        options.append(Candidate("none: a positive amount is one claim", None, counts[0].score - 1))
-    return reading.best("Which column counts the claims?", options, is_sure)
-
-
-def _growth(total: Total, counts: Numbers, file: FileProfile) -> float:
-    """The least power of the count that the amounts plainly grow by. A total's is about 1."""
-    slope, error = _slope(total, counts, file)
-    return slope - 2 * error
-
-
-def _slope(total: Total, counts: Numbers, file: FileProfile) -> tuple[float, float]:
-    amounts = amounts_of(file, (total,))
-    rows = (amounts > 0) & (counts > 0)
-    x, y = np.log(counts[rows]), np.log(amounts[rows])
-    if rows.sum() < FEWEST_AMOUNTS or x.var() < 1e-12:
-        return 0.0, np.inf
-    slope = float(np.cov(x, y, ddof=0)[0, 1] / x.var())
-    return slope, float((y - slope * x).std() / np.sqrt(x.size * x.var()))
-
-
-def _ask_if_a_mean(total: Total, file: FileProfile, reading: Reading) -> None:
-    if total.count is None or np.nanmax(file.numbers[total.count]) < 2:
-        return
-    name = file[total.amount[0]].says
-    slope, error = _slope(total, np.nan_to_num(file.numbers[total.count]), file)
-    is_named = name.has("mean") or "severity" in name.words
-    if slope + 2 * error < 0.7 or (is_named and slope - 2 * error < 0.7):
-        reading.ask(
-            f"{total.amount[0]} does not grow with {total.count}, so it may be the mean claim. If "
-            "it is, add a column with their product, and run init again.",
-            {"it is the row's total": None},
-        )
 
 
 def _with_reserve(best: Candidate[Outcome], file: FileProfile) -> Candidate[Outcome] | None:
@@ -313,8 +178,8 @@ def _by_peril(found: list[Candidate[Outcome]], file: FileProfile) -> Candidate[O
         score = found[0].score + (1 if is_sum else -0.5 if lead.has(*OF_A_CLAIM) else -2)
     elif not any(total.count for total in totals):
         summed = tuple(name for total in totals for name in total.amount)
-        counted = _counts_for(file[summed[0]], amounts_of(file, totals), file, frozenset())
-        if any(_count_name(file[one.value].says) >= 3 for one in counted):
+        counted = counts_for(file[summed[0]], amounts_of(file, totals), file, frozenset())
+        if any(count_name(file[one.value].says) >= 3 for one in counted):
             return Candidate(f"the sum of {names}", (Total(summed),), score)
     return Candidate(f"one for each of the perils {names}", totals, score)
 

@@ -64,6 +64,11 @@ class Profile:
         return " ".join(re.findall(r"[^\W\d_]+|\d+", spaced.lower()))
 
     @property
+    def errors(self) -> tuple[str, ...]:
+        values = pa.array(self.unreadable, pa.string())
+        return tuple(values.filter(pc.match_substring_regex(values, ERROR_VALUE)).to_pylist())
+
+    @property
     def says(self) -> Name:
         return read_name(self.name)
 
@@ -114,10 +119,11 @@ class FileProfile:
         other._drop(rows)
         return other
 
-    def first_unreadable(self, column: Profile) -> str:
-        index = [one.name for one in self.columns].index(column.name)
+    def first_of(self, name: str, values: tuple[str, ...]) -> str:
+        """The first cell of the column with one of these values, as a message names it."""
+        index = [one.name for one in self.columns].index(name)
         text = self._text(index)
-        row = pc.index(pc.is_in(text, pa.array(column.unreadable)), True).as_py()
+        row = pc.index(pc.is_in(text, pa.array(values)), True).as_py()
         return f"{self._reader.place_among(self._batches, row, index)}: {text[row].as_py()!r}"
 
     def usual_missing(self) -> list[str]:

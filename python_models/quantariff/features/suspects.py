@@ -27,7 +27,7 @@ MOST_LEVELS_TRIED = 50
 # The claim-free rows that a level should have, and lacks: enough to doubt it, and to be sure.
 MISSED_FOR_DOUBT, MISSED_FOR_PROOF = 8, 15
 FOLLOWS_FOR_DOUBT, FOLLOWS_FOR_PROOF = 0.9, 0.99
-FEWEST_CLAIMS = 30
+FEWEST_CLAIMS, FEWEST_LARGE = 30, 8
 # A total loss pays these, and they are known beforehand.
 INSURED_VALUE = re.compile(
     r"insured|assured|benefit|limit|tiv|(veh|car|home|prop|build).*val", re.I
@@ -152,7 +152,15 @@ def _follows_the_amount(
         )
         left = ((ranks - means[levels]) ** 2).sum() / free if free >= FEWEST_CLAIMS else np.inf
         follows = np.sqrt(max(1 - left / ranks.var(), 0))
-    if follows < FOLLOWS_FOR_DOUBT or INSURED_VALUE.search(name):
+    if INSURED_VALUE.search(name):
+        return None
+    if follows < FOLLOWS_FOR_DOUBT:
+        is_top = levels == levels[amounts.argmax()]
+        is_cut = (
+            np.unique(amounts[is_top]).size >= FEWEST_LARGE and (~is_top).sum() >= FEWEST_CLAIMS
+        )
+        if is_cut and amounts[is_top].min() >= amounts[~is_top].max():
+            return Suspect(LEAK, name, "gives away the outcome: it marks the largest claims", False)
         return None
     # A value that claim-free rows have too may well be known beforehand.
     is_certain = numbers is not None and follows > FOLLOWS_FOR_PROOF and outcomes.count.min() > 0

@@ -4,7 +4,6 @@ import re
 from collections.abc import Callable, Sequence
 
 import numpy as np
-import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
@@ -18,6 +17,8 @@ WORDS = (
 LABEL = rf"(?i)^({WORDS})( for| of)?(:? |:?$)|[ -]({WORDS}):?$"
 # A total may be of values that were rounded afterwards, or be rounded itself.
 ROUNDING, SHARE = 0.011, 1e-4
+# In a shorter file, one row may be the sum of the rest by chance.
+FEWEST_ROWS = 3
 
 
 def subtotal_rows(
@@ -27,15 +28,16 @@ def subtotal_rows(
     values = np.column_stack(measures)
     is_named, has_gap = np.zeros((2, len(values)), bool)
     for label in labels:
-        coded = pa.chunked_array([label]).combine_chunks().dictionary_encode()
-        is_word = pc.match_substring_regex(coded.dictionary, LABEL).take(coded.indices)
-        is_named |= np.asarray(is_word.fill_null(False))
+        distinct = pc.unique(label)
+        if words := distinct.filter(pc.match_substring_regex(distinct, LABEL)):
+            is_named |= np.asarray(pc.is_in(label, words))
         has_gap |= np.asarray(label.is_null())
     found = np.zeros(len(values), bool)
     # A total may stand under its group or over it.
     for order in (slice(None), slice(None, None, -1)):
         named = _sums(values[order], is_named[order], are_named=True)
-        if 2 * named.sum() > is_named.sum() > 1:
+        is_telling = named.sum() > 1 or (named[-1] and len(values) > FEWEST_ROWS)
+        if is_telling and 2 * named.sum() > is_named.sum():
             found = named[order]
             break
         bare = _sums(values[order], (has_gap | is_named | (not labels))[order], are_named=False)

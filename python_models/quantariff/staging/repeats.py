@@ -16,7 +16,8 @@ def row_codes(columns: Sequence[Values]) -> NDArray[np.intp]:
     """Each row's first row with the same values in all these columns."""
     codes = np.zeros(len(columns[0]), np.int64)
     for column in columns:
-        coded = pc.dictionary_encode(pa.chunked_array([column]).combine_chunks(), "encode")
+        whole = column.combine_chunks() if isinstance(column, pa.ChunkedArray) else column
+        coded = pc.dictionary_encode(whole, "encode")
         joined = codes * len(coded.dictionary) + coded.indices.to_numpy()
         _, firsts, places = np.unique(joined, return_index=True, return_inverse=True)
         codes = firsts[places]
