@@ -199,6 +199,12 @@ def test_whole_amounts_with_thousands(tmp_path, form, mark):
     Drafted(tmp_path, *saved(tmp_path, rows=rows)).assert_reads(BOOK, rounding=1e-4)
 
 
+def test_spaces_inside_a_lone_column_do_not_part_it(tmp_path):
+    amounts = (CLAIMS.incurred + 1000).map("{:,.2f}".format).str.replace(",", " ")
+    draft = Drafted(tmp_path, *saved(tmp_path, rows=amounts.to_frame()))
+    assert f"mean claim {CLAIMS.incurred.mean() + 1000:,.0f}" in draft.text
+
+
 def test_error_cells_are_named_and_are_missing_once_the_user_says_so(tmp_path):
     rows = TOTALS.assign(use=np.resize(["work", "N/A", "#REF!", "home"], len(TOTALS)))
     rows.to_excel(tmp_path / "p.xlsx", index=False, engine="openpyxl")

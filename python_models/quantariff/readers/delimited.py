@@ -119,7 +119,8 @@ class DelimitedText(Grid):
         fits = {one: self._fit(lines, one, wanted) for one in DELIMITERS}
         best = max(fits, key=fits.__getitem__)
         # Spaces are also inside values, so they count only where nothing else parts the names.
-        spaced = self._fit(lines, " ", wanted) if fits[best][1:2] == (False,) else ()
+        may_be_spaced = fits[best][1:2] == (False,) and " " in lines[0].strip()
+        spaced = self._fit(lines, " ", wanted) if may_be_spaced else ()
         is_table = spaced > fits[best] and spaced[2] > len(lines) / 2
         return " " if is_table else best
 
