@@ -11,7 +11,7 @@ from quantariff.drafting.periods import Period
 from quantariff.drafting.profiles import FileProfile, Numbers, Profile
 from quantariff.drafting.reading import Candidate, Reading
 from quantariff.features.dates import as_date
-from quantariff.features.exposure_evidence import growth, unit_of_a_year
+from quantariff.features.exposure_evidence import growth, is_piled_at_the_top, unit_of_a_year
 from quantariff.readers.headers import time_unit
 from quantariff.staging.settings import UNITS_IN_A_YEAR
 
@@ -156,7 +156,7 @@ def _score(
     # Dates already say how long each row is. Only a count of units on cover could add to that.
     if period and not column.says.has("exposure", "earned", "years"):
         return 0.0
-    is_piled = unit and np.mean(values >= 0.995 * np.nanmax(values)) > 0.15 and column.distinct > 12
+    is_piled = unit and is_piled_at_the_top(values)
     score = named + (unit == "years") + 0.5 * (unit in ("months", "days")) + 0.5 * bool(is_piled)
     if counts is None:
         return score

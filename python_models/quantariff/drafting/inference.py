@@ -16,10 +16,9 @@ from quantariff.drafting.outcomes import find_outcome
 from quantariff.drafting.profiles import FileProfile, Profile
 from quantariff.drafting.reading import Reading
 from quantariff.drafting.totals import Outcome, amounts_of, counts_of
+from quantariff.features.periods import MOST_REPEATED_SHARE
 
 POLICY, CLAIM = "a policy, or a cell of them", "a claim"
-# A few rows that repeat a period are corrections, which the rule for overlaps settles.
-FEW_REPEATS = 0.05
 
 
 def infer(main: FileProfile, claims: FileProfile | None, answers: Mapping[str, int]) -> Reading:
@@ -143,7 +142,7 @@ def _identify_policies(file: FileProfile, reading: Reading) -> None:
     content = [one for one in file.columns if not keys.is_row_index(one, file)]
     copies = keys.repeats(content) if repeated else 0
     unnamed: Settings = {"group": own.name if own.distinct >= keys.FEWEST_GROUPS else None}
-    if copies and (copies > repeated / 2 or repeated < FEW_REPEATS * file.row_count):
+    if copies and (copies > repeated / 2 or repeated < MOST_REPEATED_SHARE * file.row_count):
         question = f"{copies:,} rows are copies of others, with the same {own.name}. Do they count?"
         readings: dict[str, Settings] = {
             "no": {"id": names, "repeated_ids": "set_aside"},
@@ -253,7 +252,7 @@ def _read_two_files(
 def _ask_about_repeats(file: FileProfile, key: list[Profile], reading: Reading) -> None:
     start = [file[name] for name in reading.get("policies", "start")]
     repeated = keys.repeats([*key, *start])
-    if repeated > (FEW_REPEATS * file.row_count if start else 0):
+    if repeated > (MOST_REPEATED_SHARE * file.row_count if start else 0):
         groups = keys.groups_by([*key, *start])
         example = key[0].text[int(np.argmax(groups != np.arange(groups.size)))].as_py()
         question = (

@@ -20,7 +20,7 @@ from quantariff.errors import InputError
 from quantariff.features.dates import as_day
 from quantariff.readers import Column, Kind, TableReader
 from quantariff.readers.columns import matching_positions, tidy_name
-from quantariff.readers.dates import ORDERS, SERIALS, readings, without_times
+from quantariff.readers.dates import ORDERS, readings, serial_day, without_times
 from quantariff.readers.formats import matching_files, open_part
 from quantariff.readers.missing import ERROR_VALUE, IN_ANY_COLUMN, without_missing
 from quantariff.readers.numbers import LARGEST, looks_numeric, possible_values
@@ -208,7 +208,7 @@ class FileProfile:
         return pa.concat_arrays([batch.columns[index] for batch in self._batches])
 
     def _totals(self) -> NDArray[np.bool_]:
-        measures = [one for name, one in self.numbers.items() if np.nansum(one) > 0]
+        measures = [one for one in self.numbers.values() if np.nansum(one) > 0]
         with suppress(InputError):
             if measures:
                 return subtotal_rows(measures, [one.text for one in self.columns], str)
@@ -243,5 +243,6 @@ class FileProfile:
 
 def _is_date(text: str, name: Name) -> bool:
     """Excel's number for a day looks like any other, so the name must say that it is one."""
-    is_serial = re.fullmatch(r"[0-9]{5}(\.[0-9]+)?", text) and int(text[:5]) in SERIALS
-    return bool(readings(text) or (is_serial and name.has(*DATED) and not name.has("amount")))
+    return bool(
+        readings(text) or (serial_day(text) and name.has(*DATED) and not name.has("amount"))
+    )

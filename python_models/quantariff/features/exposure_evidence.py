@@ -60,3 +60,9 @@ def unit_of_a_year(values: Floats) -> str | None:
     # A scale such as a bonus piles up at its floor, and time on cover does not.
     is_spread = low < 0.6 * high and np.mean(positive <= low) < 0.4
     return next(fitting, None) if is_spread else None
+
+
+def is_piled_at_the_top(values: Floats) -> bool:
+    """As time on cover is at a whole year, among many shorter values."""
+    is_piled = np.mean(values >= 0.995 * np.nanmax(values)) > 0.15
+    return bool(is_piled and np.unique(values[~np.isnan(values)]).size > 12)

@@ -11,9 +11,13 @@ from numpy.typing import NDArray
 from quantariff.book import Book
 from quantariff.book.factors import factor_columns
 from quantariff.errors import InputError
-from quantariff.features.exposure_evidence import growth, unit_of_a_year
+from quantariff.features.exposure_evidence import (
+    Floats,
+    growth,
+    is_piled_at_the_top,
+    unit_of_a_year,
+)
 
-Floats = NDArray[np.float64]
 LEAK, EXPOSURE = "factor_may_leak", "factor_may_be_exposure"
 SCHEMA = pa.schema(
     {
@@ -137,6 +141,8 @@ def _includes_its_own_claims(name: str, values: pa.Array, outcomes: Outcomes) ->
 def _follows_the_amount(
     name: str, codes: NDArray[np.int32], numbers: Floats | None, outcomes: Outcomes
 ) -> Suspect | None:
+    if INSURED_VALUE.search(name):
+        return None
     # In a total of several claims, any measure of size follows the amount.
     rows = (outcomes.count == 1) & (True if numbers is None else ~np.isnan(numbers))
     amounts, levels = outcomes.amount[rows], np.unique(codes[rows], return_inverse=True)[1]
@@ -152,8 +158,6 @@ def _follows_the_amount(
         )
         left = ((ranks - means[levels]) ** 2).sum() / free if free >= FEWEST_CLAIMS else np.inf
         follows = np.sqrt(max(1 - left / ranks.var(), 0))
-    if INSURED_VALUE.search(name):
-        return None
     if follows < FOLLOWS_FOR_DOUBT:
         is_top = levels == levels[amounts.argmax()]
         is_cut = (
@@ -181,9 +185,7 @@ def _measures_time(name: str, numbers: Floats, outcomes: Outcomes) -> Suspect | 
     found = growth(numbers, outcomes.count)
     if not (found.is_proportional or (is_named and not found.is_flat)):
         return None
-    is_piled = (
-        np.mean(numbers >= 0.995 * np.nanmax(numbers)) > 0.15 and np.unique(numbers).size > 12
-    )
+    is_piled = is_piled_at_the_top(numbers)
     reason = "looks like the exposure: claims grow in step with it"
     return Suspect(
         EXPOSURE, name, reason, bool(unit and found.is_proportional and (is_named or is_piled))

@@ -69,8 +69,8 @@ class DateReader:
     def _readings(self, text: str) -> dict[str, datetime.date]:
         if NO_DATE.fullmatch(text):
             return dict.fromkeys(ORDERS, datetime.date(1900, 1, 1))
-        if re.fullmatch(r"[0-9]{5}(\.[0-9]+)?", text) and int(text[:5]) in SERIALS:
-            return dict.fromkeys(ORDERS, SERIAL_ZERO + datetime.timedelta(int(text[:5])))
+        if serial := serial_day(text):
+            return dict.fromkeys(ORDERS, serial)
         if self._kind == "date" or not (period := YEAR_OR_MONTH.fullmatch(text)):
             return readings(text)
         is_last = self._kind == "last_day"
@@ -94,6 +94,13 @@ def readings(text: str) -> dict[str, datetime.date]:
         own = "mdy" if parts[0] in MONTHS else "dmy" if parts[1] in MONTHS else ""
     found = {order: _date(dict(zip(own or order, parts, strict=True))) for order in ORDERS}
     return {order: date for order, date in found.items() if date}
+
+
+def serial_day(text: str) -> datetime.date | None:
+    """The day, if the text is Excel's number for one."""
+    if re.fullmatch(r"[0-9]{5}(\.[0-9]+)?", text) and int(text[:5]) in SERIALS:
+        return SERIAL_ZERO + datetime.timedelta(int(text[:5]))
+    return None
 
 
 def _date(parts: dict[str, str]) -> datetime.date | None:
