@@ -3,6 +3,7 @@
 import os
 import shutil
 import sys
+from dataclasses import replace
 
 import pandas as pd
 import pytest
@@ -48,6 +49,8 @@ def test_dicts_are_priced_as_a_frame_is_and_keep_their_own_ids(demo, new_busines
     frame = new_business[:3].drop(columns="policy_number").assign(policy_id=["q-1", "q-2", "007"])
     right, records = tariff.price(frame), frame.to_dict("records")
     assert right["policy_id"].to_pylist()[::2] == ["q-1", "q-2", "007"]
+    unnamed = {"policies": tariff.book.policies.model_copy(update={"id": None})}
+    assert replace(tariff, book=tariff.book.model_copy(update=unnamed)).price(frame) == right
     records[1] |= {"driver_age": "140", "note": object()}
     assert tariff.price(records) == right == tariff.price(frame.to_dict("list"))
     pd.testing.assert_frame_equal(tariff.price(records[0]).to_pandas(), right[:2].to_pandas())

@@ -114,7 +114,7 @@ class Tariff:
     def columns(self, header: Sequence[str], id: str | Sequence[str] | None = None) -> list[Column]:
         """The factors, the terms, then the id: as given, or the book's, `policy_id` or none."""
         ids = [id] if isinstance(id, str) else id or self.book.risk_file.id or []
-        if not id and not all(matching_positions(header, name) for name in ids):
+        if not id and not (ids and all(matching_positions(header, name) for name in ids)):
             is_there = len(matching_positions(header, "policy_id")) == 1
             ids = ["policy_id"] if is_there else []
         columns = []
