@@ -13,6 +13,7 @@ from quantariff.estimators.means.gam import GammaGAM, PoissonGAM
 from quantariff.estimators.means.glm import GammaGLM, PoissonGLM, SplineGLM
 from quantariff.estimators.means.logit import ExposureLogit
 from quantariff.estimators.means.negative_binomial import NegativeBinomialGLM
+from quantariff.estimators.means.tables import TablesFrequency, TablesSeverity
 from quantariff.estimators.means.tweedie import TweedieGLM
 from quantariff.estimators.means.xgboost import XGBoostFrequency, XGBoostLoss, XGBoostSeverity
 from quantariff.estimators.quantiles.blend import QuantileBlend
@@ -58,6 +59,8 @@ __all__ = [
     "PoissonGLM",
     "QuantileBlend",
     "SplineGLM",
+    "TablesFrequency",
+    "TablesSeverity",
     "TweedieGLM",
     "WassersteinQuantileRegressor",
     "WassersteinQuantiles",

@@ -25,6 +25,7 @@ ESTIMATORS = {
         "gam": "means.gam.PoissonGAM",
         "catboost": "means.catboost.CatBoostFrequency",
         "xgboost": "means.xgboost.XGBoostFrequency",
+        "tables": "means.tables.TablesFrequency",
         "flat": "means.flat.FlatFrequency",
     },
     "mean_severity": {
@@ -32,6 +33,7 @@ ESTIMATORS = {
         "gam": "means.gam.GammaGAM",
         "catboost": "means.catboost.CatBoostSeverity",
         "xgboost": "means.xgboost.XGBoostSeverity",
+        "tables": "means.tables.TablesSeverity",
         "flat": "means.flat.FlatSeverity",
     },
     "direct": {

@@ -33,6 +33,7 @@ class Inputs(Aids, total=False):
 
     exposure: ArrayLike | None
     sample_weight: ArrayLike | None
+    offset: ArrayLike | None
     threshold: ArrayLike | None
     censored: ArrayLike | None
 

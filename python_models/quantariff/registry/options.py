@@ -12,7 +12,7 @@ if TYPE_CHECKING:
     from quantariff.estimators.shared.contracts import Estimator
 
 # Constructor arguments that must agree across a slot's candidates, and so are not options.
-SHARED_ARGUMENTS = {"base_levels", "levels", "max_shape", "random_state"}
+SHARED_ARGUMENTS = {"base_levels", "interactions", "levels", "logged", "max_shape", "random_state"}
 # By option. scikit-learn would take anything with a `transform` for a transformer.
 ARGUMENTS = {"transform": "scaling"}
 

@@ -17,6 +17,7 @@ from quantariff.estimators.shared.base import (
     as_required,
     as_table,
     as_vector,
+    inputs_of,
     single_threaded,
 )
 from quantariff.estimators.shared.contracts import BaseEstimator
@@ -96,7 +97,7 @@ class CensoredLossLaw(BaseEstimator):
         censored: ArrayLike | None = None,
     ) -> Self:
         """`y` is a whole loss that passed its `deductible`. A `censored` one was at least `y`."""
-        table = as_table(X)
+        table = inputs_of(X)
         count = table.num_rows
         amounts = as_required(y, "y", count)
         entry = (

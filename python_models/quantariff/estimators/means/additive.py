@@ -1,8 +1,9 @@
-"""An additive model's terms: one for each column, with its coefficients in penalised groups."""
+"""An additive model's terms, of one column or two, with their coefficients in penalised groups."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from itertools import combinations
+from itertools import combinations, pairwise, product
 from typing import Any, Self
 
 import numpy as np
@@ -17,6 +18,9 @@ from quantariff.estimators.shared.splines import natural_spline, spline_knots
 MOST_STEPPED_VALUES = 256
 ROWS_FOR_EACH_STEP = 20
 MOST_CODES = 1024
+PAIR_KNOTS = 6
+MOST_CODES_IN_A_PAIR = 48
+Codes = NDArray[np.intp]
 
 
 @dataclass(frozen=True)
@@ -26,6 +30,8 @@ class AdditiveTerm:
     column: Column
     knots: list[float]
     stepped_values: list[float]
+    # Straight from knot to knot, so that it can be level over one stretch and climb over the next.
+    is_straight: bool = False
 
     @classmethod
     def learn(cls, column: Column, table: pa.Table, knot_count: int, has_steps: bool) -> Self:
@@ -51,8 +57,23 @@ class AdditiveTerm:
         stepped = sparse.csr_matrix((np.ones(hits.size), (hits, places[hits])), shape)
         if not self.knots:
             return stepped
-        smooth = natural_spline(self.knots, self._at_knots(), values)
+        if self.is_straight:
+            lines = [np.interp(values, self.knots, own) for own in self._at_knots().T]
+            smooth = np.column_stack(lines)
+        else:
+            smooth = natural_spline(self.knots, self._at_knots(), values)
         return sparse.hstack([sparse.csr_matrix(smooth), stepped], format="csr")
+
+    def coded(self, table: pa.Table, most_codes: int | None) -> tuple[sparse.csr_matrix, Codes]:
+        """The basis of its distinct values, and each row's place among them."""
+        values = self.column.encode(table)
+        encoded = pa.array(values).dictionary_encode()
+        distinct, codes = encoded.dictionary.to_numpy(), encoded.indices.to_numpy()
+        if most_codes and self.knots and distinct.size > most_codes:
+            edges = np.unique(distinct)[:: -(-distinct.size // most_codes)]
+            codes = np.searchsorted(edges, distinct, side="right")[codes] - 1
+            distinct = np.bincount(codes, values) / np.bincount(codes)
+        return self.basis(distinct), codes.astype(np.intp)
 
     def _at_knots(self) -> Floats:
         """A straight line, then curves whose coefficients are each a change of slope at a knot.
@@ -68,18 +89,60 @@ class AdditiveTerm:
 
 
 @dataclass(frozen=True)
+class PairTerm:
+    """An interaction: each group of one column times each of the other's."""
+
+    first: AdditiveTerm
+    second: AdditiveTerm
+
+    @classmethod
+    def learn(cls, first: Column, second: Column, table: pa.Table) -> Self:
+        sides = (AdditiveTerm.learn(one, table, PAIR_KNOTS, False) for one in (first, second))
+        return cls(*(replace(side, is_straight=True) for side in sides))
+
+    @property
+    def group_sizes(self) -> list[int]:
+        return [a * b for a, b in product(self.first.group_sizes, self.second.group_sizes)]
+
+    def coded(self, table: pa.Table, most_codes: int | None) -> tuple[sparse.csr_matrix, Codes]:
+        most = most_codes and MOST_CODES_IN_A_PAIR
+        (left, rows), (right, columns) = (
+            one.coded(table, most) for one in (self.first, self.second)
+        )
+        distinct, codes = np.unique(rows * right.shape[0] + columns, return_inverse=True)
+        spans = (pairwise(np.cumsum([0, *one.group_sizes])) for one in (self.first, self.second))
+        picks = [pick for a, b in product(*spans) for pick in product(range(*a), range(*b))]
+        rows, columns = np.divmod(distinct, right.shape[0])
+        own = np.array(picks, np.intp).reshape(-1, 2).T
+        return left[rows][:, own[0]].multiply(right[columns][:, own[1]]).tocsr(), codes
+
+
+@dataclass(frozen=True)
 class AdditiveModel:
     """The intercept is the first coefficient."""
 
-    terms: list[AdditiveTerm]
+    terms: list[AdditiveTerm | PairTerm]
     coefficients: list[float]
 
     def log_mean(self, table: pa.Table) -> Floats:
         return CodedRows.of(self.terms, table).times(np.array(self.coefficients))
 
     def matrix(self, table: pa.Table) -> sparse.csr_matrix:
-        blocks = [term.basis(term.column.encode(table)) for term in self.terms]
-        return sparse.hstack([sparse.csr_matrix(np.ones((table.num_rows, 1))), *blocks], "csr")
+        rows = CodedRows.of(self.terms, table)
+        blocks = [basis[codes] for basis, codes in zip(rows.bases, rows.codes, strict=True)]
+        return sparse.hstack(blocks, "csr")
+
+    def pairs(self) -> list[tuple[str, ...]]:
+        paired = (term for term in self.terms if isinstance(term, PairTerm))
+        return [(term.first.column.name, term.second.column.name) for term in paired]
+
+    def knots(self) -> dict[str, list[float]]:
+        """By column, those of all its terms."""
+        found: dict[str, list[float]] = {}
+        for term in self.terms:
+            for side in [term.first, term.second] if isinstance(term, PairTerm) else [term]:
+                found.setdefault(side.column.name, []).extend(side.knots)
+        return found
 
 
 @dataclass(frozen=True)
@@ -90,22 +153,21 @@ class CodedRows:
     """
 
     bases: list[sparse.csr_matrix]
-    codes: list[NDArray[np.intp]]
+    codes: list[Codes]
 
     @classmethod
-    def of(cls, terms: list[AdditiveTerm], table: pa.Table, most_codes: int | None = None) -> Self:
+    def of(
+        cls,
+        terms: Sequence[AdditiveTerm | PairTerm],
+        table: pa.Table,
+        most_codes: int | None = None,
+    ) -> Self:
         """With `most_codes`, neighbouring numbers share a code, which bounds the cost of `gram`."""
         rows = cls([sparse.csr_matrix(np.ones((1, 1)))], [np.zeros(table.num_rows, np.intp)])
         for term in terms:
-            values = term.column.encode(table)
-            encoded = pa.array(values).dictionary_encode()
-            distinct, codes = encoded.dictionary.to_numpy(), encoded.indices.to_numpy()
-            if most_codes and term.knots and distinct.size > most_codes:
-                edges = np.unique(distinct)[:: -(-distinct.size // most_codes)]
-                codes = np.searchsorted(edges, distinct, side="right")[codes] - 1
-                distinct = np.bincount(codes, values) / np.bincount(codes)
-            rows.bases.append(term.basis(distinct))
-            rows.codes.append(codes.astype(np.intp))
+            basis, codes = term.coded(table, most_codes)
+            rows.bases.append(basis)
+            rows.codes.append(codes)
         return rows
 
     def times(self, coefficients: Floats) -> Floats:

@@ -1,7 +1,6 @@
 """Gradient-boosted means on a log link: claim frequency, mean severity and total loss."""
 
 from abc import abstractmethod
-from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import Literal, Self
@@ -21,13 +20,14 @@ from quantariff.estimators.means.contracts import (
 )
 from quantariff.estimators.means.deviance import deviances
 from quantariff.estimators.means.gam import GAM
+from quantariff.estimators.means.monotone import Direction as Direction
+from quantariff.estimators.means.monotone import Directions, signs_of
 from quantariff.estimators.means.response import Response
-from quantariff.estimators.shared.base import Features, FitError, Floats, side_by_side
+from quantariff.estimators.shared.base import Features, Floats, side_by_side
 from quantariff.estimators.shared.boosting import Depth, LearningRate, Rounds, as_frame, can_split
 from quantariff.estimators.shared.encoding import Column, learn_columns
 from quantariff.estimators.shared.folds import fold_masks
 
-Direction = Literal["increasing", "decreasing"]
 # Rows without a claim only add exposure, so each member sees a sample of them, weighted up.
 CLAIM_FREE_ROWS_FOR_EACH_CLAIM = 8
 FEWEST_CLAIM_FREE_ROWS = 50_000
@@ -105,7 +105,7 @@ class BoostedMean(MeanEstimator):
         learning_rate: LearningRate = 0.2,
         iterations: Rounds = 1000,
         early_stopping_rounds: Rounds = 40,
-        monotone: Mapping[str, Direction] | None = None,
+        monotone: Directions | None = None,
         start: Literal["flat", "gam"] = "flat",
         random_state: int = 0,
     ) -> None:
@@ -125,8 +125,7 @@ class BoostedMean(MeanEstimator):
     def _total(self, boosters: list[bytes], frame: pd.DataFrame) -> Floats:
         """What the boosters together add to the log mean."""
 
-    def predict(self, X: Features) -> Floats:
-        table = self._fitted_table(X)
+    def _mean(self, table: pa.Table) -> Floats:
         start = self._start(table)
         frame = self._with_start(as_frame(self.columns_, table), start)
         trees = self._total(self.boosters_, frame) / self.member_count_ if self.boosters_ else 0
@@ -139,7 +138,8 @@ class BoostedMean(MeanEstimator):
         signs, frame = self._signs(), as_frame(self.columns_, table)
         self.start_, starts = None, np.zeros((len(held), 1))
         if self.start == "gam":
-            gam = gam or GAM().fit_response(response, held.argmax(axis=0))
+            gam = gam if gam and (gam.monotone or None) == (self.monotone or None) else None
+            gam = gam or GAM(monotone=self.monotone).fit_response(response, held.argmax(axis=0))
             intercept, *others = gam.model_.coefficients
             self.start_ = AdditiveModel(gam.model_.terms, [0.0, *others])
             starts = gam.log_means_by_fold_ - intercept
@@ -166,7 +166,7 @@ class BoostedMean(MeanEstimator):
 
         self.boosters_, members = self._grow(members, response.power, signs)
         self.member_count_, self.log_level_ = len(members), 0.0
-        unbalanced = np.average(self.predict(table), weights=response.weight)
+        unbalanced = np.average(self._mean(table), weights=response.weight)
         self.log_level_ = float(np.log(response.mean / unbalanced))
         left_out = np.empty(rows)
         for fold, member in zip(held, members, strict=True):
@@ -223,14 +223,10 @@ class BoostedMean(MeanEstimator):
         return frame.assign(start=start.round(5).astype("float32")) if self.start_ else frame
 
     def _signs(self) -> list[int]:
-        directions = self.monotone or {}
-        numeric = {column.name for column in self.columns_ if column.levels is None}
-        for name in sorted(directions.keys() - numeric):
-            raise FitError(f"monotone names {name!r}, which is not a numeric factor. Remove it.")
-        if directions and self.start == "gam":
-            raise FitError("A GAM is not monotone. Remove either monotone or start.")
-        signs = {"increasing": 1, "decreasing": -1, None: 0}
-        return [signs[directions.get(column.name)] for column in self.columns_]
+        signs = signs_of(self.columns_, self.monotone)
+        # The start moves with a monotone column, so the trees may not fall as it rises.
+        of_start = [int(bool(signs))] if self.start == "gam" else []
+        return [signs.get(column.name, 0) for column in self.columns_] + of_start
 
     def _sampling_weights(self, has_claim: NDArray[np.bool_], member: int) -> Floats:
         wanted = max(CLAIM_FREE_ROWS_FOR_EACH_CLAIM * has_claim.sum(), FEWEST_CLAIM_FREE_ROWS)
@@ -242,7 +238,7 @@ class BoostedMean(MeanEstimator):
 class BoostedFrequency(BoostedMean, CountModel, FrequencyEstimator):
     """Claim counts as Poisson, with `log(exposure)` as an offset. Predicts claims per year."""
 
-    uses = frozenset({"exposure", "folds", "gam"})
+    uses = frozenset({"exposure", "folds", "gam", "offset"})
 
     def fit(
         self,
@@ -251,16 +247,16 @@ class BoostedFrequency(BoostedMean, CountModel, FrequencyEstimator):
         exposure: ArrayLike | None = None,
         folds: ArrayLike | None = None,
         gam: GAM | None = None,
+        offset: ArrayLike | None = None,
     ) -> Self:
-        return self.fit_response(
-            Response.per_year(self._start_fit(X), y, exposure, power=1), folds, gam
-        )
+        response = Response.per_year(self._start_fit(X), y, exposure, power=1)
+        return self.fit_response(response.less(offset), folds, gam)
 
 
 class BoostedSeverity(BoostedMean, MeanSeverityEstimator):
     """The mean amount, on the money scale. Weigh an average of n claims by n."""
 
-    uses = frozenset({"sample_weight", "folds", "gam"})
+    uses = frozenset({"sample_weight", "folds", "gam", "offset"})
 
     def fit(
         self,
@@ -269,16 +265,16 @@ class BoostedSeverity(BoostedMean, MeanSeverityEstimator):
         sample_weight: ArrayLike | None = None,
         folds: ArrayLike | None = None,
         gam: GAM | None = None,
+        offset: ArrayLike | None = None,
     ) -> Self:
-        return self.fit_response(
-            Response.of_amounts(self._start_fit(X), y, sample_weight), folds, gam
-        )
+        response = Response.of_amounts(self._start_fit(X), y, sample_weight)
+        return self.fit_response(response.less(offset), folds, gam)
 
 
 class BoostedLoss(BoostedMean, DirectEstimator):
     """A policy's total loss, at Tweedie power 1.5. Predicts the loss per year."""
 
-    uses = frozenset({"exposure", "folds"})
+    uses = frozenset({"exposure", "folds", "offset"})
 
     def fit(
         self,
@@ -286,7 +282,7 @@ class BoostedLoss(BoostedMean, DirectEstimator):
         y: ArrayLike,
         exposure: ArrayLike | None = None,
         folds: ArrayLike | None = None,
+        offset: ArrayLike | None = None,
     ) -> Self:
-        return self.fit_response(
-            Response.per_year(self._start_fit(X), y, exposure, power=1.5), folds, None
-        )
+        response = Response.per_year(self._start_fit(X), y, exposure, power=1.5)
+        return self.fit_response(response.less(offset), folds, None)

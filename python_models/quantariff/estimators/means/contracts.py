@@ -10,8 +10,9 @@ from sklearn.utils import RegressorTags
 
 from quantariff.estimators.means.count_law import CountLaw
 from quantariff.estimators.means.relativities import Contrasts
-from quantariff.estimators.shared.base import Features, Floats
+from quantariff.estimators.shared.base import Features, Floats, as_vector
 from quantariff.estimators.shared.contracts import Estimator, Model
+from quantariff.estimators.shared.tables import TableProduct
 
 
 class MeanModel(Model, ABC):
@@ -21,13 +22,21 @@ class MeanModel(Model, ABC):
 
 
 class RatedModel(MeanModel):
-    """A product of one effect for each factor, which therefore has a rating table."""
+    """A product of effects of one factor or two, which therefore has a rating table."""
 
     link: ClassVar[str]
 
     @abstractmethod
     def contrasts(self, rows: pa.Table, base: pa.Table | None = None) -> Contrasts:
         """Each row against the one row of `base`, or by itself."""
+
+    def pairs(self) -> list[tuple[str, ...]]:
+        """The columns that interact."""
+        return []
+
+    def cuts_in(self, *names: str) -> dict[str, list[float]] | None:
+        """Where the effect of these columns steps from one band to the next. None if smooth."""
+        return None
 
 
 class FrequencyModel(MeanModel):
@@ -81,6 +90,32 @@ class CountModel(FrequencyModel):
 
 
 class MeanEstimator(MeanModel, Estimator):
+    """`fit` and `predict` take an `offset`: a known part of each row's mean, on the link's scale.
+
+    Attributes
+    ----------
+    scales_ : TableProduct
+        Relativities that a build found apart and gave as the offset. `predict` applies them.
+    """
+
+    scales_: TableProduct = TableProduct()
+
+    def predict(self, X: Features, offset: ArrayLike | None = None) -> Floats:
+        table = self._fitted_table(X)
+        return self._mean(table) * np.exp(self._known(table, offset))
+
+    def _mean(self, table: pa.Table) -> Floats:
+        """With no offset."""
+        raise NotImplementedError
+
+    def _known(self, table: pa.Table, offset: ArrayLike | None) -> Floats:
+        given = 0.0 if offset is None else as_vector(offset, "offset", table.num_rows, sign="any")
+        return self.scales_.log_mean(table) + given
+
+    def _start_fit(self, X: Features) -> pa.Table:
+        vars(self).pop("scales_", None)
+        return super()._start_fit(X)
+
     def __sklearn_tags__(self) -> Any:
         tags = super().__sklearn_tags__()
         tags.estimator_type, tags.regressor_tags = "regressor", RegressorTags()

@@ -3,6 +3,7 @@
 from typing import Any, Self
 
 import numpy as np
+import pyarrow as pa
 from numpy.typing import ArrayLike
 
 from quantariff.estimators.means.contracts import (
@@ -31,8 +32,8 @@ class FlatMean(MeanEstimator):
 
     mean_: float
 
-    def predict(self, X: Features) -> Floats:
-        return np.full(self._fitted_table(X).num_rows, self.mean_)
+    def _mean(self, table: pa.Table) -> Floats:
+        return np.full(table.num_rows, self.mean_)
 
     def __sklearn_tags__(self) -> Any:
         tags = super().__sklearn_tags__()
@@ -47,14 +48,32 @@ class FlatMean(MeanEstimator):
 class FlatFrequency(FlatMean, CountModel, FrequencyEstimator):
     """Minimises the Poisson deviance with one rate. No claims at all count as half of one."""
 
-    def fit(self, X: Features, y: ArrayLike, exposure: ArrayLike | None = None) -> Self:
-        rows = self._start_fit(X).num_rows
-        claims = as_required(y, "y", rows, sign="not negative").sum() or CLAIMS_FOR_NONE
-        return self._with_mean(float(claims / as_vector(exposure, "exposure", rows).sum()))
+    uses = frozenset({"exposure", "offset"})
+
+    def fit(
+        self,
+        X: Features,
+        y: ArrayLike,
+        exposure: ArrayLike | None = None,
+        offset: ArrayLike | None = None,
+    ) -> Self:
+        table = self._start_fit(X)
+        claims = as_required(y, "y", table.num_rows, sign="not negative").sum() or CLAIMS_FOR_NONE
+        years = as_vector(exposure, "exposure", table.num_rows)
+        return self._with_mean(float(claims / (years * np.exp(self._known(table, offset))).sum()))
 
 
 class FlatSeverity(FlatMean, MeanSeverityEstimator):
     """Minimises the gamma deviance with one mean, which is that of all the claims."""
 
-    def fit(self, X: Features, y: ArrayLike, sample_weight: ArrayLike | None = None) -> Self:
-        return self._with_mean(Response.of_amounts(self._start_fit(X), y, sample_weight).mean)
+    uses = frozenset({"sample_weight", "offset"})
+
+    def fit(
+        self,
+        X: Features,
+        y: ArrayLike,
+        sample_weight: ArrayLike | None = None,
+        offset: ArrayLike | None = None,
+    ) -> Self:
+        response = Response.of_amounts(self._start_fit(X), y, sample_weight)
+        return self._with_mean(response.less(offset).mean)

@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import linalg, sparse
 
+from quantariff.estimators.means.monotone import nearest_allowed
 from quantariff.estimators.means.response import Response
 from quantariff.estimators.shared.base import Floats
 from quantariff.estimators.shared.design import weighted_gram
@@ -47,7 +48,12 @@ class SparseRows:
 
 
 def without_each_fold(
-    rows: Rows, response: Response, solution: Floats, ridge: Floats, held: NDArray[np.bool_]
+    rows: Rows,
+    response: Response,
+    solution: Floats,
+    ridge: Floats,
+    held: NDArray[np.bool_],
+    allowed: Floats | None = None,
 ) -> Floats:
     """Every row's log mean under each fold's fit: one row of the result a fold."""
     start = rows.times(solution)
@@ -59,11 +65,14 @@ def without_each_fold(
     predictors = []
     for fold, gram in zip(held, grams, strict=True):
         factor = linalg.cho_factor(whole - gram)
+        covariance = None if allowed is None else linalg.cho_solve(factor, np.identity(ridge.size))
         coefficients, predictor = solution, start
         for _ in range(MOST_STEPS):
             score = np.where(fold, 0, response.score(np.exp(predictor)))
             gradient = rows.transposed_times(score) - ridge * coefficients
             step = linalg.cho_solve(factor, gradient)
+            if covariance is not None:
+                step = nearest_allowed(coefficients + step, covariance, allowed) - coefficients
             change = rows.times(step)
             share = LONGEST_STEP / max(np.abs(change).max(), LONGEST_STEP)
             coefficients, predictor = coefficients + share * step, predictor + share * change

@@ -9,7 +9,13 @@ from annotated_types import Ge, Le
 from numpy.typing import ArrayLike, NDArray
 from scipy import linalg
 
-from quantariff.estimators.means.additive import MOST_CODES, AdditiveModel, AdditiveTerm, CodedRows
+from quantariff.estimators.means.additive import (
+    MOST_CODES,
+    AdditiveModel,
+    AdditiveTerm,
+    CodedRows,
+    PairTerm,
+)
 from quantariff.estimators.means.contracts import (
     CountModel,
     FrequencyEstimator,
@@ -19,11 +25,12 @@ from quantariff.estimators.means.contracts import (
 )
 from quantariff.estimators.means.deviance import deviances
 from quantariff.estimators.means.fold_refits import without_each_fold
+from quantariff.estimators.means.monotone import Directions, constraints, nearest_allowed
 from quantariff.estimators.means.relativities import Contrasts
 from quantariff.estimators.means.response import Response
 from quantariff.estimators.shared.base import Features, FitError, Floats, single_threaded
 from quantariff.estimators.shared.contracts import NOT_STORED
-from quantariff.estimators.shared.encoding import learn_columns
+from quantariff.estimators.shared.encoding import Pairs, checked_pairs, learn_columns
 from quantariff.estimators.shared.folds import fold_masks, left_out
 
 # The prior precision of a log relativity: from next to no penalty, to one that removes a group.
@@ -51,6 +58,11 @@ class GAM(RatedModel, MeanEstimator):
     steps : bool, default True
         Give a number with few distinct values a shrunk effect for each too, since scales such as
         bonus-malus are not smooth.
+    monotone : mapping of str to {'increasing', 'decreasing'}, optional
+        The direction that each of these numeric columns' effects must keep. Such an effect is
+        straight between its knots, and has no steps.
+    interactions : sequence of pairs of str, optional
+        Each adds a shrunk surface over two columns.
 
     Attributes
     ----------
@@ -71,14 +83,27 @@ class GAM(RatedModel, MeanEstimator):
     link: ClassVar[str] = "log"
     model_: AdditiveModel
     out_of_fold_: Annotated[Floats, NOT_STORED]
+    # For a model that was pickled before it had these arguments.
+    monotone: Directions | None = None
+    interactions: Pairs | None = None
 
-    def __init__(self, knots: Annotated[int, Ge(2), Le(50)] = 10, steps: bool = True) -> None:
+    def __init__(
+        self,
+        knots: Annotated[int, Ge(2), Le(50)] = 10,
+        steps: bool = True,
+        monotone: Directions | None = None,
+        interactions: Pairs | None = None,
+    ) -> None:
         self.knots = knots
         self.steps = steps
+        self.monotone = monotone
+        self.interactions = interactions
 
-    def predict(self, X: Features) -> Floats:
-        table = self._fitted_table(X)
+    def _mean(self, table: pa.Table) -> Floats:
         return np.exp(self.model_.log_mean(table))
+
+    def pairs(self) -> list[tuple[str, ...]]:
+        return self.model_.pairs()
 
     def contrasts(self, rows: pa.Table, base: pa.Table | None = None) -> Contrasts:
         coefficients = np.array(self.model_.coefficients)
@@ -91,20 +116,34 @@ class GAM(RatedModel, MeanEstimator):
         # Rounded, so that the fit is the same in any currency.
         response = replace(response, y=(response.y / unit).round(12))
         columns = learn_columns(table, "auto")
-        terms = [AdditiveTerm.learn(column, table, self.knots, self.steps) for column in columns]
+        terms: list[AdditiveTerm | PairTerm] = [
+            replace(AdditiveTerm.learn(one, table, 2 * self.knots, False), is_straight=True)
+            if one.name in (self.monotone or ())
+            else AdditiveTerm.learn(one, table, self.knots, self.steps)
+            for one in columns
+        ]
+        terms += [
+            PairTerm.learn(*pair, table) for pair in checked_pairs(columns, self.interactions)
+        ]
+        blank = AdditiveModel(terms, [])
+        allowed = constraints(
+            blank.matrix, table, columns, self.monotone, blank.knots(), blank.pairs()
+        )
         sizes = [1, *(size for term in terms for size in term.group_sizes)]
         rows = CodedRows.of(terms, table, MOST_CODES)
-        solution = self._solve(rows, response, np.repeat(np.arange(len(sizes)), sizes))
+        solution = self._solve(rows, response, np.repeat(np.arange(len(sizes)), sizes), allowed)
         if folds is not None:
             held = fold_masks(folds, table.num_rows, 0)
-            by_fold = without_each_fold(rows, response, solution, self.ridge_, held)
+            by_fold = without_each_fold(rows, response, solution, self.ridge_, held, allowed)
             self.log_means_by_fold_ = by_fold + np.log(unit)
             self.out_of_fold_ = np.exp(left_out(self.log_means_by_fold_, held))
         solution[0] += np.log(unit)
         self.model_ = AdditiveModel(terms, solution.tolist())
         return self
 
-    def _solve(self, rows: CodedRows, response: Response, groups: NDArray[np.intp]) -> Floats:
+    def _solve(
+        self, rows: CodedRows, response: Response, groups: NDArray[np.intp], allowed: Floats | None
+    ) -> Floats:
         solution, precision = np.zeros(groups.size), np.full(groups[-1] + 1, FIRST_PRECISION)
         solution[0], precision[0] = np.log(response.mean), 0
         predictor, freedom, dispersion = rows.times(solution), 1.0, 1.0
@@ -125,6 +164,8 @@ class GAM(RatedModel, MeanEstimator):
                 freedom = groups.size - float(precision[groups] @ self.covariance_.diagonal())
             gradient = (gradient - self.ridge_ * solution) / dispersion
             move = self.covariance_ @ gradient
+            if allowed is not None:
+                move = nearest_allowed(solution + move, self.covariance_, allowed) - solution
             if step >= TUNING_STEPS and move @ gradient < CONVERGED_BELOW:
                 self.parameters_ = {"effective_degrees_of_freedom": freedom}
                 return solution
@@ -146,7 +187,7 @@ class PoissonGAM(GAM, CountModel, FrequencyEstimator):
     It predicts claims per year. `GAM` describes the terms and how the penalties are chosen.
     """
 
-    uses = frozenset({"exposure", "folds"})
+    uses = frozenset({"exposure", "folds", "offset"})
 
     def fit(
         self,
@@ -154,8 +195,10 @@ class PoissonGAM(GAM, CountModel, FrequencyEstimator):
         y: ArrayLike,
         exposure: ArrayLike | None = None,
         folds: ArrayLike | None = None,
+        offset: ArrayLike | None = None,
     ) -> Self:
-        return self.fit_response(Response.per_year(self._start_fit(X), y, exposure, power=1), folds)
+        response = Response.per_year(self._start_fit(X), y, exposure, power=1)
+        return self.fit_response(response.less(offset), folds)
 
 
 class GammaGAM(GAM, MeanSeverityEstimator):
@@ -164,7 +207,7 @@ class GammaGAM(GAM, MeanSeverityEstimator):
     `GAM` describes the terms and how the penalties are chosen.
     """
 
-    uses = frozenset({"sample_weight", "folds"})
+    uses = frozenset({"sample_weight", "folds", "offset"})
 
     def fit(
         self,
@@ -172,8 +215,10 @@ class GammaGAM(GAM, MeanSeverityEstimator):
         y: ArrayLike,
         sample_weight: ArrayLike | None = None,
         folds: ArrayLike | None = None,
+        offset: ArrayLike | None = None,
     ) -> Self:
-        return self.fit_response(Response.of_amounts(self._start_fit(X), y, sample_weight), folds)
+        response = Response.of_amounts(self._start_fit(X), y, sample_weight)
+        return self.fit_response(response.less(offset), folds)
 
 
 def _dispersion(response: Response, fitted: Floats, spare_rows: float) -> float:

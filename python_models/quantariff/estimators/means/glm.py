@@ -19,9 +19,11 @@ from quantariff.estimators.means.contracts import (
 )
 from quantariff.estimators.means.fold_refits import SparseRows, without_each_fold
 from quantariff.estimators.means.linear import LinearModel
+from quantariff.estimators.means.monotone import Directions
 from quantariff.estimators.means.response import Response
 from quantariff.estimators.shared.base import Features, FitError, Floats
 from quantariff.estimators.shared.design import Design, weighted_gram
+from quantariff.estimators.shared.encoding import Pairs
 from quantariff.estimators.shared.folds import fold_masks, left_out
 from quantariff.estimators.shared.scales import Transform
 
@@ -35,8 +37,8 @@ class LogLinkGLM(LinearModel):
     link: ClassVar[str] = "log"
     libraries = ("glum",)
 
-    def predict(self, X: Features) -> Floats:
-        return np.exp(self._linear_predictor(X))
+    def _mean(self, table: pa.Table) -> Floats:
+        return np.exp(self._linear_predictor(table))
 
     def _solve(self, matrix: sparse.csc_matrix, response: Response) -> Floats:
         return solve_tweedie(matrix, response)
@@ -63,7 +65,7 @@ class PoissonGLM(LogLinkGLM, CountModel, FrequencyEstimator):
         With `folds`, each training row's prediction without its fold.
     """
 
-    uses = frozenset({"exposure", "folds"})
+    uses = frozenset({"exposure", "folds", "offset"})
     learns_law: ClassVar[bool] = False
 
     def fit(
@@ -72,9 +74,10 @@ class PoissonGLM(LogLinkGLM, CountModel, FrequencyEstimator):
         y: ArrayLike,
         exposure: ArrayLike | None = None,
         folds: ArrayLike | None = None,
+        offset: ArrayLike | None = None,
     ) -> Self:
         """With `folds`, `out_of_fold_` holds each row's prediction without its fold."""
-        response = Response.per_year(self._start_fit(X), y, exposure, power=1)
+        response = Response.per_year(self._start_fit(X), y, exposure, power=1).less(offset)
         matrix, solution = self._fit(response)
         if folds is not None:
             held, rows = fold_masks(folds, response.y.size, 0), SparseRows(matrix.tocsr())
@@ -102,8 +105,10 @@ class SplineGLM(PoissonGLM):
         degrees_of_freedom: Annotated[int, Ge(1), Le(30)] = 5,
         base_levels: Mapping[str, str] | None = None,
         scaling: Transform = "none",
+        monotone: Directions | None = None,
+        interactions: Pairs | None = None,
     ) -> None:
-        super().__init__(base_levels, scaling)
+        super().__init__(base_levels, scaling, monotone, interactions)
         self.degrees_of_freedom = degrees_of_freedom
 
     def _learn_design(self, table: pa.Table, response: Response) -> Design:
@@ -119,8 +124,16 @@ class GammaGLM(LogLinkGLM, MeanSeverityEstimator):
     There is no penalty, and an unseen level is taken as the base.
     """
 
-    def fit(self, X: Features, y: ArrayLike, sample_weight: ArrayLike | None = None) -> Self:
-        self._fit(Response.of_amounts(self._start_fit(X), y, sample_weight))
+    uses = frozenset({"sample_weight", "offset"})
+
+    def fit(
+        self,
+        X: Features,
+        y: ArrayLike,
+        sample_weight: ArrayLike | None = None,
+        offset: ArrayLike | None = None,
+    ) -> Self:
+        self._fit(Response.of_amounts(self._start_fit(X), y, sample_weight).less(offset))
         return self
 
 

@@ -3,14 +3,18 @@
 from abc import abstractmethod
 from collections.abc import Mapping
 
+import numpy as np
 import pyarrow as pa
 from scipy import sparse
 
+from quantariff.estimators.means import monotone as shapes
 from quantariff.estimators.means.contracts import MeanEstimator, RatedModel
+from quantariff.estimators.means.monotone import Directions
 from quantariff.estimators.means.relativities import Contrasts
 from quantariff.estimators.means.response import Response
 from quantariff.estimators.shared.base import Features, Floats, single_threaded
 from quantariff.estimators.shared.design import Design
+from quantariff.estimators.shared.encoding import Pairs
 from quantariff.estimators.shared.inference import Inference
 from quantariff.estimators.shared.scales import Transform
 
@@ -25,6 +29,10 @@ class LinearModel(RatedModel, MeanEstimator):
     scaling : {'none', 'log', 'auto'}, default 'none'
         Whether every number enters by its logarithm, or only the skewed ones. Either holds a number
         to the range that it was fitted on.
+    monotone : mapping of str to {'increasing', 'decreasing'}, optional
+        The direction that each of these numeric columns' effects must keep.
+    interactions : sequence of pairs of str, optional
+        Each adds the products of two columns' terms, with a number taken about its mean.
 
     Attributes
     ----------
@@ -41,14 +49,22 @@ class LinearModel(RatedModel, MeanEstimator):
     design_: Design
     intercept_: float
     coef_: Floats
-    # For a model that was pickled before it had this argument.
+    # For a model that was pickled before it had these arguments.
     scaling: Transform = "none"
+    monotone: Directions | None = None
+    interactions: Pairs | None = None
 
     def __init__(
-        self, base_levels: Mapping[str, str] | None = None, scaling: Transform = "none"
+        self,
+        base_levels: Mapping[str, str] | None = None,
+        scaling: Transform = "none",
+        monotone: Directions | None = None,
+        interactions: Pairs | None = None,
     ) -> None:
         self.base_levels = base_levels
         self.scaling = scaling
+        self.monotone = monotone
+        self.interactions = interactions
 
     @abstractmethod
     def _solve(self, matrix: sparse.csc_matrix, response: Response) -> Floats:
@@ -68,18 +84,38 @@ class LinearModel(RatedModel, MeanEstimator):
 
         return Contrasts.of(matrix, rows, base, fit.estimate, fit.covariance, fit.residual_freedom)
 
+    def pairs(self) -> list[tuple[str, ...]]:
+        return self.design_.pairs()
+
     def _learn_design(self, table: pa.Table, response: Response) -> Design:
         return Design.learn(table, self.base_levels, response.weight, transform=self.scaling)
 
     @single_threaded
     def _fit(self, response: Response) -> tuple[sparse.csc_matrix, Floats]:
-        """The design matrix and the solution on it."""
+        """The design matrix, less what `monotone` held at 0, and the solution on it."""
         table = response.table
-        self.design_ = self._learn_design(table, response).of_full_rank(table)
-        matrix = self.design_.matrix(table)
-        solution = self._solve(matrix, response)
+        design = self._learn_design(table, response).of_full_rank(table)
+        if self.interactions:
+            design = design.with_interactions(
+                table, table.filter(response.y > 0), self.interactions
+            )
+        self.design_, matrix = design, design.matrix(table)
+        allowed = shapes.constraints(
+            design.matrix, table, design.columns, self.monotone, design.knots, design.pairs()
+        )
+        whole = solution = self._solve(matrix, response)
         covariance, freedom = self._covariance(matrix, response, solution)
-        inference = Inference.of(self.design_, solution, covariance, residual_freedom=freedom)
+        # The model is fitted again with the constraints that bind held at 0, until none is broken.
+        unbound, is_binding = covariance, np.zeros(0 if allowed is None else len(allowed), bool)
+        while allowed is not None and (is_broken := allowed @ whole < -1e-10).any():
+            pushed = shapes.multipliers(whole, unbound, allowed) > 0
+            is_binding |= pushed if (pushed & ~is_binding).any() else is_broken
+            free = shapes.free_directions(allowed[is_binding])
+            matrix = design.matrix(table) @ free
+            solution = self._solve(matrix, response)
+            covariance, freedom = self._covariance(matrix, response, solution)
+            whole, covariance = free @ solution, free @ (free @ covariance).T
+        inference = Inference.of(design, whole, covariance, residual_freedom=freedom)
         self.intercept_, self.coef_ = float(inference.estimate[0]), inference.estimate[1:]
         self.inference_ = [inference]
         return matrix, solution

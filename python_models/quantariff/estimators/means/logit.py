@@ -26,21 +26,29 @@ class ExposureLogit(LinearModel, FrequencyEstimator):
     above it. The link varies by row, which no GLM library offers, so this is Fisher scoring.
     """
 
+    uses = frozenset({"exposure", "offset"})
     link: ClassVar[str] = "logit"
     severity_basis: ClassVar[str] = "per_policy"
 
-    def fit(self, X: Features, y: ArrayLike, exposure: ArrayLike | None = None) -> Self:
+    def fit(
+        self,
+        X: Features,
+        y: ArrayLike,
+        exposure: ArrayLike | None = None,
+        offset: ArrayLike | None = None,
+    ) -> Self:
         """`y` is a claim count; only whether it is above 0 matters."""
         table = self._start_fit(X)
         claimed = as_required(y, "y", table.num_rows, sign="not negative") > 0
         if claimed.all() or not claimed.any():
             raise FitError("A logit needs policies with claims and policies without.")
         years = as_vector(exposure, "exposure", table.num_rows)
-        self._fit(Response(table, claimed.astype(float), years, power=1))
+        known = self._known(table, offset)
+        self._fit(Response(table, claimed.astype(float), years, power=1, offset=known))
         return self
 
-    def predict(self, X: Features) -> Floats:
-        return expit(self._linear_predictor(X))
+    def predict(self, X: Features, offset: ArrayLike | None = None) -> Floats:
+        return expit(self._linear_predictor(X) + self._known(self._fitted_table(X), offset))
 
     def no_claim_probability(self, X: Features, exposure: ArrayLike = 1.0) -> Floats:
         return _probabilities(self._linear_predictor(X), np.asarray(exposure, dtype=float))[1]
@@ -55,23 +63,23 @@ class ExposureLogit(LinearModel, FrequencyEstimator):
     def _covariance(
         self, matrix: sparse.csc_matrix, response: Response, solution: Floats
     ) -> tuple[Floats, float]:
-        return linalg.inv(_information(matrix, solution, response.weight)), np.inf
+        return linalg.inv(_information(matrix, solution, response)), np.inf
 
     def _solve(self, matrix: sparse.csc_matrix, response: Response) -> Floats:
-        y, weight = response.y, response.weight
+        y, weight, offset = response.y, response.weight, response.offset
 
         def loss(solution: Floats) -> float:
-            claim, no_claim, _ = _probabilities(matrix @ solution, weight)
+            claim, no_claim, _ = _probabilities(matrix @ solution + offset, weight)
             return float(-np.log(np.where(y > 0, claim, no_claim)).mean())
 
         solution = np.zeros(matrix.shape[1])
-        solution[0] = logit(min(y.sum() / weight.sum(), 0.5))
+        solution[0] = logit(min(y.sum() / weight.sum(), 0.5)) - np.mean(offset)
         for _ in range(MOST_STEPS):
-            claim, no_claim, slope = _probabilities(matrix @ solution, weight)
+            claim, no_claim, slope = _probabilities(matrix @ solution + offset, weight)
             gradient = matrix.T @ np.where(y > 0, slope / claim, -slope / no_claim)
             if np.abs(gradient).max() < GRADIENT_TOLERANCE * y.sum():
                 return solution
-            step = np.linalg.lstsq(_information(matrix, solution, weight), gradient)[0]
+            step = np.linalg.lstsq(_information(matrix, solution, response), gradient)[0]
             ceiling = loss(solution) + ROUNDING_SLACK
             while loss(solution + step) > ceiling:
                 step /= 2
@@ -82,8 +90,8 @@ class ExposureLogit(LinearModel, FrequencyEstimator):
         )
 
 
-def _information(matrix: sparse.csc_matrix, solution: Floats, exposure: Floats) -> Floats:
-    claim, no_claim, slope = _probabilities(matrix @ solution, exposure)
+def _information(matrix: sparse.csc_matrix, solution: Floats, response: Response) -> Floats:
+    claim, no_claim, slope = _probabilities(matrix @ solution + response.offset, response.weight)
     return weighted_gram(matrix, slope / claim * slope / no_claim)
 
 

@@ -32,11 +32,18 @@ class NegativeBinomialGLM(LogLinkGLM, CountModel, FrequencyEstimator):
         The same figure, for a build's report.
     """
 
+    uses = frozenset({"exposure", "offset"})
     learns_law: ClassVar[bool] = False
     dispersion_: float
 
-    def fit(self, X: Features, y: ArrayLike, exposure: ArrayLike | None = None) -> Self:
-        self._fit(Response.per_year(self._start_fit(X), y, exposure, power=1))
+    def fit(
+        self,
+        X: Features,
+        y: ArrayLike,
+        exposure: ArrayLike | None = None,
+        offset: ArrayLike | None = None,
+    ) -> Self:
+        self._fit(Response.per_year(self._start_fit(X), y, exposure, power=1).less(offset))
         self.law_, self.parameters_ = CountLaw(self.dispersion_), {"dispersion": self.dispersion_}
         return self
 

@@ -1,6 +1,6 @@
 """Each kind of outcome as a weighted fit."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Self
 
 import numpy as np
@@ -25,6 +25,8 @@ class Response:
     y: Floats
     weight: Floats
     power: float
+    # What `less` has taken out of `y` and `weight`.
+    offset: Floats | float = 0.0
 
     @classmethod
     def per_year(cls, X: Features, y: ArrayLike, exposure: ArrayLike | None, power: float) -> Self:
@@ -41,6 +43,23 @@ class Response:
         table = as_table(X)
         weight = as_vector(sample_weight, "sample_weight", table.num_rows)
         return cls(table, as_required(y, "y", table.num_rows), weight, 2)
+
+    def less(self, offset: ArrayLike | None) -> Self:
+        """The same likelihood for the rest of the log mean, when `offset` is a known part of it."""
+        if offset is None:
+            return self
+        return self._less(as_vector(offset, "offset", self.y.size, sign="any"))
+
+    def whole(self) -> Self:
+        """As it was before any offset."""
+        return self._less(-self.offset)
+
+    def at_power(self, power: float) -> Self:
+        return replace(self.whole(), power=power)._less(self.offset)
+
+    def _less(self, offset: Floats | float) -> Self:
+        y, weight = self.y / np.exp(offset), self.weight * np.exp(offset * (2 - self.power))
+        return replace(self, y=y, weight=weight, offset=self.offset + offset)
 
     @property
     def mean(self) -> float:

@@ -1,7 +1,6 @@
 """The Tweedie GLM of a policy's total loss, with its power estimated."""
 
 from collections.abc import Mapping
-from dataclasses import replace
 from typing import Annotated, Self
 
 import numpy as np
@@ -13,8 +12,10 @@ from scipy.special import gammaln, logsumexp
 
 from quantariff.estimators.means.contracts import DirectEstimator
 from quantariff.estimators.means.glm import LogLinkGLM, solve_tweedie
+from quantariff.estimators.means.monotone import Directions
 from quantariff.estimators.means.response import Response
 from quantariff.estimators.shared.base import Features, Floats
+from quantariff.estimators.shared.encoding import Pairs
 from quantariff.estimators.shared.scales import Transform
 
 TweediePower = Annotated[float, Gt(1), Lt(2)]
@@ -43,6 +44,7 @@ class TweedieGLM(LogLinkGLM, DirectEstimator):
         The same figure, for a build's report.
     """
 
+    uses = frozenset({"exposure", "offset"})
     power_: float
 
     def __init__(
@@ -50,29 +52,39 @@ class TweedieGLM(LogLinkGLM, DirectEstimator):
         power: TweediePower | None = None,
         base_levels: Mapping[str, str] | None = None,
         scaling: Transform = "none",
+        monotone: Directions | None = None,
+        interactions: Pairs | None = None,
     ) -> None:
-        super().__init__(base_levels, scaling)
+        super().__init__(base_levels, scaling, monotone, interactions)
         self.power = power
 
-    def fit(self, X: Features, y: ArrayLike, exposure: ArrayLike | None = None) -> Self:
+    def fit(
+        self,
+        X: Features,
+        y: ArrayLike,
+        exposure: ArrayLike | None = None,
+        offset: ArrayLike | None = None,
+    ) -> Self:
         """`y` is each policy's total loss over its exposure."""
-        self._fit(Response.per_year(self._start_fit(X), y, exposure, self.power or 1.5))
+        self._fit(
+            Response.per_year(self._start_fit(X), y, exposure, self.power or 1.5).less(offset)
+        )
         self.parameters_ = {"power": self.power_}
         return self
 
     def _solve(self, matrix: sparse.csc_matrix, response: Response) -> Floats:
         self.power_, solution = response.power, solve_tweedie(matrix, response)
         for _ in range(0 if self.power else MOST_ROUNDS):
-            power = _best_power(response, np.exp(matrix @ solution))
+            power = _best_power(response.whole(), np.exp(matrix @ solution + response.offset))
             if abs(power - self.power_) < POWER_TOLERANCE:
                 break
-            self.power_, solution = power, solve_tweedie(matrix, replace(response, power=power))
+            self.power_, solution = power, solve_tweedie(matrix, response.at_power(power))
         return solution
 
     def _covariance(
         self, matrix: sparse.csc_matrix, response: Response, solution: Floats
     ) -> tuple[Floats, float]:
-        return super()._covariance(matrix, replace(response, power=self.power_), solution)
+        return super()._covariance(matrix, response.at_power(self.power_), solution)
 
 
 def log_series(y: Floats, dispersion: Floats, power: float) -> Floats:

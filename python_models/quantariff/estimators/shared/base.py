@@ -19,6 +19,7 @@ Sign: TypeAlias = Literal["positive", "not negative", "any"]
 Arguments = ParamSpec("Arguments")
 Item = TypeVar("Item")
 Result = TypeVar("Result")
+NO_INPUT = {b"quantariff": b"no input"}
 
 
 class FitError(ValueError):
@@ -40,6 +41,16 @@ def as_table(X: Features) -> pa.Table:
     except ValueError as cause:
         raise FitError(f"X must be a table, or a 2-D array of numbers. {cause}") from None
     return pa.table({f"x{index}": column for index, column in enumerate(matrix.T)})
+
+
+def beside_the_inputs(table: pa.Table, name: str, values: pa.Array) -> pa.Table:
+    """With a column that only a table of known relativities reads. No fit learns from it."""
+    return table.append_column(pa.field(name, values.type, metadata=NO_INPUT), values)
+
+
+def inputs_of(X: Features) -> pa.Table:
+    table = as_table(X)
+    return table.drop_columns([one.name for one in table.schema if one.metadata == NO_INPUT])
 
 
 def as_vector(

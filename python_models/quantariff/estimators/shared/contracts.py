@@ -7,7 +7,14 @@ from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Self, TypeVar
 import pyarrow as pa
 from sklearn.utils.validation import check_is_fitted
 
-from quantariff.estimators.shared.base import Features, FitError, Floats, as_table, has_names
+from quantariff.estimators.shared.base import (
+    Features,
+    FitError,
+    Floats,
+    as_table,
+    has_names,
+    inputs_of,
+)
 from quantariff.estimators.shared.docstrings import with_inherited_entries
 from quantariff.estimators.shared.inference import Inference
 
@@ -78,7 +85,7 @@ class Estimator(Model, BaseEstimator):
 
     def _start_fit(self, X: Features) -> pa.Table:
         """The table to fit on. What an earlier fit reported is forgotten."""
-        table = as_table(X)
+        table = inputs_of(X)
         for report in Model.__annotations__:
             vars(self).pop(report, None)
         self.n_features_in_ = table.num_columns

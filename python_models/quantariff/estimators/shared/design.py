@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
+from itertools import product
 from typing import Self
 
 import numpy as np
@@ -9,7 +10,13 @@ import pyarrow as pa
 from scipy import sparse
 
 from quantariff.estimators.shared.base import Floats
-from quantariff.estimators.shared.encoding import Column, learn_columns
+from quantariff.estimators.shared.encoding import (
+    Column,
+    Pairs,
+    checked_pairs,
+    learn_columns,
+    pair_name,
+)
 from quantariff.estimators.shared.scales import Transform
 from quantariff.estimators.shared.splines import natural_spline, spline_knots
 
@@ -18,17 +25,22 @@ REDUNDANT_BELOW = 1e-9
 # For a small matrix, setting up a sparse product takes longer than the dense one.
 DENSE_UP_TO_PRODUCTS = 1e8
 ROWS_FOR_EACH_KNOT = 10
+ROWS_FOR_AN_INTERACTION = 10
 
 
 @dataclass(frozen=True)
 class Term:
-    """One column of the matrix: a level's indicator, a standardised number or a spline's knot."""
+    """One column of the matrix: a level's indicator, a standardised number or a spline's knot.
+
+    An interaction is the product of two `parts`.
+    """
 
     factor: str
     level: str | None = None
     centre: float = 0.0
     spread: float = 1.0
     knot: int | None = None
+    parts: tuple["Term", ...] = ()
 
 
 @dataclass(frozen=True)
@@ -60,8 +72,7 @@ class Design:
         for column in design.columns:
             values = column.encode(table)
             if column.levels is None:
-                centre, spread = (values.mean(), values.std()) if np.ptp(values) else (values[0], 1)
-                design.terms.append(Term(column.name, None, float(centre), float(spread)))
+                design.terms.append(_standardised(column, table))
                 continue
             rows = dict(zip(column.levels, np.bincount(values), strict=True))
             base = (base_levels or {}).get(column.name)
@@ -99,6 +110,40 @@ class Design:
             terms += own
         return replace(self, base_levels=bases, terms=terms, knots=knots)
 
+    def with_interactions(self, table: pa.Table, guide: pa.Table, pairs: Pairs | None) -> Self:
+        """A number enters one as a straight line. A term must be told apart on `guide`'s rows."""
+        if not (paired := checked_pairs(self.columns, pairs)):
+            return self
+
+        def parts(column: Column) -> list[Term]:
+            if column.levels is None:
+                return [_standardised(column, table)]
+            return [term for term in self.terms if term.factor == column.name]
+
+        terms, bases = [], dict(self.base_levels)
+        for first, second in paired:
+            name = pair_name(first.name, second.name)
+            bases[name] = pair_name(*(bases.get(c.name) for c in (first, second) if c.levels))
+            terms += [
+                Term(
+                    name, pair_name(a.level, b.level) or None, 0, a.spread * b.spread, None, (a, b)
+                )
+                for a, b in product(parts(first), parts(second))
+            ]
+        matrix = replace(self, terms=self.terms + terms).matrix(guide)
+        is_kept = independent_columns(matrix) & (matrix.getnnz(axis=0) >= ROWS_FOR_AN_INTERACTION)
+        own = list(zip(terms, is_kept[1 + len(self.terms) :], strict=True))
+        return replace(
+            self,
+            base_levels=bases,
+            terms=self.terms + [term for term, keep in own if keep],
+            thin_terms=self.thin_terms + [term for term, keep in own if not keep],
+        )
+
+    def pairs(self) -> list[tuple[str, ...]]:
+        named = (tuple(part.factor for part in term.parts) for term in self.terms if term.parts)
+        return list(dict.fromkeys(named))
+
     def of_full_rank(self, table: pa.Table) -> Self:
         is_kept = independent_columns(self.matrix(table))[1:]
         kept = [term for term, keep in zip(self.terms, is_kept, strict=True) if keep]
@@ -109,7 +154,7 @@ class Design:
         rows = table.num_rows
         blocks = [sparse.csc_matrix(np.ones((rows, 1)))]
         for column in self.columns:
-            terms = [term for term in self.terms if term.factor == column.name]
+            terms = [term for term in self.terms if term.factor == column.name and not term.parts]
             if terms and (knots := self.knots.get(column.name)):
                 at_knots = np.identity(len(knots))[:, [term.knot or 0 for term in terms]]
                 blocks.append(
@@ -123,7 +168,7 @@ class Design:
                 hits = np.flatnonzero(codes >= 0)
                 entries = (np.ones(hits.size), (hits, codes[hits]))
                 blocks.append(sparse.csc_matrix(entries, shape=(rows, len(terms))))
-        return sparse.hstack(blocks, format="csc")
+        return sparse.hstack([*blocks, *self._products(table)], format="csc")
 
     def to_natural_units(self) -> sparse.csr_matrix:
         """Maps coefficients on `matrix` to those on the columns as given, intercept first."""
@@ -141,6 +186,12 @@ class Design:
         natural = np.concatenate([np.asarray(intercept)[..., None], slopes], axis=-1)
         return self.matrix(table) @ (self.from_natural_units() @ natural.T)
 
+    def _products(self, table: pa.Table) -> list[sparse.csc_matrix]:
+        products, blocks = [term.parts for term in self.terms if term.parts], {}
+        for part in dict.fromkeys(part for parts in products for part in parts):
+            blocks[part] = replace(self, terms=[part], knots={}).matrix(table)[:, 1]
+        return [blocks[first].multiply(blocks[second]) for first, second in products]
+
     def _affine(self, into_intercept: list[float], scale: list[float]) -> sparse.csr_matrix:
         others = np.arange(1, len(scale) + 1)
         places = (np.r_[0, 0 * others, others], np.r_[0, others, others])
@@ -148,6 +199,12 @@ class Design:
         # A stored 0 would carry a level's NaN variance into the intercept's.
         transform.eliminate_zeros()
         return transform
+
+
+def _standardised(column: Column, table: pa.Table) -> Term:
+    values = column.encode(table)
+    centre, spread = (values.mean(), values.std()) if np.ptp(values) else (values[0], 1)
+    return Term(column.name, None, float(centre), float(spread))
 
 
 def independent_columns(matrix: sparse.csc_matrix) -> list[bool]:

@@ -1,5 +1,6 @@
 """Turns a table's columns into numbers: level codes for text, floats for the rest."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -12,6 +13,8 @@ from quantariff.estimators.shared.base import FitError
 from quantariff.estimators.shared.scales import Scale, Transform
 
 UNSEEN = -1
+# Columns whose effects depend on each other, two by two.
+Pairs = Sequence[Sequence[str]]
 
 
 @dataclass(frozen=True)
@@ -46,6 +49,19 @@ def learn_columns(table: pa.Table, transform: Transform = "none") -> list[Column
         else one
         for one in columns
     ]
+
+
+def checked_pairs(columns: Sequence[Column], pairs: Pairs | None) -> list[tuple[Column, Column]]:
+    by_name, found = {column.name: column for column in columns}, {}
+    for pair in pairs or ():
+        if len(pair) != 2 or len(by_name.keys() & pair) != 2:
+            raise FitError(f"The interaction {list(pair)} must name two different factors.")
+        found[frozenset(pair)] = (by_name[pair[0]], by_name[pair[1]])
+    return list(found.values())
+
+
+def pair_name(*names: str | None) -> str:
+    return " x ".join(filter(None, names))
 
 
 def _complete(table: pa.Table, name: str) -> pa.ChunkedArray:

@@ -34,8 +34,13 @@ def _rename_transform(state: State) -> None:
         arguments["scaling"] = arguments.pop("transform")
 
 
+def _add_scales(state: State) -> None:
+    """No model had known relativities. Those that cannot have any ignore the entry."""
+    state["learned"]["scales_"] = {}
+
+
 # Each brings a state up by one version, in place. The first version had no number.
-MIGRATIONS: tuple[Callable[[State], None], ...] = (_add_count_law, _rename_transform)
+MIGRATIONS: tuple[Callable[[State], None], ...] = (_add_count_law, _rename_transform, _add_scales)
 STATE_VERSION = 1 + len(MIGRATIONS)
 
 

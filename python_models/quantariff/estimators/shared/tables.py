@@ -1,0 +1,106 @@
+"""Tables of relativities: by one column or two, each cut into levels or bands."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import Self
+
+import numpy as np
+import pyarrow as pa
+from numpy.typing import NDArray
+
+from quantariff.estimators.shared.base import Floats
+from quantariff.estimators.shared.encoding import UNSEEN, Column
+
+Places = NDArray[np.intp]
+
+
+@dataclass(frozen=True)
+class Axis:
+    """A column's levels, or its bands. Each band runs from one cut up to under the next.
+
+    `other` is the place of a level that is not listed, or of a missing number. A missing number
+    may have a place of its own, after the bands.
+    """
+
+    name: str
+    levels: list[str] | None = None
+    cuts: list[float] = field(default_factory=list)
+    other: int = UNSEEN
+
+    @property
+    def bands(self) -> int:
+        return len(self.cuts) + 1
+
+    @property
+    def size(self) -> int:
+        return max(self.bands, self.other + 1) if self.levels is None else len(self.levels)
+
+    def places(self, table: pa.Table) -> Places:
+        if self.levels is not None:
+            codes = Column(self.name, self.levels).encode(table)
+            return np.where(codes == UNSEEN, self.other, codes).astype(np.intp)
+        values = table[self.name].cast(pa.float64(), safe=False).to_numpy()
+        return np.where(np.isnan(values), self.other, np.searchsorted(self.cuts, values, "right"))
+
+    def examples(self) -> pa.Array:
+        """A value for each place."""
+        if self.levels is not None:
+            return pa.array(self.levels, pa.string())
+        starts = [np.nextafter(self.cuts[0], -np.inf) if self.cuts else 0.0, *self.cuts, None]
+        return pa.array(starts[: self.size], pa.float64())
+
+
+@dataclass(frozen=True)
+class Table:
+    """`cells` are ascending, and count along the last axis first. Any other has relativity 1."""
+
+    axes: list[Axis]
+    cells: list[int]
+    logs: list[float]
+
+    @classmethod
+    def full(cls, axes: Sequence[Axis], logs: Floats) -> Self:
+        return cls(list(axes), list(range(logs.size)), logs.ravel().tolist())
+
+    @property
+    def names(self) -> tuple[str, ...]:
+        return tuple(axis.name for axis in self.axes)
+
+    def rows(self, table: pa.Table) -> Places:
+        """Each row's place among `cells`, or UNSEEN."""
+        wanted, cells = cells_of(self.axes, table), np.array(self.cells, np.intp)
+        found = np.searchsorted(cells, wanted)
+        return np.where(np.append(cells, UNSEEN - 1)[found] == wanted, found, UNSEEN)
+
+    def log_relativity(self, table: pa.Table) -> Floats:
+        return np.append(self.logs, 0.0)[self.rows(table)]
+
+    def places(self) -> tuple[Places, ...]:
+        """For each axis, every cell's place on it."""
+        return np.unravel_index(np.array(self.cells, np.intp), [axis.size for axis in self.axes])
+
+    def examples(self) -> pa.Table:
+        """A row in each cell."""
+        pairs = zip(self.axes, self.places(), strict=True)
+        return pa.table({axis.name: axis.examples().take(own) for axis, own in pairs})
+
+
+@dataclass(frozen=True)
+class TableProduct:
+    """A constant times one relativity from each table."""
+
+    tables: tuple[Table, ...] = ()
+    log_base: float = 0.0
+
+    def log_mean(self, table: pa.Table) -> Floats:
+        start = np.full(table.num_rows, self.log_base)
+        return sum((one.log_relativity(table) for one in self.tables), start)
+
+
+def cells_of(axes: Sequence[Axis], table: pa.Table) -> Places:
+    """UNSEEN for a row that has no place on one of the axes."""
+    cells = np.zeros(table.num_rows, np.intp)
+    for axis in axes:
+        places = axis.places(table)
+        cells = np.where((cells < 0) | (places < 0), UNSEEN, cells * axis.size + places)
+    return cells
