@@ -12,7 +12,8 @@ def model(dbt: Any, session: DuckDBPyConnection) -> pa.Table:
     if not book.has_loss_dates:
         return SCHEMA.empty_table()
     spans = dbt.ref("dated_policies").select("policy_id, spans")
-    policies = dbt.ref("policy_exposures").select("policy_id, risk_id, exposure, policy_date")
+    risk = "observed_risk_id as risk_id" if book.has_controls else "risk_id"
+    policies = dbt.ref("policy_exposures").select(f"policy_id, {risk}, exposure, policy_date")
     policies = policies.join(spans, "policy_id").cross(dbt.ref("valuation"))
     rates, factors = dbt.ref("risk_peril_losses"), dbt.ref("development").to_arrow_table()
     return experience(book, policies, rates, dbt.ref("losses"), factors)

@@ -76,3 +76,7 @@ models:
     description: One row per covered risk. Where its cover goes beyond the data.
   - name: peril_experience
     description: One row per segment level and peril. Actual and expected payments.
+  - name: tariff_terms
+    description: One row, or none without tariff. What is added to the tariff premium.
+  - name: commercial_premiums
+    description: One row per policy. Each step from its tariff premium to the commercial one.

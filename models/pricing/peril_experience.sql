@@ -10,10 +10,13 @@ with covers as (
         covers.exposure * expected.claims_per_year as expected_claims,
         coalesce(expected.pure_premium, expected.mean_severity) as yearly_loss,
         covers.exposure * yearly_loss as expected_loss,
-        covers.observed_exposure * yearly_loss as observed_loss
+        covers.observed_exposure * coalesce(observed.pure_premium, observed.mean_severity)
+            as observed_loss
     from {{ ref('policy_covers') }} as covers
     inner join {{ ref('risk_peril_losses') }} as expected
         on covers.risk_id = expected.risk_id and covers.peril = expected.peril
+    inner join {{ ref('risk_peril_losses') }} as observed
+        on covers.{{ observed_risk() }} = observed.risk_id and covers.peril = observed.peril
 )
 
 {{ sum_by_segment('covers', ['peril'], {

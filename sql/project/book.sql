@@ -74,6 +74,12 @@
 {%- endmacro %}
 
 
+{# The risk whose predictions are set beside a policy's claims: its controls are as they were. #}
+{% macro observed_risk() -%}
+    {{- 'observed_risk_id' if book_layout()['has_controls'] else 'risk_id' -}}
+{%- endmacro %}
+
+
 {# The rows that the features start from. dbt must see both while it parses. #}
 {% macro policy_rows() -%}
     {%- set dated, plain = ref('dated_policies'), ref('stg_policies') -%}

@@ -83,9 +83,10 @@
 {% macro expected_over_perils() -%}
     select
         policy_id,
-        {{ ordered_sum('observed_exposure * claims_per_year') }} as claims,
-        {{ ordered_sum('observed_exposure * pure_premium') }} as loss
-    from {{ ref('policy_covers') }}
-    inner join {{ ref('risk_peril_losses') }} using (risk_id, peril)
+        {{ ordered_sum('observed_exposure * claims_per_year', 'covers.peril') }} as claims,
+        {{ ordered_sum('observed_exposure * pure_premium', 'covers.peril') }} as loss
+    from {{ ref('policy_covers') }} as covers
+    inner join {{ ref('risk_peril_losses') }} as expected
+        on covers.{{ observed_risk() }} = expected.risk_id and covers.peril = expected.peril
     group by policy_id
 {%- endmacro %}

@@ -61,16 +61,19 @@
     ),
 
     book_levels as (
-        select null::varchar as factor_column, null::varchar as level, null::varchar as priced_as
+        select null::varchar as factor_column, null::varchar as level
         {% for factor in book_factors() if factor['kind'] == 'categorical' %}
             union all
             select distinct
                 '{{ factor['column'] }}' as factor_column,
-                {{ factor['column'] }}_level as level,
-                {{ factor['column'] }}_input as priced_as
+                {{ factor['column'] }}_level as level
             from {{ risks }}
             where exists (select 1 from effects)
         {% endfor %}
+    ),
+
+    rules as (
+        select peril, unnest(pooling, recursive := true) from {{ ref('peril_rules') }}
     ),
 
     -- A peril pools the levels in which it has few claims of its own.
@@ -79,14 +82,14 @@
             rules.peril,
             book_levels.factor_column,
             book_levels.level,
-            case
-                when list_contains(rules.own_levels, book_levels.level) then book_levels.level
-                else rules.stand_in
-            end as priced_as
+            coalesce(own.level, rules.stand_in) as priced_as
         from book_levels
-        inner join (
-            select peril, unnest(pooling, recursive := true) from {{ ref('peril_rules') }}
-        ) as rules on book_levels.factor_column = rules.factor_column
+        inner join rules on book_levels.factor_column = rules.factor_column
+        left join (select peril, factor_column, unnest(own_levels) as level from rules) as own
+            on
+                rules.peril = own.peril
+                and book_levels.factor_column = own.factor_column
+                and book_levels.level = own.level
     )
 
     select
@@ -97,7 +100,9 @@
         effects.level as priced_as,
         coalesce(effects.is_base and own_levels.level = effects.level, false) as is_base,
         effects.relativity, effects.lower_bound, effects.upper_bound,
-        effects.base_value, effects.min_value, effects.max_value, effects.link, effects.shift
+        effects.base_value, effects.min_value, effects.max_value, effects.link, effects.shift,
+        effects.factor_1, effects.level_1, effects.lower_1, effects.upper_1,
+        effects.factor_2, effects.level_2, effects.lower_2, effects.upper_2
     from effects
     left join own_levels
         on
@@ -129,7 +134,15 @@
     select
         {{ 'tests.peril,' if by_peril }} tests.check_name, tests.sample,
         segments.segment, segments.level,
-        tests.actual, tests.expected, tests.std_error, tests.status, tests.row_count,
+        tests.actual, tests.expected, tests.std_error,
+        -- The actuary chose to depart from the data along these factors.
+        case
+            when tests.status = 'fail' and segments.factor in (
+                ''{% for factor in book_factors() if factor['is_imposed'] %}, '{{ factor['column'] }}'{% endfor %}
+            ) then 'caution'
+            else tests.status
+        end as status,
+        tests.row_count,
         segments.level_order
     from {{ ref('segment_back_tests') }} as tests
     inner join {{ ref('segment_levels') }} as segments on tests.segment_id = segments.segment_id

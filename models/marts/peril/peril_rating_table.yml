@@ -36,8 +36,8 @@ models:
       - name: kind
         data_type: varchar
         description: >-
-          base_rate, level, per_unit for a linear number, per_doubling for one on a log scale, or
-          missing for a number that is absent. A spline is in smooth_effects.
+          base_rate, level, per_unit for a linear number, per_doubling for one on a log scale,
+          band, interaction, or missing for a number that is absent. A spline is in smooth_effects.
         config: {meta: {unit: label}}
       - name: level
         data_type: varchar
@@ -85,4 +85,36 @@ models:
         data_type: double
         description: >-
           What is added to a value and to base_value before a per_doubling effect is read.
+        config: {meta: {unit: as the factor}}
+      - name: factor_1
+        data_type: varchar
+        description: For a band or an interaction, its first factor.
+        config: {meta: {unit: label}}
+      - name: level_1
+        data_type: varchar
+        description: That factor's level, as priced, or its band's name.
+        config: {meta: {unit: label}}
+      - name: lower_1
+        data_type: double
+        description: Where the band starts. In a GLM or a GAM, the value itself.
+        config: {meta: {unit: as the factor}}
+      - name: upper_1
+        data_type: double
+        description: The band runs up to under this. An open end has no bound.
+        config: {meta: {unit: as the factor}}
+      - name: factor_2
+        data_type: varchar
+        description: An interaction's second factor.
+        config: {meta: {unit: label}}
+      - name: level_2
+        data_type: varchar
+        description: As level_1.
+        config: {meta: {unit: label}}
+      - name: lower_2
+        data_type: double
+        description: As lower_1.
+        config: {meta: {unit: as the factor}}
+      - name: upper_2
+        data_type: double
+        description: As upper_1.
         config: {meta: {unit: as the factor}}

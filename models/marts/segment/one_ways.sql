@@ -28,7 +28,7 @@ modelled as (
         left join expected on policies.policy_id = expected.policy_id
     {% else %}
         inner join {{ ref('risk_expected_loss') }} as expected
-            on policies.risk_id = expected.risk_id
+            on policies.{{ observed_risk() }} = expected.risk_id
     {% endif %}
     where policies.is_modelled
 ),

@@ -29,6 +29,8 @@ class FactorColumn:
     published_name: str
     kind: str
     is_segment: bool
+    # Its effect is the actuary's choice, which the data need not bear out.
+    is_imposed: bool = False
 
 
 def factor_columns(book: Book) -> list[FactorColumn]:
@@ -40,5 +42,6 @@ def factor_columns(book: Book) -> list[FactorColumn]:
             while published.lower() in taken:
                 published += "_factor"
         is_segment = book.segments is None or name in book.segments
-        columns.append(FactorColumn(f"factor_{position}", name, published, factor.kind, is_segment))
+        roles = (is_segment, bool(factor.relativities or factor.monotone))
+        columns.append(FactorColumn(f"factor_{position}", name, published, factor.kind, *roles))
     return columns

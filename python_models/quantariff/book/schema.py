@@ -4,8 +4,11 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
+from quantariff.book.control_rules import check_control
 from quantariff.book.cover_rules import check_cover
 from quantariff.book.development import Development
+from quantariff.book.factor_settings import Factor as Factor
+from quantariff.book.factor_settings import Location
 from quantariff.book.files import Claims, Policies
 from quantariff.book.marks import InSql, MovesNoNumber, NoRefit
 from quantariff.book.model_choices import Candidate, Models
@@ -21,6 +24,7 @@ from quantariff.book.section import (
     as_list,
     require_distinct,
 )
+from quantariff.book.tariff import TariffSection
 from quantariff.book.thin_segments import ThinSegments
 from quantariff.book.time_rules import check_time
 from quantariff.common.limits import MOST_FACTORS
@@ -29,27 +33,9 @@ from quantariff.errors import suggest
 DEFAULT_HOLDOUT_FRACTION = 0.2
 # Stands among the scenarios for the premium that was charged.
 CHARGED = "(charged)"
+# As in the seed default_scenarios.
+DEFAULT_SCENARIOS = ("standard", "solvency")
 Amounts = Annotated[list[Amount], BeforeValidator(as_list)]
-
-
-class Factor(Section):
-    kind: Literal["categorical", "numeric"]
-    base: Text | None = None
-    bands: list[float] | None = Field(default=None, min_length=1)
-    transform: Literal["log"] | None = None
-    # Known when a risk is quoted, though it looks like an outcome or like the exposure.
-    trusted: bool = False
-
-    @classmethod
-    def expand_shorthand(cls, given: Any) -> Any:
-        return given if isinstance(given, dict | Factor) else {"kind": given}
-
-    @model_validator(mode="after")
-    def _keys_suit_the_kind(self) -> Self:
-        for key in ["base"] if self.kind == "numeric" else ["bands", "transform"]:
-            if getattr(self, key) is not None:
-                raise ValueError(f"a {self.kind} factor has no {key}. Remove it, or change kind.")
-        return self
 
 
 class Cleaning(Section):
@@ -126,6 +112,8 @@ class Book(Section):
     amounts: Literal["net", "ground_up"] = "net"
     perils: Annotated[dict[Text, Peril], BeforeValidator(by_name)] = Field(default_factory=dict)
     factors: dict[Text, Factor] = Field(default_factory=dict)
+    location: Location | None = None
+    interactions: list[Annotated[list[Text], BeforeValidator(as_list)]] = Field(default=[])
     segments: Annotated[list[Text], BeforeValidator(as_list)] | None = None
     valuation_date: Date | None = None
     development: Development = Development()
@@ -149,9 +137,43 @@ class Book(Section):
     layers: Annotated[list[Layer], InSql(), NoRefit("layer_terms+")] = Field(default_factory=list)
     deductibles: Annotated[Amounts | None, InSql(), NoRefit("deductible_terms+")] = None
     portfolio: Annotated[Portfolio, InSql(), NoRefit("portfolio_terms+")] = Portfolio()
+    tariff: Annotated[
+        TariffSection | None, BeforeValidator(switch), InSql(), NoRefit("tariff_terms+")
+    ] = None
     resources: Annotated[Resources, MovesNoNumber()] = Resources()
     keep_releases: Annotated[int, MovesNoNumber()] = Field(default=4, ge=2)
     seed: Annotated[int, InSql()] = Field(default=0, ge=0, lt=2**31)
+
+    @classmethod
+    def expand_shorthand(cls, given: Any) -> Any:
+        """The columns of `location` are factors, whether or not they are listed."""
+        if not (isinstance(given, dict) and isinstance(given.get("location"), dict)):
+            return given
+        factors = given.get("factors") or {}
+        named = (str(name).strip() for name in given["location"].values())
+        added = {name: "numeric" for name in named if name and name not in factors}
+        return given | {"factors": factors | added} if isinstance(factors, dict) else given
+
+    @property
+    def coordinates(self) -> list[str]:
+        return [self.location.longitude, self.location.latitude] if self.location else []
+
+    @property
+    def has_controls(self) -> bool:
+        return any(factor.control is not None for factor in self.factors.values())
+
+    @property
+    def directions(self) -> dict[str, Literal["increasing", "decreasing"]]:
+        return {name: factor.monotone for name, factor in self.factors.items() if factor.monotone}
+
+    @property
+    def scenario_names(self) -> list[str]:
+        return [scenario.name for scenario in self.scenarios or ()] or list(DEFAULT_SCENARIOS)
+
+    @property
+    def tariff_scenario(self) -> str | None:
+        """By default, the first."""
+        return (self.tariff.scenario or self.scenario_names[0]) if self.tariff else None
 
     @property
     def is_claims_only(self) -> bool:
@@ -346,4 +368,5 @@ class Book(Section):
                 raise ValueError(
                     f"the factor {name!r} is the outcome being predicted. Remove it from factors."
                 )
+        check_control(self)
         return self

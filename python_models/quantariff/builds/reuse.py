@@ -14,6 +14,9 @@ from quantariff.warehouse.releases import Release
 PRICE_SETTINGS = {
     key: [mark.rebuilds] if mark.rebuilds else [] for key, mark in marked(Book, NoRefit).items()
 }
+# The one part of `tariff` on which its tables depend.
+TARIFF_SCENARIO = "tariff.scenario"
+SELECTORS = PRICE_SETTINGS | {TARIFF_SCENARIO: ["fitted_tariff+"]}
 # These hold the build's id.
 ALWAYS_REBUILT = ["book_settings", "build_info", "config.materialized:table_macro"]
 
@@ -25,15 +28,14 @@ class Reuse:
 
     @property
     def selection(self) -> list[str]:
-        return ALWAYS_REBUILT + [
-            node for key in self.changed_settings for node in PRICE_SETTINGS[key]
-        ]
+        return ALWAYS_REBUILT + [node for key in self.changed_settings for node in SELECTORS[key]]
 
 
 def reuse_keys(book: Book, identity: Mapping[str, Any]) -> dict[str, str]:
     """A hash of each price setting, and under `fits` one of all else that shapes the warehouse."""
     settings = settings_of(book)
     keys = {key: hash_text(repr(settings.pop(key))) for key in PRICE_SETTINGS}
+    keys[TARIFF_SCENARIO] = hash_text(repr(book.tariff_scenario))
     if book.has_class_levels:
         settings["taus"] = sorted({scenario.tau for scenario in book.scenarios or []})
     rest = {key: identity[key] for key in identity if key not in ("build_id", "settings_hash")}
@@ -46,7 +48,7 @@ def plan_reuse(release: Release | None, keys: dict[str, str]) -> Reuse | None:
         return None
     if not is_intact(release, DATABASE_NAME):
         return None
-    return Reuse(release, [key for key in PRICE_SETTINGS if earlier[key] != keys[key]])
+    return Reuse(release, [key for key in SELECTORS if earlier.get(key) != keys[key]])
 
 
 def is_intact(release: Release, name: str) -> bool:

@@ -14,6 +14,7 @@ from quantariff.estimators.shared.contracts import Model
 from quantariff.evidence import scores
 from quantariff.evidence.back_tests import SCHEMA, back_tests
 from quantariff.features.perils import rows_of
+from quantariff.features.rules import OBSERVED_RISK
 from quantariff.fits import direct, frequency, mean_severity
 from quantariff.fits.inputs import Risks, Sample
 from quantariff.fits.paid import PaidModels
@@ -63,7 +64,8 @@ def all_back_tests(
         name, counts = own.peril.name, own.models(candidates.filter("slot = 'frequency'")).frequency
         alone = models.of_peril(name, counts.count_law() if counts else CountLaw())
         covered, rates = own.own(covers).filter("is_modelled"), rates_of(name)
-        covered = covered.select("* replace (observed_exposure as exposure)")
+        risk = OBSERVED_RISK if perils.book.has_controls else "risk_id"
+        covered = covered.select(f"* replace (observed_exposure as exposure, {risk} as risk_id)")
         parts = {
             sample: (covered.filter(f"is_holdout = {sample == 'holdout'}"), own.own(losses))
             for sample, (_, losses) in samples.items()

@@ -9,6 +9,7 @@ from duckdb import DuckDBPyRelation
 
 from quantariff.estimators.shared.base import Floats, side_by_side
 from quantariff.estimators.shared.contracts import AnyModel
+from quantariff.features.lookups import as_given
 from quantariff.features.rules import Rule
 from quantariff.fits import frequency, mean_severity
 from quantariff.fits.inputs import Risks, Sample
@@ -52,7 +53,8 @@ def _rises(
 
     def losses(rule: Rule | None) -> Floats:
         X = rows.X
-        for name in rule.input_names().values() if rule else ():
+        names = [*rule.input_names().values(), as_given(rule.name)] if rule else []
+        for name in filter(X.column_names.__contains__, names):
             X = X.set_column(X.column_names.index(name), name, donors[name])
         shuffled = Sample(X, rows.outcomes)
         return task.losses(stored.published, rows, task.predict(stored.published, shuffled))

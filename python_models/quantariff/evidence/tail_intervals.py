@@ -12,6 +12,7 @@ from quantariff.features.perils import rows_of
 from quantariff.fits.records import NUMBER, TEXT
 from quantariff.losses.curves import Curves
 from quantariff.losses.payments import Payments
+from quantariff.losses.segments import with_unpriced_risks
 from quantariff.losses.uncertainty import CAPITAL_LEVEL, CoverFigures, Errors, TailFigures
 
 SCHEMA = pa.schema(
@@ -54,6 +55,7 @@ def cover_intervals(
     """As `tail_intervals`, where each peril has errors of its own."""
     levels, shock, cover = _asked(totals, limits)
     years = exposures.order("risk_id").select("exposure").fetchnumpy()["exposure"]
+    years = with_unpriced_risks(years)
     samples, errors, shares, is_held = [], [], [], False
     for name, payments in perils.items():
         written = replace(payments, loss_rate=payments.loss_rate * years[payments.risk_id])

@@ -13,6 +13,7 @@ from quantariff.common.aliases import keep_released_names
 from quantariff.features import splits
 from quantariff.features.covers import capped_limit, with_terms
 from quantariff.features.restating import ROUNDING, restated, with_losses_lifted_over_deductibles
+from quantariff.features.rules import OBSERVED_RISK
 
 TRENDED = "trended_amount"
 
@@ -118,6 +119,10 @@ def clean_policies(
         risk_id=risk_id(factors),
         is_holdout=splits.is_holdout(keyed, book.holdout, book.seed),
     )
+    if book.has_controls:
+        keyed = keyed.mutate(
+            **{OBSERVED_RISK: (keyed.risk_id + keyed.risk_id.max() + 1).cast("int32")}
+        )
     if book.has_groups:
         keyed = splits.with_a_draw_for_each_year(keyed, book)
     if observed is not None:
@@ -134,6 +139,7 @@ def clean_policies(
         "draw",
         *factors,
         "risk_id",
+        *[OBSERVED_RISK] * book.has_controls,
         exposure=exposure,
         observed_exposure=exposure if observed is None else joined.observed,
         paid_claim_count=paid_count,

@@ -8,7 +8,7 @@ import ibis.expr.types as ir
 
 from quantariff.book import Book
 from quantariff.book.terms import TermColumn, Terms, peril_column, terms_by_peril, usual_terms
-from quantariff.features.rules import exact
+from quantariff.features.rules import exact, with_observed_risks
 
 
 def with_terms(rows: ir.Table, book: Book) -> ir.Table:
@@ -45,7 +45,7 @@ def capped_limit(limit: ir.FloatingValue, book: Book) -> ir.FloatingValue:
 
 def risk_covers(policies: ir.Table, perils: ir.Table, book: Book) -> ir.Table:
     """One row per risk and peril that it is covered for."""
-    rows = with_terms(policies.cross_join(perils.select("peril")), book)
+    rows = with_terms(with_observed_risks(policies).cross_join(perils.select("peril")), book)
     covered = rows.filter(rows.is_covered)
     limit = capped_limit(covered.policy_limit, book)
     return (

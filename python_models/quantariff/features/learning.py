@@ -1,15 +1,16 @@
 """Learns each factor's rule from the training policies."""
 
-import math
 from dataclasses import dataclass
+from typing import Any
 
 import ibis.expr.types as ir
 import numpy as np
 
 from quantariff.book import Book
 from quantariff.book.factors import FactorColumn, factor_columns
-from quantariff.book.schema import Factor
 from quantariff.errors import InputError, suggest
+from quantariff.estimators.shared.banding import round_cuts, roundest
+from quantariff.estimators.shared.base import Floats
 from quantariff.features.engine import Engine
 from quantariff.features.rules import (
     MISSING_LEVEL,
@@ -20,6 +21,10 @@ from quantariff.features.rules import (
 )
 
 BAND_COUNT = 10
+# A factor with more levels than this, or more rare ones, is priced by credibility.
+MANY_LEVELS, MANY_RARE_LEVELS = 100, 20
+LINES_ON_A_MAP = 32
+IMPOSED = {"control", "is_credible", "within", "is_nested"}
 
 
 @dataclass(frozen=True)
@@ -51,13 +56,52 @@ def learn_rules(
     if like is not None:
         return [_relearned(engine, training, rule, book, credibility) for rule in like]
     return [
-        _numeric_rule(engine, training, factor, book.factors[factor.name], credibility)
+        _numeric_rule(engine, training, factor, book, credibility)
         if factor.kind == "numeric"
-        else _categorical_rule(
-            engine, training, factor, book.factors[factor.name].base, credibility
-        )
+        else _levels_rule(engine, training, factor, book, credibility)
         for factor in factor_columns(book)
     ]
+
+
+def _levels_rule(
+    engine: Engine, training: ir.Table, factor: FactorColumn, book: Book, credibility: Credibility
+) -> CategoricalRule:
+    """With what the book file imposes on it."""
+    settings, key = book.factors[factor.name], f"factors.{factor.name}"
+    rule = _categorical_rule(engine, training, factor, settings.base, credibility)
+    seen, changes = rule.own_levels + rule.rare_levels, dict[str, Any]()
+    if scale := settings.relativities:
+        for level in (level for level in seen if level not in scale):
+            raise InputError(f"{key}.relativities has no figure for the level {level!r}. Add it.")
+        base = rule.base if rule.base in scale else seen[0]
+        changes = {"relativities": scale, "own_levels": list(scale), "rare_levels": []}
+        changes |= {"base": base, "stand_in": base}
+    elif settings.control is not None:
+        if settings.control not in rule.own_levels:
+            raise InputError(
+                f"{key}.control is {settings.control!r}, but the training rows have too few claims "
+                f"at that level to price it. {suggest(settings.control, rule.own_levels)}"
+            )
+        changes = {"control": settings.control}
+    elif settings.within:
+        [parent] = (one.column for one in factor_columns(book) if one.name == settings.within)
+        pairs = training.select(parent, factor.column).distinct()
+        count = engine.fetch(pairs.aggregate(count=pairs.count()))["count"][0].as_py()
+        changes = {"is_credible": True, "within": settings.within, "is_nested": count == len(seen)}
+    else:
+        is_many = len(seen) > MANY_LEVELS or len(rule.rare_levels) > MANY_RARE_LEVELS
+        is_usual = is_many and _may_be_credible(factor.name, book)
+        changes = {
+            "is_credible": is_usual if settings.credibility is None else settings.credibility
+        }
+    return rule.model_copy(update=changes)
+
+
+def _may_be_credible(name: str, book: Book) -> bool:
+    """Unasked. Each of these says that the factor is to have coefficients."""
+    has_logit = any(entry["name"] == "logit" for entry in book.models_by_slot["frequency"])
+    is_paired = any(name in pair for pair in book.interactions)
+    return not (has_logit or is_paired or book.cleaning.min_level_claims == 0)
 
 
 def _relearned(
@@ -66,8 +110,11 @@ def _relearned(
     if isinstance(rule, NumericRule):
         marks = rule.marks_missing and _marks_missing(engine, training, rule.column, credibility)
         return rule.model_copy(update={"marks_missing": marks})
+    if rule.relativities:
+        return rule
     [factor] = (one for one in factor_columns(book) if one.column == rule.column)
     own = _categorical_rule(engine, training, factor, None, credibility)
+    own = own.model_copy(update=rule.model_dump(include=IMPOSED))
     if rule.base in own.own_levels:
         stand_in = rule.base if own.stand_in == own.base != POOLED_LEVEL else own.stand_in
         return own.model_copy(update={"base": rule.base, "stand_in": stand_in})
@@ -126,10 +173,10 @@ def _numeric_rule(
     engine: Engine,
     training: ir.Table,
     factor: FactorColumn,
-    settings: Factor,
+    book: Book,
     credibility: Credibility,
 ) -> NumericRule:
-    value = training[factor.column]
+    value, settings = training[factor.column], book.factors[factor.name]
     present = training.filter(value.notnull())
     counted = present.group_by(factor.column).aggregate(policies=present.count())
     histogram = engine.fetch(counted.order_by(factor.column))
@@ -143,6 +190,13 @@ def _numeric_rule(
             f"The factor {factor.name!r} has the value {values[0]:g}, which has no logarithm. "
             "Remove its transform, and give the GLM the option transform: auto."
         )
+    control = None if settings.control is None else float(settings.control)
+    if control is not None and not values[0] <= control <= values[-1]:
+        raise InputError(
+            f"factors.{factor.name}.control is {control:g}, but the training rows run from "
+            f"{values[0]:g} to {values[-1]:g}. Hold it within those. To price a later date, "
+            "see inflation."
+        )
     bands = settings.bands
     cumulative = histogram["policies"].to_numpy().cumsum()
 
@@ -153,7 +207,7 @@ def _numeric_rule(
         bands = values[1:].tolist()
     elif bands is None:
         near_deciles = (
-            _roundest(quantile((band - 0.25) / BAND_COUNT), quantile((band + 0.25) / BAND_COUNT))
+            roundest(quantile((band - 0.25) / BAND_COUNT), quantile((band + 0.25) / BAND_COUNT))
             for band in range(1, BAND_COUNT)
         )
         bands = [cut for cut in near_deciles if cut > values[0]] or [float(values[1])]
@@ -169,14 +223,16 @@ def _numeric_rule(
         cuts=sorted({float(f"{cut:.15g}") for cut in bands}),
         is_whole=bool((values == values.round()).all()),
         is_logged=settings.transform == "log",
+        control=control,
+        grid=_grid(values, histogram["policies"].to_numpy(), quantile(0.005), quantile(0.995))
+        if factor.name in book.coordinates
+        else [],
+        is_latitude=[factor.name] == book.coordinates[1:],
     )
 
 
-def _roundest(low: float, high: float) -> float:
-    """The number with the fewest digits from `low` to `high`."""
-    if low == high:
-        return low
-    middle = (low + high) / 2
-    coarsest = -math.ceil(math.log10(max(abs(low), abs(high)))) - 1
-    rounded = (round(middle, digits) + 0.0 for digits in range(coarsest, coarsest + 18))
-    return next((number for number in rounded if low <= number <= high), middle)
+def _grid(values: Floats, rows: Floats, low: float, high: float) -> list[float]:
+    """Even across the map, and closer where the policies are. A stray point widens nothing."""
+    even, spare = np.linspace(low, high, LINES_ON_A_MAP), (high - low) / LINES_ON_A_MAP / 4
+    lines = {roundest(line - spare, line + spare) for line in even.tolist()}
+    return sorted(lines | set(round_cuts(values, rows, LINES_ON_A_MAP)))

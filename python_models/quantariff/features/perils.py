@@ -13,7 +13,7 @@ from quantariff.book.perils import ONLY_PERIL
 from quantariff.errors import InputError
 from quantariff.features.engine import Engine
 from quantariff.features.learning import learn_rules
-from quantariff.features.rules import CategoricalRule, Rule, rule_from_json
+from quantariff.features.rules import POOLED_LEVEL, CategoricalRule, Rule, rule_from_json
 
 # With fewer training rows that claim, one peril of several is priced without factors.
 FEWEST_CLAIMS = 50
@@ -94,16 +94,27 @@ def learn_perils(
             if book.has_perils and not is_simple
             else rules
         )
-        rows.append(row | _stored([] if is_simple else used))
+        rows.append(row | _stored(list(filter(_is_fixed, rules)) if is_simple else used))
     return pa.Table.from_pylist(rows, SCHEMA)
+
+
+def _is_fixed(rule: Rule) -> bool:
+    """Such a scale is in every peril, so that it holds in their sum."""
+    return isinstance(rule, CategoricalRule) and bool(rule.relativities)
 
 
 def _stored(rules: list[Rule]) -> dict[str, Any]:
     pooled = (rule for rule in rules if isinstance(rule, CategoricalRule))
     return {
         "rules": [rule.model_dump_json() for rule in rules],
-        "pooling": [vars(rule) | {"factor_column": rule.column} for rule in pooled],
+        "pooling": [_pooling(rule) for rule in pooled],
     }
+
+
+def _pooling(rule: CategoricalRule) -> dict[str, Any]:
+    """As the means see it."""
+    unpooled = {"own_levels": rule.own_levels + rule.rare_levels, "stand_in": POOLED_LEVEL}
+    return vars(rule) | {"factor_column": rule.column} | (unpooled if rule.is_credible else {})
 
 
 def _range_of_terms(covers: DuckDBPyRelation, claims: DuckDBPyRelation) -> dict[str, Any]:
@@ -131,5 +142,5 @@ def _own_rules(
 ) -> list[Rule]:
     """A level needs claims of this peril to have a price of its own in it."""
     named = book.perils[name].factors if name in book.perils else None
-    wanted = [rule for rule in shared if named is None or rule.name in named]
+    wanted = [rule for rule in shared if named is None or rule.name in named or _is_fixed(rule)]
     return learn_rules(engine, engine.table(covers), book, like=wanted)

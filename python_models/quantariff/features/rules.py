@@ -17,6 +17,7 @@ from pydantic import BaseModel, TypeAdapter
 
 MISSING_LEVEL = "(missing)"
 POOLED_LEVEL = "(other)"
+OBSERVED_RISK = "observed_risk_id"
 FLAGS = ("has_missing_factor", "has_pooled_level", "has_unseen_level", "is_outside_training_range")
 
 
@@ -29,13 +30,27 @@ class CategoricalRule(BaseModel):
     rare_levels: list[str]
     # Where rare and unseen levels go: the pool, or the base when the pool is itself too thin.
     stand_in: str
+    control: str | None = None
+    # With these, no model is fitted on the factor.
+    relativities: dict[str, float] | None = None
+    # The means then give every level a shrunk relativity, and only the curves pool.
+    is_credible: bool = False
+    within: str | None = None
+    # Whether each level lies within just one of its parent's.
+    is_nested: bool = True
+
+    @property
+    def unpooled_column(self) -> str:
+        """The level that the models are given, before any pooling."""
+        return f"{self.column}_level" if self.control is None else f"{self.column}_held"
 
     def input_names(self) -> dict[str, str]:
-        return {f"{self.column}_input": self.name}
+        return {} if self.relativities else {f"{self.column}_input": self.name}
 
     def inputs(self, value: ir.StringValue) -> list[ir.Value]:
         level = self.label(value)
-        return [_is_one_of(level, self.own_levels).ifelse(level, self.stand_in)]
+        pooled = _is_one_of(level, self.own_levels).ifelse(level, self.stand_in)
+        return [] if self.relativities else [pooled]
 
     def label(self, value: ir.StringValue) -> ir.StringValue:
         return value.fill_null(MISSING_LEVEL)
@@ -43,7 +58,7 @@ class CategoricalRule(BaseModel):
     def flags(self, value: ir.StringValue) -> dict[str, ir.BooleanValue]:
         level = self.label(value)
         return {
-            "has_pooled_level": _is_one_of(level, self.rare_levels),
+            "has_pooled_level": _is_one_of(level, [] if self.is_credible else self.rare_levels),
             "has_unseen_level": ~_is_one_of(level, self.own_levels + self.rare_levels),
         }
 
@@ -59,6 +74,10 @@ class NumericRule(BaseModel):
     cuts: list[float]
     is_whole: bool
     is_logged: bool = False
+    control: float | None = None
+    # For a coordinate of `location`, the lines of the map.
+    grid: list[float] = []
+    is_latitude: bool = False
 
     def input_names(self) -> dict[str, str]:
         names = {f"{self.column}_input": self.name}
@@ -88,16 +107,21 @@ class NumericRule(BaseModel):
         return {"is_outside_training_range": ~is_inside.fill_null(True)}
 
     def band_names(self) -> list[str]:
-        """Worded, because a spreadsheet would turn `1-2` into a date."""
-        if not self.cuts:
-            return ["any"]
-        between = [self._band_name(start, end) for start, end in pairwise(self.cuts)]
-        return [f"under {self.cuts[0]:.15g}", *between, f"{self.cuts[-1]:.15g} and over"]
+        return band_names(self.cuts, self.is_whole)
 
-    def _band_name(self, start: float, end: float) -> str:
-        if not (self.is_whole and start.is_integer() and end.is_integer()):
+
+def band_names(cuts: list[float], is_whole: bool) -> list[str]:
+    """Worded, because a spreadsheet would turn `1-2` into a date."""
+
+    def name(start: float, end: float) -> str:
+        if not (is_whole and start.is_integer() and end.is_integer()):
             return f"{start:.15g} to under {end:.15g}"
         return f"{start:.15g}" if end == start + 1 else f"{start:.15g} to {end - 1:.15g}"
+
+    if not cuts:
+        return ["any"]
+    between = [name(start, end) for start, end in pairwise(cuts)]
+    return [f"under {cuts[0]:.15g}", *between, f"{cuts[-1]:.15g} and over"]
 
 
 Rule = CategoricalRule | NumericRule
@@ -105,18 +129,35 @@ _RULE: TypeAdapter[Rule] = TypeAdapter(Rule)
 
 
 def risk_features(policies: ir.Table, rules: list[Rule]) -> ir.Table:
-    """For each `risk_id`, every factor's raw value, rollup level and model inputs, then flags."""
-    risks = policies.select("risk_id", *(rule.column for rule in rules)).distinct()
+    """For each `risk_id`, every factor's raw value, rollup level and model inputs, then flags.
+
+    A control's inputs are held at its value, but for the risks that are only observed.
+    """
+    risks = with_observed_risks(policies)
+    risks = risks.select("risk_id", "is_observed", *(rule.column for rule in rules)).distinct()
     columns: dict[str, ir.Value] = {}
     flags: dict[str, list[ir.BooleanValue]] = {name: [] for name in FLAGS}
     for rule in rules:
         value = risks[rule.column]
         columns |= {rule.column: value, f"{rule.column}_level": rule.label(value)}
+        if rule.control is not None:
+            held = rule.control if isinstance(rule.control, str) else exact(rule.control)
+            value = columns[f"{rule.column}_held"] = risks.is_observed.ifelse(value, held)
+            if isinstance(rule, CategoricalRule):
+                columns[rule.unpooled_column] = rule.label(value)
         columns |= dict(zip(rule.input_names(), rule.inputs(value), strict=True))
         for name, flag in (rule.flags(value) | {"has_missing_factor": value.isnull()}).items():
             flags[name].append(flag)
     columns |= {name: _any(raised) for name, raised in flags.items()}
     return risks.select("risk_id", **columns)
+
+
+def with_observed_risks(policies: ir.Table) -> ir.Table:
+    """With a control, each policy is two risks: one that is priced, and one as it was observed."""
+    priced = policies.mutate(is_observed=False)
+    if OBSERVED_RISK not in policies.columns:
+        return priced
+    return priced.union(policies.mutate(risk_id=policies[OBSERVED_RISK], is_observed=True))
 
 
 def rules_to_table(rules: list[Rule]) -> pa.Table:

@@ -9,7 +9,7 @@ from quantariff.book import Book
 from quantariff.book.perils import ONLY_PERIL
 from quantariff.errors import InputError
 from quantariff.features.engine import Engine
-from quantariff.features.rules import exact
+from quantariff.features.rules import OBSERVED_RISK, exact
 from quantariff.features.splits import FOLD_COUNT
 
 FEWEST_CLAIMS = 20
@@ -46,9 +46,13 @@ def training_policies(engine: Engine, policies: ir.Table, book: Book) -> ir.Tabl
 
 
 def as_observed(policies: ir.Table) -> ir.Table:
-    """Where outcomes are set against exposure, only the part whose claims are known counts."""
-    is_there = "observed_exposure" in policies.columns
-    return policies.mutate(exposure=policies.observed_exposure) if is_there else policies
+    """Where outcomes are set against exposure, only the part whose claims are known counts.
+
+    A control then has each policy's own value.
+    """
+    observed = {"exposure": "observed_exposure", "risk_id": OBSERVED_RISK}
+    there = {name: policies[own] for name, own in observed.items() if own in policies.columns}
+    return policies.mutate(**there) if there else policies
 
 
 def losses_by_basis(policies: ir.Table, losses: ir.Table, book: Book) -> ir.Table:

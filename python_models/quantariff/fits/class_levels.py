@@ -9,7 +9,7 @@ import pyarrow.compute as pc
 from duckdb import DuckDBPyRelation
 
 from quantariff.book import Book
-from quantariff.estimators.shared.base import Floats
+from quantariff.estimators.shared.base import Floats, inputs_of
 from quantariff.fits.inputs import Risks
 
 # A class's model inputs under "inputs", by which a quote finds it, and its tau_i under "levels".
@@ -21,7 +21,8 @@ def risk_classes(book: Book, risks: Risks, levels: DuckDBPyRelation) -> list[Ris
     if not book.has_class_levels:
         return []
     rows = levels.aggregate("risk_id, list(tau_i order by tau_i)").order("risk_id").fetchall()
-    return [{"inputs": risks.X.slice(risk, 1).to_pylist()[0], "levels": own} for risk, own in rows]
+    X = inputs_of(risks.X)
+    return [{"inputs": X.slice(risk, 1).to_pylist()[0], "levels": own} for risk, own in rows]
 
 
 def sort_around_class_levels(

@@ -9,11 +9,12 @@ from quantariff import registry
 from quantariff.book import Book
 from quantariff.estimators.means.contracts import MeanModel
 from quantariff.estimators.means.deviance import deviances
+from quantariff.estimators.means.response import Response
 from quantariff.estimators.shared.base import Floats
+from quantariff.fits.control import choose_under_control, offset_of
 from quantariff.fits.frequency import BASIS
 from quantariff.fits.inputs import Risks, Sample
 from quantariff.fits.records import fitted_table
-from quantariff.fits.selection import choose
 from quantariff.fits.task import Task
 
 # One power for every score, since deviances at different powers cannot be compared.
@@ -27,6 +28,7 @@ def _fit(model: MeanModel, rows: Sample, **earlier: Unpack[registry.EarlierFits]
         rows["claim_amount"],
         exposure=rows["exposure"],
         folds=rows["fold"],
+        offset=offset_of(rows),
         **earlier,
     )
 
@@ -50,5 +52,9 @@ TASK = Task[MeanModel](
 def fit(book: Book, risks: Risks, policies: DuckDBPyRelation) -> pa.Table:
     if book.is_claims_only or not book.models.direct:
         return fitted_table([], risks)
-    shared = {"base_levels": risks.base_levels}
-    return fitted_table([choose(TASK, book, risks.policies(policies), BASIS, shared)], risks)
+    rows = risks.policies(policies)
+    return fitted_table([choose_under_control(TASK, book, risks, rows, BASIS, _response)], risks)
+
+
+def _response(rows: Sample) -> Response:
+    return Response.per_year(rows.X, rows["claim_amount"], rows["exposure"], SCORING_POWER)

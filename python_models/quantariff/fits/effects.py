@@ -1,26 +1,41 @@
 """A linear or additive model's relativities, each against one base risk."""
 
-from typing import Any
+from collections.abc import Iterator
+from itertools import product
 
 import numpy as np
 import pyarrow as pa
 
-from quantariff.estimators.means.contracts import RatedModel
+from quantariff.estimators.means.contracts import MeanEstimator, RatedModel
+from quantariff.estimators.shared.base import Floats
 from quantariff.estimators.shared.contracts import Model
 from quantariff.estimators.shared.design import Design
 from quantariff.estimators.shared.scales import Scale
-from quantariff.features.rules import MISSING_LEVEL, CategoricalRule, NumericRule, Rule
+from quantariff.estimators.shared.tables import Axis, TableProduct
+from quantariff.features.lookups import Lookups
+from quantariff.features.rules import (
+    MISSING_LEVEL,
+    POOLED_LEVEL,
+    CategoricalRule,
+    NumericRule,
+    Rule,
+)
+from quantariff.fits.cells import Record, cell, cells_in, places_on
 from quantariff.fits.inputs import NO_FACTOR
 
 BASE_RATE = "(base)"
 MOST_CURVE_POINTS = 200
-Record = dict[str, Any]
+# An effect's labels, and the inputs in which it differs from the base risk.
+Probe = tuple[Record, Record]
 
 
 def effects(model: Model, rules: list[Rule]) -> list[Record]:
-    """Empty for a model that is not a product of one effect for each factor."""
+    """Empty for a model that is not a product of effects of one factor or two."""
     if not isinstance(model, RatedModel):
         return []
+    replaced, scales = Lookups.of(rules).replaced, TableProduct()
+    scales = model.scales_ if isinstance(model, MeanEstimator) else scales
+    rules = [one for one in rules if one.input_names() and one.name not in replaced]
     base = {name: value for rule in rules for name, value in _base_inputs(rule).items()}
     base_row = pa.Table.from_pylist([base or {NO_FACTOR: 0.0}])
 
@@ -34,10 +49,11 @@ def effects(model: Model, rules: list[Rule]) -> list[Record]:
         ]
 
     described = describe([{"factor": BASE_RATE, "kind": "base_rate"}], base_row, None)
+    described[0]["log_relativity"] += scales.log_base
     probes = [
         ({"factor": rule.name} | one, base | change)
         for rule in rules
-        for one, change in _probes(rule)
+        for one, change in _probes(rule, model.cuts_in(rule.name))
     ]
     rows = pa.Table.from_pylist([inputs for _, inputs in probes])
     probed = describe([record for record, _ in probes], rows, base_row) if probes else []
@@ -52,7 +68,54 @@ def effects(model: Model, rules: list[Rule]) -> list[Record]:
             }
             own.insert(1, whole | per_step)
         described += own
-    return described
+    further = [*_interactions(model, rules, base), *_looked_up(scales)]
+    return described + [record | {"link": model.link} for record in further]
+
+
+def _interactions(model: RatedModel, rules: list[Rule], base: Record) -> Iterator[Record]:
+    """What each cell adds to its two factors' own effects, and so nothing at either's base."""
+    by_input = {name: rule for rule in rules for name in rule.input_names().values()}
+
+    def logs(changes: list[Record]) -> Floats:
+        return model.contrasts(pa.Table.from_pylist([base | one for one in changes])).estimate
+
+    for pair in model.pairs():
+        sides = [_side(name, by_input[name], model.cuts_in(*pair)) for name in pair]
+        first, second = (logs([change for _, change in side]) for side in sides)
+        cells = list(product(*sides))
+        added = logs([a | b for (_, a), (_, b) in cells]) - np.add.outer(first, second).ravel()
+        for ((a, _), (b, _)), log in zip(cells, added + logs([{}]), strict=True):
+            yield cell([a, b]) | {"kind": "interaction", "log_relativity": round(log, 12)}
+
+
+def _side(name: str, rule: Rule, cuts: dict[str, list[float]] | None) -> list[Probe]:
+    """One factor's levels or bands. A smooth effect is given at points, where lower is upper."""
+    factor = {"factor": rule.name}
+    if isinstance(rule, CategoricalRule):
+        return [(factor | {"level": one[name]}, one) for _, one in _probes(rule, None)]
+    if name != rule.name:
+        return [(factor | {"level": MISSING_LEVEL}, {name: 1.0})]
+    if cuts is None:
+        return [
+            (factor | {"level": f"{x:.15g}", "lower": x, "upper": x}, {name: rule.input_of(x)})
+            for x in _points(rule)
+        ]
+    given = [float(f"{np.exp(cut):.12g}") for cut in cuts[name]] if rule.is_logged else cuts[name]
+    inputs = ({name: value} for value in Axis(name, cuts=cuts[name]).examples().to_pylist())
+    return list(zip(places_on(Axis(name, cuts=given), rule.is_whole), inputs, strict=True))
+
+
+def _looked_up(scales: TableProduct) -> Iterator[Record]:
+    """A fixed scale is as it was given, and credibility's relativities are against 1."""
+    for table in scales.tables:
+        kind = {"kind": "level" if len(table.axes) == 1 else "interaction"}
+        records = cells_in(table)
+        if len(table.axes) == 1:
+            records = [{key: one[key] for key in ("factor", "level")} for one in records]
+            if table.axes[0].other < 0:
+                yield records[0] | kind | {"level": POOLED_LEVEL, "log_relativity": 0.0}
+        for record, log in zip(records, table.logs, strict=True):
+            yield record | kind | {"log_relativity": log}
 
 
 def logged_factors(model: Model, rules: list[Rule]) -> set[str]:
@@ -100,8 +163,7 @@ def _base_inputs(rule: Rule) -> Record:
     return dict.fromkeys(rule.input_names().values(), 0.0) | {rule.name: rule.input_of(rule.median)}
 
 
-def _probes(rule: Rule) -> list[tuple[Record, Record]]:
-    """Each effect's labels, and the inputs in which it differs from the base risk."""
+def _probes(rule: Rule, cuts: dict[str, list[float]] | None) -> list[Probe]:
     if isinstance(rule, CategoricalRule):
         return [
             ({"kind": "level", "level": level, "is_base": level == rule.base}, {rule.name: level})
@@ -109,7 +171,10 @@ def _probes(rule: Rule) -> list[tuple[Record, Record]]:
         ]
     span = {"base_value": rule.median, "min_value": rule.low, "max_value": rule.high}
     missing = dict.fromkeys(list(rule.input_names().values())[1:], 1.0)
-    probes: list[tuple[Record, Record]] = [({"kind": "missing", "level": MISSING_LEVEL}, missing)]
+    probes: list[Probe] = [({"kind": "missing", "level": MISSING_LEVEL}, missing)]
+    if cuts is not None:
+        bands = _side(rule.name, rule, cuts)
+        return probes + [(cell([one]) | {"kind": "band"} | span, change) for one, change in bands]
     return probes + [
         ({"kind": "curve", "value": value} | span, {rule.name: rule.input_of(value)})
         for value in _points(rule)

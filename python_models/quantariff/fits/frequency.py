@@ -12,12 +12,14 @@ from quantariff.estimators.means.contracts import CountModel, FrequencyModel
 from quantariff.estimators.means.count_law import CountLaw
 from quantariff.estimators.means.deviance import deviances
 from quantariff.estimators.means.negative_binomial import NegativeBinomialGLM
+from quantariff.estimators.means.response import Response
 from quantariff.estimators.shared.base import Floats, single_threaded
 from quantariff.fits.blending import BlendedFrequency
+from quantariff.fits.control import choose_under_control, offset_of
 from quantariff.fits.cut_counts import allowing_for_cuts
 from quantariff.fits.inputs import Risks, Sample
 from quantariff.fits.records import fitted_table
-from quantariff.fits.selection import Choice, choose
+from quantariff.fits.selection import Choice
 from quantariff.fits.task import Task
 
 BASIS = "annual"
@@ -28,7 +30,13 @@ def _fit(
 ) -> FrequencyModel:
     exposure = rows["exposure" if isinstance(model, CountModel) else "years"]
     return registry.fit(
-        model, rows.X, rows["claim_count"], exposure=exposure, folds=rows["fold"], **earlier
+        model,
+        rows.X,
+        rows["claim_count"],
+        exposure=exposure,
+        folds=rows["fold"],
+        offset=offset_of(rows),
+        **earlier,
     )
 
 
@@ -56,7 +64,11 @@ TASK = Task[FrequencyModel](
 
 
 def choose_frequency(book: Book, risks: Risks, policies: Sample) -> Choice[FrequencyModel]:
-    return choose(TASK, book, policies, BASIS, {"base_levels": risks.base_levels})
+    return choose_under_control(TASK, book, risks, policies, BASIS, _response)
+
+
+def _response(rows: Sample) -> Response:
+    return Response.per_year(rows.X, rows["claim_count"], rows["exposure"], power=1)
 
 
 @single_threaded

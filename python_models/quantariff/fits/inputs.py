@@ -11,6 +11,8 @@ import pyarrow.compute as pc
 from duckdb import DuckDBPyRelation
 from numpy.typing import NDArray
 
+from quantariff.estimators.shared.base import beside_the_inputs
+from quantariff.features.lookups import Lookups
 from quantariff.features.rules import CategoricalRule, rules_from_table
 
 PREDICTION_BATCH_ROWS = 25_000
@@ -82,10 +84,14 @@ class Risks:
         names = {old: new for rule in self.rules for old, new in rule.input_names().items()}
         table = self._inputs()
         # A table needs a column to have rows, and every model ignores a constant.
-        return pa.table(
+        X = pa.table(
             {new: _compact(table[old]) for old, new in names.items()}
             or {NO_FACTOR: np.zeros(table.num_rows)}
         )
+        for name, column in Lookups.of(self.rules).columns.items():
+            given = self._features.order("risk_id").select(column).to_arrow_table()[column]
+            X = beside_the_inputs(X, name, _compact(given))
+        return X
 
     def sample(self, outcomes: Rows) -> Sample:
         # A fixed order, because row order changes a fit's last digits and a booster's trees.

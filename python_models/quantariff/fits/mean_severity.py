@@ -13,22 +13,30 @@ from quantariff.book import Book
 from quantariff.estimators.means.contracts import MeanModel
 from quantariff.estimators.means.deviance import deviances
 from quantariff.estimators.means.large_claims import limited_and_median, uplift
+from quantariff.estimators.means.response import Response
 from quantariff.estimators.shared.base import Floats, side_by_side, single_threaded
 from quantariff.fits import severity
 from quantariff.fits.blending import BlendedMean
+from quantariff.fits.control import choose_under_control, offset_of
 from quantariff.fits.curves import CurveMean, CurveModel, LimitedMean
 from quantariff.fits.distribution import predict_rows
 from quantariff.fits.inputs import Risks, Sample
 from quantariff.fits.predictions import by_risk
 from quantariff.fits.records import fitted_table
-from quantariff.fits.selection import Candidate, Choice, choose
+from quantariff.fits.selection import Candidate, Choice
 from quantariff.fits.store import StoredModels
 from quantariff.fits.task import Task, naming_the_model
 
 
 def _fit(model: MeanModel, rows: Sample, **earlier: Unpack[registry.EarlierFits]) -> MeanModel:
     return registry.fit(
-        model, rows.X, rows["amount"], sample_weight=rows["weight"], folds=rows["fold"], **earlier
+        model,
+        rows.X,
+        rows["amount"],
+        sample_weight=rows["weight"],
+        folds=rows["fold"],
+        offset=offset_of(rows),
+        **earlier,
     )
 
 
@@ -89,6 +97,8 @@ def fit(
         sample, curve = samples[basis], earlier.curve(basis)
         curve_mean = partial(_curve_mean, book, risks, sample, singles[basis], curve)
         is_blended = registry.BLEND in book.models.mean_severity and basis in limited_means
+        # A curve's mean cannot be kept monotone.
+        is_blended &= not any(rule.name in book.directions for rule in risks.rules)
         members = [_curve_member(curve, sample, limited_means[basis])] if is_blended else []
         return choose_mean(book, risks, sample, basis, curve_mean, members)
 
@@ -116,12 +126,19 @@ def choose_mean(
     curve_mean: Callable[[bool], Candidate[MeanModel]] | None = None,
     further_members: Sequence[Candidate[MeanModel]] = (),
 ) -> Choice[MeanModel]:
-    shared = {"base_levels": risks.base_levels}
-    choice = choose(TASK, book, sample, basis, shared, curve_mean, further_members)
+    further = (curve_mean, further_members)
+    choice = choose_under_control(TASK, book, risks, sample, basis, _response, *further)
     for blended in _blends(choice):
         actual = float((sample["amount"] * sample["weight"]).sum())
         blended.balance(sample.X, sample["weight"], actual)
     return choice
+
+
+def _response(rows: Sample) -> Response:
+    """Limited, so that one claim cannot price a postcode."""
+    return Response.of_amounts(
+        rows.X, limited_and_median(rows.X, rows["amount"])[0], rows["weight"]
+    )
 
 
 def _blends(choice: Choice[MeanModel]) -> list[BlendedMean]:

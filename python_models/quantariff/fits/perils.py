@@ -80,8 +80,8 @@ class PerilRisks(Risks):
         """The stored inputs pool levels by all the claims, and a peril may have fewer."""
         inputs = super()._inputs()
         for rule in self.rules if self.book.has_perils else ():
-            if isinstance(rule, CategoricalRule):
-                [name], labels = rule.input_names(), f"{rule.column}_level"
+            if isinstance(rule, CategoricalRule) and not rule.relativities:
+                [name], labels = rule.input_names(), rule.unpooled_column
                 levels = self._features.order("risk_id").select(labels).to_arrow_table()[labels]
                 is_own = pc.is_in(levels, pa.array(rule.own_levels, pa.string()))
                 pooled = pc.if_else(is_own, levels, rule.stand_in)

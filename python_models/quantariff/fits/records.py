@@ -13,6 +13,7 @@ from quantariff.estimators.shared.contracts import (
     as_contract,
 )
 from quantariff.fits.blending import Blended
+from quantariff.fits.cells import SIDES
 from quantariff.fits.curves import CurveMean
 from quantariff.fits.effects import effects, logged_factors
 from quantariff.fits.inputs import Risks
@@ -33,6 +34,7 @@ EFFECT = pa.struct(
     dict.fromkeys(("factor", "kind", "level", "link"), TEXT)
     | dict.fromkeys(("value", "base_value", "min_value", "max_value", "shift"), NUMBER)
     | {"is_base": pa.bool_(), "log_relativity": NUMBER, "margin": NUMBER}
+    | SIDES
 )
 SCHEMA = pa.schema(
     {

@@ -39,7 +39,7 @@ def claim_mixtures(
 ) -> pa.Table:
     """`claims` has each risk's expected claims, and `members` the segments that it is in."""
     per_claim = "basis = 'per_claim'"
-    curves = curves.filter(f"{per_claim} and max_amount > 0")
+    curves = curves.filter(f"{per_claim} and max_amount > 0 and risk_id < {len(claims)}")
     losses = losses.filter(f"{per_claim} and weight = 1")
     [(levels,)] = grids.filter(per_claim).select("levels").fetchall()
     expected = claims.order("risk_id").select("expected_claims").fetchnumpy()["expected_claims"]
@@ -75,9 +75,15 @@ def claim_mixtures(
     return pa.Table.from_pylist(rows, MIXTURES)
 
 
+def with_unpriced_risks(by_risk: Floats) -> Floats:
+    """A book with a control has as many risks again, which are only observed and weigh nothing."""
+    return np.pad(by_risk, (0, by_risk.size))
+
+
 def segment_weights(members: DuckDBPyRelation, by_risk: Floats) -> sparse.csr_matrix:
     """A row for each risk, with its weight under each segment that it is in."""
     pairs = members.fetchnumpy()
+    by_risk = with_unpriced_risks(by_risk)
     return sparse.csr_matrix((by_risk[pairs["risk_id"]], (pairs["risk_id"], pairs["segment_id"])))
 
 

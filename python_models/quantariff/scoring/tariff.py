@@ -119,6 +119,8 @@ class Tariff:
             ids = ["policy_id"] if is_there else []
         columns = []
         for factor, rule in zip(factor_columns(self.book), self._rules, strict=True):
+            if rule.control is not None:
+                continue
             # marts.policies publishes a factor under another name where its own is taken.
             is_renamed = matching_positions(header, factor.published_name)
             name = factor.published_name if is_renamed else factor.name
@@ -132,8 +134,9 @@ class Tariff:
 
     def price_batch(self, batch: Batch, first_number: int) -> pa.Table:
         """`batch` holds `columns`. A quote without an id is numbered from `first_number`."""
-        names, count = [rule.column for rule in self._rules], batch.rows.size
+        names, count = [rule.column for rule in self._quoted], batch.rows.size
         factors = dict(zip(names, batch.columns, strict=False)) | self.terms(batch)
+        held = {r.column: pa.repeat(r.control, count) for r in self._rules if r.control is not None}
         figures, joins = list(FLAGS), ""
         if self.book.has_cover:
             paid = "(select coalesce(max(cost), 0) from pricing.risk_peril_payments as own where"
@@ -145,7 +148,7 @@ class Tariff:
             joins = "left join pricing.risk_cover_flags using (risk_id)"
         with duckdb.connect() as connection:
             # A quote's place stands in for its id, which need not be unique.
-            self._load(connection, pa.table({"policy_id": np.arange(count)} | factors))
+            self._load(connection, pa.table({"policy_id": np.arange(count)} | factors | held))
             priced = connection.sql(
                 f"""
                 select premiums.*, {", ".join(figures)}
@@ -166,7 +169,7 @@ class Tariff:
 
     def terms(self, batch: Batch) -> dict[str, Values]:
         """Raises InputError for a term that is faulty, or that the data cannot price."""
-        given = batch.columns[len(self._rules) :][: len(term_columns(self.book))]
+        given = batch.columns[len(self._quoted) :][: len(term_columns(self.book))]
         return cover.quoted_terms(
             self.book,
             self._perils,
@@ -180,6 +183,11 @@ class Tariff:
     @cached_property
     def _rules(self) -> list[Any]:
         return rules_from_table(self.tables["features.factor_rules"])
+
+    @cached_property
+    def _quoted(self) -> list[Any]:
+        """A quote need not give a control."""
+        return [rule for rule in self._rules if rule.control is None]
 
     @cached_property
     def _models(self) -> StoredModels:

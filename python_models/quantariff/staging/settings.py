@@ -75,6 +75,8 @@ def layout_of(book: Book) -> dict[str, Any]:
         "is_held_out_by_column": book.holdout.column is not None,
         "id_parts": _id_parts(book),
         "has_charges": book.risk_file.charged_premium is not None,
+        "has_controls": book.has_controls,
+        "tariff_scenario": book.tariff_scenario,
         "has_expectiles": book.expectiles is not None,
         "is_claims_only": book.is_claims_only,
         "is_compound": book.is_compound,

@@ -1,0 +1,55 @@
+{{ config(materialized='view') }}
+
+with looked_up as (
+    select
+        policies.policy_id,
+        unnest(tariffs.cells) as cell_id,
+        unnest(tariffs.steps) as premium
+    from {{ ref('policy_exposures') }} as policies
+    inner join {{ ref('predicted_tariff') }} as tariffs on policies.risk_id = tariffs.risk_id
+),
+
+added as (
+    select
+        policy_id,
+        unnest([1, 2, 3, 4, 5]) as place,
+        unnest([
+            '(fixed expense)', '(commission)', '(profit)', '(minimum premium)', '(cap on change)'
+        ]) as step,
+        unnest([
+            expense,
+            commission_amount,
+            profit_amount,
+            indicated_premium - loaded_premium,
+            commercial_premium - indicated_premium
+        ]) as amount,
+        unnest([
+            tariff_premium + expense,
+            tariff_premium + expense + commission_amount,
+            loaded_premium,
+            indicated_premium,
+            commercial_premium
+        ]) as premium
+    from {{ ref('commercial_premiums') }}
+)
+
+select
+    looked_up.policy_id,
+    cells.table_order as step_order,
+    cells.table_name as step,
+    cells.level,
+    if(cells.table_order > 0, cells.relativity, null) as relativity,
+    if(cells.table_order = 0, cells.relativity, null) as amount,
+    looked_up.premium
+from looked_up
+inner join {{ ref('fitted_tariff') }} as cells on looked_up.cell_id = cells.cell_id
+union all
+select
+    added.policy_id,
+    added.place + (select max(table_order) from {{ ref('fitted_tariff') }}) as step_order,
+    added.step,
+    null as level,
+    null as relativity,
+    added.amount,
+    added.premium
+from added

@@ -1,0 +1,108 @@
+"""What a tariff's tables are looked up by: the factors as given, the terms and the cover."""
+
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+import pyarrow as pa
+from duckdb import DuckDBPyRelation
+
+from quantariff.book import Book
+from quantariff.book.terms import TermColumn, term_columns, terms_by_peril
+from quantariff.estimators.shared.banding import round_cuts
+from quantariff.estimators.shared.tables import Axis
+from quantariff.features.rules import CategoricalRule, NumericRule, Rule
+
+NO_COVER = "(none)"
+
+
+@dataclass(frozen=True)
+class RatingInputs:
+    """A control is not among them, since every price holds it at one value."""
+
+    rules: list[Rule]
+    # The deductibles and limits that are not factors too.
+    amounts: list[TermColumn]
+    # By peril, the column that says whether it is covered. Together they are one factor.
+    covers: dict[str, TermColumn]
+    cover_name: str
+
+    @classmethod
+    def of(cls, book: Book, rules: list[Rule]) -> Self:
+        rules = [rule for rule in rules if rule.control is None]
+        taken, amounts = {rule.name.lower() for rule in rules}, []
+        for term in term_columns(book):
+            if term.kind != "covered" and term.name.lower() not in taken:
+                taken.add(term.name.lower())
+                amounts.append(term)
+        covers = {name: own.covered for name, own in terms_by_peril(book).items() if own.covered}
+        name = "Cover"
+        while name.lower() in taken:
+            name += " bought"
+        return cls(rules, amounts, covers, name)
+
+    @property
+    def whole_numbers(self) -> list[str]:
+        return [one.name for one in self.rules if isinstance(one, NumericRule) and one.is_whole]
+
+    def table(self, features: DuckDBPyRelation, policies: DuckDBPyRelation) -> pa.Table:
+        """Row i is risk i, under the user's names."""
+        names = {
+            f"{rule.column}_level" if isinstance(rule, CategoricalRule) else rule.column: rule.name
+            for rule in self.rules
+        } | {term.column: term.name for term in self.amounts}
+        terms = {term.column for term in (*self.amounts, *self.covers.values())}
+        risks = policies.select("risk_id", *sorted(terms)).distinct().join(features, "risk_id")
+        rows = risks.select(*dict.fromkeys(["risk_id", *names, *terms])).order("risk_id")
+        found = rows.to_arrow_table().combine_chunks()
+        columns = {name: found[column] for column, name in names.items()}
+        for term in (term for term in self.amounts if term.kind == "deductible"):
+            columns[term.name] = columns[term.name].fill_null(0.0)
+        if self.covers:
+            flags = zip(
+                *(found[one.column].to_pylist() for one in self.covers.values()), strict=True
+            )
+            columns[self.cover_name] = pa.array(map(self._cover, flags), pa.string())
+        # A table needs a column to have rows.
+        return pa.table(columns or {"": found["risk_id"]})
+
+    def axes(self, X: pa.Table) -> list[Axis]:
+        """With every cut that may be used, from the rows that the tables are fitted on."""
+        axes = []
+        for rule in self.rules:
+            if isinstance(rule, NumericRule):
+                axes.append(_banded(X, rule.name, None if rule.marks_missing else rule.median))
+            else:
+                levels = list(dict.fromkeys([*rule.own_levels, rule.stand_in]))
+                axes.append(Axis(rule.name, levels, other=levels.index(rule.stand_in)))
+        for term in self.amounts:
+            # An empty limit is none, and is at least as high as any other.
+            usual = 0.0 if term.kind == "deductible" else np.inf
+            axes.append(_banded(X, term.name, None if X[term.name].null_count else usual))
+        if self.covers:
+            axes.append(Axis(self.cover_name, sorted(X[self.cover_name].unique().to_pylist())))
+        return axes
+
+    def base_risk(self, X: pa.Table) -> pa.Table:
+        """Each factor's base level or median, and the commonest terms."""
+        base = {r.name: r.base if isinstance(r, CategoricalRule) else r.median for r in self.rules}
+
+        def commonest(name: str) -> object:
+            counted = X[name].value_counts()
+            return counted.field("values")[int(np.argmax(counted.field("counts")))].as_py()
+
+        row = {name: base[name] if name in base else commonest(name) for name in X.column_names}
+        return pa.Table.from_pylist([row], X.schema)
+
+    def _cover(self, flags: tuple[bool, ...]) -> str:
+        return (
+            " + ".join(name for name, has in zip(self.covers, flags, strict=True) if has)
+            or NO_COVER
+        )
+
+
+def _banded(X: pa.Table, name: str, if_missing: float | None) -> Axis:
+    """With no value `if_missing`, a missing number has a place of its own."""
+    cuts = round_cuts(*np.unique(X[name].drop_null().to_numpy(), return_counts=True))
+    other = len(cuts) + 1 if if_missing is None else np.searchsorted(cuts, if_missing, "right")
+    return Axis(name, cuts=cuts, other=int(other))

@@ -1,0 +1,166 @@
+"""Turns one scenario's premiums into a base rate and tables, balanced to the same total."""
+
+from dataclasses import replace
+
+import numpy as np
+import pyarrow as pa
+from duckdb import ColumnExpression, ConstantExpression, DuckDBPyRelation
+
+from quantariff.book import Book
+from quantariff.estimators.means.contracts import MeanEstimator, MeanModel
+from quantariff.estimators.means.monotone import SIGNS
+from quantariff.estimators.means.tabulating import Detail, tabulate
+from quantariff.estimators.shared.base import Floats, single_threaded
+from quantariff.estimators.shared.tables import Axis, Table, TableProduct, cells_of
+from quantariff.features.lookups import Lookups, as_given, factor_of
+from quantariff.features.perils import rows_of
+from quantariff.features.rules import rules_from_table
+from quantariff.fits.blending import BlendedMean
+from quantariff.fits.published_tariff import PublishedTariff
+from quantariff.fits.rating_inputs import RatingInputs
+from quantariff.fits.store import StoredModels
+
+DETAIL = Detail(
+    most_pairs=15,
+    most_bands=40,
+    most_bands_in_a_pair=20,
+    least_pair_gain=0.005,
+    least_cut_gain=0.002,
+)
+SIGNIFICANT_DIGITS = 5
+
+
+@single_threaded
+def fit(
+    book: Book,
+    rules: DuckDBPyRelation,
+    features: DuckDBPyRelation,
+    policies: DuckDBPyRelation,
+    premiums: DuckDBPyRelation,
+    candidates: DuckDBPyRelation,
+    grids: DuckDBPyRelation,
+    peril_costs: DuckDBPyRelation,
+) -> pa.Table:
+    """The relativities follow the training risks. The base rate balances the whole book."""
+    inputs = RatingInputs.of(book, rules_from_table(rules.to_arrow_table()))
+    X, rows = inputs.table(features, policies), policies.order("risk_id, policy_id")
+    ids, years, is_training = (
+        rows.select("risk_id, exposure, is_modelled and not is_holdout").fetchnumpy().values()
+    )
+    exposure, weight = (np.bincount(ids, own) for own in (years, years * is_training))
+    premiums = premiums.filter(
+        ColumnExpression("scenario") == ConstantExpression(book.tariff_scenario)
+    )
+    technical = premiums.order("risk_id").select("premium").fetchnumpy()["premium"][: X.num_rows]
+    weight *= technical > 0
+    if inputs.covers:
+        # A mix of perils that no training policy bought must have a price too.
+        mixes = X[inputs.cover_name].to_numpy()
+        is_new = ~np.isin(mixes, np.unique(mixes[weight > 0])) & (technical > 0)
+        weight[is_new] = weight[weight > 0].min()
+    used = np.flatnonzero(weight)
+    scales = _model_scales(candidates, grids, peril_costs)
+    tables = _tables(book, inputs, X.take(used), technical[used], weight[used], scales)
+    if inputs.covers:
+        tables = _with_nothing_for_no_cover(tables, inputs.cover_name, X)
+    relativities = np.exp(TableProduct(tables).log_mean(X))
+    log_base = float(np.log((exposure @ technical) / (exposure @ relativities)))
+    covers = {peril: term.name for peril, term in inputs.covers.items()}
+    product = TableProduct(tables, log_base)
+    return PublishedTariff(product, inputs.whole_numbers, covers, inputs.cover_name).rows(
+        X, exposure
+    )
+
+
+def _tables(
+    book: Book,
+    inputs: RatingInputs,
+    X: pa.Table,
+    premium: Floats,
+    weight: Floats,
+    scales: list[tuple[Table, float]],
+) -> tuple[Table, ...]:
+    lookups = Lookups.of(inputs.rules)
+    fixed = tuple(replace(table, axes=_plain(table.axes)) for table in lookups.fixed)
+    layouts = [*([lookups.location] if lookups.location else []), *lookups.levels]
+    shrunk = [_from_the_models(axes, X, scales) for axes in layouts]
+    apart = lookups.replaced | {table.names[0] for table in fixed}
+    axes = [axis for axis in inputs.axes(X) if axis.name not in apart]
+    names = {axis.name for axis in axes}
+    product = tabulate(
+        X,
+        (np.log(premium / premium.mean()) - TableProduct(fixed).log_mean(X)).round(9),
+        weight,
+        axes,
+        replace(DETAIL, most_pairs=DETAIL.most_pairs - sum(len(one) == 2 for one in layouts)),
+        {name: SIGNS[direction] for name, direction in book.directions.items()},
+        [pair for pair in book.interactions if names.issuperset(pair)],
+        shrunk,
+    )
+    base_risk = inputs.base_risk(X)
+    tables = [
+        _rounded(one, one.log_relativity(base_risk)[0] if names.issuperset(one.names) else 0.0)
+        for one in product.tables
+    ]
+    order = {name: place for place, name in enumerate(X.column_names)}
+    one_ways = sorted(
+        (t for t in (*tables, *fixed) if len(t.axes) == 1), key=lambda t: order[t.names[0]]
+    )
+    return (*one_ways, *(table for table in tables if len(table.axes) == 2))
+
+
+def _model_scales(
+    candidates: DuckDBPyRelation, grids: DuckDBPyRelation, costs: DuckDBPyRelation
+) -> list[tuple[Table, float]]:
+    """The published means' own tables, each with its share in the premium."""
+    totals = costs.order("peril").fetchall()
+    found = []
+    for peril, cost in totals:
+        models = StoredModels(rows_of(peril, candidates), grids=rows_of(peril, grids))
+        for slot, basis in (("frequency", "annual"), ("mean_severity", "per_claim")):
+            mean = models.of(slot, MeanModel)[basis].published
+            parts = [(mean, 1.0)]
+            if isinstance(mean, BlendedMean):
+                parts = list(zip(mean.members, mean.blend.weights_, strict=True))
+            for model, weight in parts:
+                if isinstance(model, MeanEstimator):
+                    share = weight * cost / sum(own for _, own in totals)
+                    found += [(table, share) for table in model.scales_.tables]
+    return found
+
+
+def _from_the_models(axes: list[Axis], X: pa.Table, scales: list[tuple[Table, float]]) -> Table:
+    """Where a level has few policies, the models' own credibility says more than they do."""
+    plain = _plain(axes)
+    table = Table.full(plain, np.zeros([axis.size for axis in axes]))
+    if len(axes) == 2 and axes[0].levels:
+        cells = np.unique(cells_of(plain, X))
+        table = Table(plain, cells[cells >= 0].tolist(), [0.0] * int((cells >= 0).sum()))
+    examples = table.examples().rename_columns([as_given(name) for name in table.names])
+    own = (one for one in scales if factor_of(one[0].axes[-1]) == table.names[-1])
+    logs = sum((share * one.log_relativity(examples) for one, share in own), np.array(table.logs))
+    return replace(table, logs=logs.tolist())
+
+
+def _with_nothing_for_no_cover(
+    tables: tuple[Table, ...], name: str, X: pa.Table
+) -> tuple[Table, ...]:
+    """Any mix of perils that had no premium to follow has none."""
+
+    def completed(table: Table) -> Table:
+        known = table.axes[0].levels or []
+        added = sorted(set(X[name].unique().to_pylist()) - set(known))
+        logs = np.array([*table.logs, *[-np.inf] * len(added)])
+        return Table.full([Axis(name, [*known, *added])], logs)
+
+    return tuple(completed(table) if table.names == (name,) else table for table in tables)
+
+
+def _plain(axes: list[Axis]) -> list[Axis]:
+    return [replace(axis, name=factor_of(axis)) for axis in axes]
+
+
+def _rounded(table: Table, at_base: float) -> Table:
+    relativities = np.exp(np.array(table.logs) - at_base)
+    rounded = [float(f"{one:.{SIGNIFICANT_DIGITS}g}") for one in relativities]
+    return replace(table, logs=np.log(rounded).tolist())
