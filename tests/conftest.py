@@ -9,7 +9,7 @@ from hypothesis import settings
 pytest.register_assert_rewrite("support")
 
 from quantariff.builds.demo import write_demo_book  # noqa: E402
-from support import MAY_BUILD, Warehouse, quantariff, write_book  # noqa: E402
+from support import MAY_BUILD, Warehouse, controlled_book, quantariff, write_book  # noqa: E402
 from support.odd_book import ODD_SETTINGS, odd_policies  # noqa: E402
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
@@ -19,7 +19,7 @@ settings.load_profile("seeded")
 @pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(items):
     for item in items:
-        if {"demo", "plain_demo", "odd_names"}.intersection(item.fixturenames):
+        if {"demo", "plain_demo", "odd_names", "controlled"}.intersection(item.fixturenames):
             item.add_marker("build")
     # The files that build go first, so that the workers finish together.
     slow = {item.path for item in items if item.get_closest_marker("build")}
@@ -69,6 +69,17 @@ def odd_names(tmp_path_factory):
         return quantariff("build", book, cwd=folder)
 
     return built_once(tmp_path_factory, "odd names", build_in)
+
+
+@pytest.fixture(scope="session")
+def controlled(tmp_path_factory):
+    """A book with a known truth, and all that an actuary can impose on one."""
+
+    def build_in(folder):
+        book = write_book(folder, controlled_book.SETTINGS, policies=controlled_book.policies())
+        return quantariff("build", book, cwd=folder)
+
+    return built_once(tmp_path_factory, "controlled", build_in)
 
 
 @pytest.fixture(scope="session")

@@ -85,7 +85,8 @@
             'a level of its own; a number takes the training median'),
         ('level_pooled', 'policies', 'has_pooled_level', 'claim_amount',
             'priced with the other rare levels, or as the base level'),
-        ('level_unseen', 'policies', 'has_unseen_level', 'claim_amount', 'priced as a rare level'),
+        ('level_unseen', 'policies', 'has_unseen_level', 'claim_amount',
+            'priced as a rare level, or as its parent'),
         ('outside_training_range', 'policies', 'is_outside_training_range', 'claim_amount',
             'priced at the nearest end of the range'),
     ]) }}

@@ -16,7 +16,8 @@ def test_only_price_settings_leave_the_fits_key_alone():
     assert keys() == keys(resources={"threads": 1}, keep_releases=9)
     assert marked(Book, MovesNoNumber).keys() == {"resources", "keep_releases"}
     for key, value in NEW_PRICES.items():
-        assert {name for name, _ in keys(**{key: value}).items() - keys().items()} == {key}
+        changed = {name for name, _ in keys(**{key: value}).items() - keys().items()}
+        assert changed == {key, *(["tariff.scenario"] if key == "tariff" else [])}
     others = [
         keys(seed=1),
         keys(cleaning={"claim_cap": 5}),

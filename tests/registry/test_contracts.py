@@ -88,7 +88,7 @@ def test_a_build_words_the_refusal_for_the_user(rows, monkeypatch):
 @pytest.mark.parametrize(
     ("entry", "shared", "words"),
     [
-        ({"name": "gam", "monotone": {}}, {}, "name a model that has: catboost, xgboost"),
+        ({"name": "flat", "monotone": {}}, {}, "name a model that has: logit, poisson_glm"),
         ({"name": "gam"}, {"depth": 2}, "name a model that has: catboost, xgboost"),
         ({"name": "gam", "knot": 3}, {}, "Did you mean 'knots'"),
     ],

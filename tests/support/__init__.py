@@ -27,6 +27,7 @@ NEW_PRICES = {
     "alphas": [0.8, 0.995],
     "deductibles": [75],
     "portfolio": {"frequency_shock": 0.1},
+    "tariff": {"expenses": {"fixed": 10}},
     "currency": "EUR",
     "checks": "warn",
     "name": "renamed",

@@ -12,6 +12,7 @@ ODD_SETTINGS = {
     "policies": {"path": "policies.csv", "id": "id", "claim_amount": "paid"},
     "factors": {ODD_FACTOR: "categorical", "exposure": "categorical"},
     "holdout": "none",
+    "tariff": True,
     "models": {"frequency": "logit", "severity": "empirical"},
     "scenarios": [
         {"name": ODD_LEVEL, "tau": 0.9, "gamma": 0.5},

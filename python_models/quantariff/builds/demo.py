@@ -77,6 +77,10 @@ perils:
     covered: has_windscreen_cover
     deductible: {WINDSCREEN_DEDUCTIBLE}
     factors: [region, vehicle_group, vehicle_age]
+tariff:
+  expenses: {{fixed: 30, commission: 0.12, profit: 0.05}}
+  minimum_premium: 120
+  max_change: 0.25
 """
 )
 

@@ -60,7 +60,7 @@ def screen(column: Profile, file: FileProfile, is_list: bool, outcomes: list[str
         "a split of the rows; to hold one out, see holdout": levels <= SPLIT_LEVELS
         or {word for word in name.words if not word.isdigit()} - {"is", "cv"}
         in [{one} for one in SPLITS],
-        "the year of the experience, which no new quote is in": values is not None
+        "the year of the experience; to allow for it, list it with a control": values is not None
         and _is_calendar_year(column, values),
         "an id": _is_an_id(column, file),
         "nearly every row has its own value, like an id": distinct

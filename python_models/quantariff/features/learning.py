@@ -5,6 +5,7 @@ from typing import Any
 
 import ibis.expr.types as ir
 import numpy as np
+from numpy.typing import NDArray
 
 from quantariff.book import Book
 from quantariff.book.factors import FactorColumn, factor_columns
@@ -231,7 +232,7 @@ def _numeric_rule(
     )
 
 
-def _grid(values: Floats, rows: Floats, low: float, high: float) -> list[float]:
+def _grid(values: Floats, rows: NDArray[np.intp], low: float, high: float) -> list[float]:
     """Even across the map, and closer where the policies are. A stray point widens nothing."""
     even, spare = np.linspace(low, high, LINES_ON_A_MAP), (high - low) / LINES_ON_A_MAP / 4
     lines = {roundest(line - spare, line + spare) for line in even.tolist()}

@@ -38,13 +38,14 @@ class Lookups:
         fixed = [rule for rule in levelled.values() if rule.relativities]
         credible = sorted((rule for rule in levelled.values() if rule.is_credible), key=depth)
         read = [*fixed, *(one for rule in credible for one in named_by(rule))]
+        replaced: list[Rule] = [*credible, *mapped]
         return cls(
             [_fixed_table(rule) for rule in fixed],
             [[_axis(one) for one in named_by(rule)] for rule in credible],
             [Axis(as_given(rule.name), cuts=rule.grid) for rule in mapped] or None,
             {as_given(rule.name): f"{rule.column}_level" for rule in read}
             | {as_given(rule.name): rule.column for rule in mapped},
-            {name for rule in (*credible, *mapped) for name in rule.input_names().values()},
+            {name for rule in replaced for name in rule.input_names().values()},
         )
 
 

@@ -17,7 +17,7 @@ SIDES = {f"{name}_{side}": kind for side in (1, 2) for name, kind in SIDE.items(
 
 def places_on(axis: Axis, is_whole: bool) -> list[Record]:
     """A band runs from `lower` up to under `upper`, and an open end has no bound."""
-    factor = {"factor": factor_of(axis)}
+    factor: Record = {"factor": factor_of(axis)}
     if axis.levels is not None:
         return [factor | {"level": level} for level in axis.levels]
     edges = [None, *axis.cuts, None]

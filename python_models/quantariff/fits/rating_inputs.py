@@ -1,5 +1,6 @@
 """What a tariff's tables are looked up by: the factors as given, the terms and the cover."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Self
 
@@ -13,7 +14,7 @@ from quantariff.estimators.shared.banding import round_cuts
 from quantariff.estimators.shared.tables import Axis
 from quantariff.features.rules import CategoricalRule, NumericRule, Rule
 
-NO_COVER = "(none)"
+NO_COVER, AND = "(none)", " + "
 
 
 @dataclass(frozen=True)
@@ -96,9 +97,18 @@ class RatingInputs:
 
     def _cover(self, flags: tuple[bool, ...]) -> str:
         return (
-            " + ".join(name for name, has in zip(self.covers, flags, strict=True) if has)
-            or NO_COVER
+            AND.join(name for name, has in zip(self.covers, flags, strict=True) if has) or NO_COVER
         )
+
+
+def perils_in(mix: str, perils: Iterable[str]) -> list[str]:
+    """Those that a level of the cover names. A peril's own name may have a + in it."""
+    found, left = [], f"{mix}{AND}"
+    for peril in perils:
+        if left.startswith(f"{peril}{AND}"):
+            found.append(peril)
+            left = left.removeprefix(f"{peril}{AND}")
+    return found
 
 
 def _banded(X: pa.Table, name: str, if_missing: float | None) -> Axis:

@@ -11,7 +11,7 @@ from quantariff.estimators.means.contracts import MeanEstimator, MeanModel
 from quantariff.estimators.means.monotone import SIGNS
 from quantariff.estimators.means.tabulating import Detail, tabulate
 from quantariff.estimators.shared.base import Floats, single_threaded
-from quantariff.estimators.shared.tables import Axis, Table, TableProduct, cells_of
+from quantariff.estimators.shared.tables import Axis, Table, TableProduct, cells_of, sums_by
 from quantariff.features.lookups import Lookups, as_given, factor_of
 from quantariff.features.perils import rows_of
 from quantariff.features.rules import rules_from_table
@@ -22,10 +22,10 @@ from quantariff.fits.store import StoredModels
 
 DETAIL = Detail(
     most_pairs=15,
-    most_bands=40,
-    most_bands_in_a_pair=20,
+    most_bands=50,
+    most_bands_in_a_pair=25,
     least_pair_gain=0.005,
-    least_cut_gain=0.002,
+    least_cut_gain=0.001,
 )
 SIGNIFICANT_DIGITS = 5
 
@@ -47,7 +47,7 @@ def fit(
     ids, years, is_training = (
         rows.select("risk_id, exposure, is_modelled and not is_holdout").fetchnumpy().values()
     )
-    exposure, weight = (np.bincount(ids, own) for own in (years, years * is_training))
+    exposure, weight = (sums_by(ids, own) for own in (years, years * is_training))
     premiums = premiums.filter(
         ColumnExpression("scenario") == ConstantExpression(book.tariff_scenario)
     )
@@ -90,7 +90,8 @@ def _tables(
     product = tabulate(
         X,
         (np.log(premium / premium.mean()) - TableProduct(fixed).log_mean(X)).round(9),
-        weight,
+        # Between an even weight for each year of cover and one for each unit of premium.
+        weight * np.sqrt(premium),
         axes,
         replace(DETAIL, most_pairs=DETAIL.most_pairs - sum(len(one) == 2 for one in layouts)),
         {name: SIGNS[direction] for name, direction in book.directions.items()},

@@ -1,6 +1,5 @@
 """Marts as one workbook, or as CSV files."""
 
-import codecs
 from collections.abc import Callable, Sequence
 from pathlib import Path
 
@@ -9,7 +8,7 @@ from duckdb import DuckDBPyConnection
 
 from quantariff.common.text import quote_name
 from quantariff.errors import InputError, suggest
-from quantariff.outputs.files import replacing, write_csv
+from quantariff.outputs.files import replacing, write_csv_for_spreadsheets
 from quantariff.outputs.workbook import SHEET_ROWS, Workbook
 from quantariff.warehouse.reading import mart_names, open_warehouse
 
@@ -56,10 +55,7 @@ def _rows(connection: DuckDBPyConnection, mart: str) -> pa.RecordBatchReader:
 
 def _write_csv(connection: DuckDBPyConnection, mart: str, path: Path) -> None:
     rows = _rows(connection, mart)
-    with replacing(path) as partial, partial.open("wb") as file:
-        # Without it, Excel reads the file in the local code page.
-        file.write(codecs.BOM_UTF8)
-        write_csv(file, rows.schema, rows)
+    write_csv_for_spreadsheets(path, rows.schema, rows)
 
 
 def _write_workbook(

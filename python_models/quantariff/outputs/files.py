@@ -1,5 +1,6 @@
 """Writes a file whole or not at all."""
 
+import codecs
 import gzip
 import tempfile
 from collections.abc import Iterable, Iterator
@@ -39,7 +40,10 @@ def require_known_suffix(path: Path) -> None:
 
 
 def write_table(
-    path: Path, schema: pa.Schema, batches: Iterable[pa.RecordBatch | pa.Table]
+    path: Path,
+    schema: pa.Schema,
+    batches: Iterable[pa.RecordBatch | pa.Table],
+    sheet: str = "premiums",
 ) -> None:
     """In the format that its suffix names, a batch at a time."""
     require_known_suffix(path)
@@ -51,10 +55,19 @@ def write_table(
                     writer.write(batch)
         elif suffix == ".xlsx":
             with Workbook(partial) as workbook:
-                workbook.add("premiums", schema, batches)
+                workbook.add(sheet, schema, batches)
         else:
             with gzip.open(partial, "wb", 3) if suffix == ".gz" else partial.open("wb") as file:
                 write_csv(file, schema, batches)
+
+
+def write_csv_for_spreadsheets(
+    path: Path, schema: pa.Schema, batches: Iterable[pa.RecordBatch | pa.Table]
+) -> None:
+    with replacing(path) as partial, partial.open("wb") as file:
+        # Without it, Excel reads the file in the local code page.
+        file.write(codecs.BOM_UTF8)
+        write_csv(file, schema, batches)
 
 
 def write_csv(

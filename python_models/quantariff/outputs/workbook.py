@@ -55,7 +55,7 @@ class Workbook:
         sheet.freeze_panes(1, 0)
         for column, heading in enumerate(schema.names):
             sheet.set_column(column, column, min(max(len(heading) + 2, 13), 40))
-            sheet.write_string(0, column, heading, self._bold)
+            self._write_text(sheet, 0, column, heading, self._bold)
         return sheet
 
     def _write(self, sheet: Any, row: int, column: int, value: Any) -> None:
@@ -66,11 +66,13 @@ class Workbook:
         elif isinstance(value, datetime.date) and value.year >= 1900:
             sheet.write_datetime(row, column, value, self._date)
         elif value is not None:
-            text = str(value)
-            if len(text) > LONGEST_TEXT:
-                raise InputError(f"{sheet.name} has text too long for a cell. Export it as CSV.")
-            if text.startswith("<r>") and text.endswith("</r>"):
-                # XlsxWriter takes such text for markup, unless it comes in pieces.
-                sheet.write_rich_string(row, column, text[0], text[1], text[2:], self._text)
-            else:
-                sheet.write_string(row, column, text, self._text)
+            self._write_text(sheet, row, column, str(value), self._text)
+
+    def _write_text(self, sheet: Any, row: int, column: int, text: str, style: Any) -> None:
+        if len(text) > LONGEST_TEXT:
+            raise InputError(f"{sheet.name} has text too long for a cell. Export it as CSV.")
+        if text.startswith("<r>") and text.endswith("</r>"):
+            # XlsxWriter takes such text for markup, unless it comes in pieces.
+            sheet.write_rich_string(row, column, text[0], text[1], text[2:], style)
+        else:
+            sheet.write_string(row, column, text, style)

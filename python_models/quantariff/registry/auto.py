@@ -22,7 +22,7 @@ BLEND_MEMBERS: dict[str, list[dict[str, Any]]] = {
     "frequency": [
         {"name": "poisson_glm", "transform": "auto"},
         {"name": "gam"},
-        BOOSTED_GAM | {"depth": 8},
+        BOOSTED_GAM | {"depth": 8, "learning_rate": 0.2, "start": "either"},
     ],
     "mean_severity": [
         {"name": "gamma_glm", "transform": "auto"},

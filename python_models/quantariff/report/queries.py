@@ -50,6 +50,24 @@ QUERIES = {
         for percent in LOADINGS
     )
     + " order by loading",
+    "tariff": "from marts.tariff_summary",
+    # A long table shows its levels with most exposure, and a map all its cells that have any.
+    "relativities": f"""
+        from marts.tariff_tables where table_order > 0 and (exposure > 0 or factor_2 is null)
+        qualify coalesce(lower_1, upper_1, lower_2, upper_2) is not null
+            or row_number() over (partition by table_order order by exposure desc, cell_id)
+                <= if(factor_2 is null, {MOST_LEVELS_SHOWN}, {MOST_LEVELS_SHOWN**2})
+        order by cell_id
+    """,
+    # The policy whose premium is at the upper decile, since its steps are large enough to see.
+    "waterfall": """
+        from marts.policy_breakdown where policy_id = (
+            select min(policy_id) from pricing.commercial_premiums
+            where commercial_premium
+                = (select quantile_disc(commercial_premium, 0.9) from pricing.commercial_premiums)
+        )
+        order by step_order
+    """,
     "dislocation": "from marts.dislocation where is_rebased order by scenario, band_order",
     "ilfs": f"from marts.ilf_curves where {BOOK} order by policy_limit",
     "exceedance": f"from marts.exceedance_curves where {BOOK} order by curve, return_period",

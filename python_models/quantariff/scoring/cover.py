@@ -12,8 +12,8 @@ from quantariff.errors import InputError
 from quantariff.features.covers import risk_covers
 from quantariff.features.engine import Engine
 from quantariff.features.perils import Peril
-from quantariff.fits import peril_losses, predictions
-from quantariff.fits.paid import PaidModels, RiskIds
+from quantariff.fits import peril_losses
+from quantariff.fits.paid import PaidModels
 from quantariff.fits.perils import Perils
 from quantariff.fits.store import StoredModels
 from quantariff.readers.columns import Values
@@ -69,8 +69,8 @@ def load_payments(
     book: Book,
     models: dict[str, StoredModels],
     views: dict[str, str],
-) -> pa.Table:
-    """Stores each quote's expected loss, and returns its yearly curve."""
+) -> PaidModels:
+    """Stores each quote's expected loss, and returns the models of what it is paid."""
     table, engine = connection.table, Engine(connection)
     features, rules = table("features.risk_features"), table("features.peril_rules")
     quotes = engine.table(table("features.policy_exposures"))
@@ -89,5 +89,4 @@ def load_payments(
     payments = peril_losses.read_payments(
         table("fits.balanced_losses"), table("fits.severity_grids")
     )
-    paid = PaidModels(payments, table("fits.payment_grids"), book)
-    return predictions.curves(paid, RiskIds(features), ["per_policy"]).read_all()
+    return PaidModels(payments, table("fits.payment_grids"), book)

@@ -24,6 +24,7 @@ from quantariff.features.perils import Peril, read_perils
 from quantariff.features.rules import FLAGS, CategoricalRule, risk_features, rules_from_table
 from quantariff.fits import predictions
 from quantariff.fits.inputs import Risks
+from quantariff.fits.paid import RiskIds
 from quantariff.fits.store import STORED_COLUMNS, StoredModels
 from quantariff.readers import Column, TableReader
 from quantariff.readers.columns import Values, matching_positions
@@ -136,7 +137,6 @@ class Tariff:
         """`batch` holds `columns`. A quote without an id is numbered from `first_number`."""
         names, count = [rule.column for rule in self._quoted], batch.rows.size
         factors = dict(zip(names, batch.columns, strict=False)) | self.terms(batch)
-        held = {r.column: pa.repeat(r.control, count) for r in self._rules if r.control is not None}
         figures, joins = list(FLAGS), ""
         if self.book.has_cover:
             paid = "(select coalesce(max(cost), 0) from pricing.risk_peril_payments as own where"
@@ -148,7 +148,7 @@ class Tariff:
             joins = "left join pricing.risk_cover_flags using (risk_id)"
         with duckdb.connect() as connection:
             # A quote's place stands in for its id, which need not be unique.
-            self._load(connection, pa.table({"policy_id": np.arange(count)} | factors | held))
+            self.load_quotes(connection, {"policy_id": np.arange(count)} | factors)
             priced = connection.sql(
                 f"""
                 select premiums.*, {", ".join(figures)}
@@ -206,8 +206,16 @@ class Tariff:
             for name, rows in own.items()
         }
 
-    def _load(self, connection: duckdb.DuckDBPyConnection, quotes: pa.Table) -> None:
-        """A small warehouse of just these quotes, made by the build's own steps."""
+    def load_quotes(
+        self, connection: duckdb.DuckDBPyConnection, columns: dict[str, Values]
+    ) -> tuple[StoredModels, Risks]:
+        """A small warehouse of just these quotes, made by the build's own steps.
+
+        The columns are under our names. It returns the models of what is paid, and their inputs.
+        """
+        controls = (rule for rule in self._rules if rule.control is not None)
+        count = len(columns["policy_id"])
+        quotes = pa.table(columns | {one.column: pa.repeat(one.control, count) for one in controls})
 
         def store(name: str, rows: pa.Table | duckdb.DuckDBPyRelation) -> duckdb.DuckDBPyRelation:
             connection.register(alias := name.replace(".", "_"), rows)
@@ -224,23 +232,26 @@ class Tariff:
         features = store(
             "features.risk_features", engine.relation(risk_features(policies, self._rules))
         )
+        models: StoredModels
+        risks: Risks
         if self.book.has_cover:
-            curves = cover.load_payments(
-                connection, store, self.book, self._peril_models, self.views
-            )
+            paid = cover.load_payments(connection, store, self.book, self._peril_models, self.views)
+            models, risks = paid, RiskIds(features)
+            curves = predictions.curves(models, risks, ["per_policy"]).read_all()
         else:
-            curves = self._load_claims(connection, store, features)
+            models, risks = self._models, Risks(features, self.tables["features.factor_rules"])
+            curves = self._load_claims(connection, store, risks)
         store("fits.predicted_severity", curves.filter(pc.field("basis") == "per_policy"))
         for name in filter(self.views.__contains__, (GRIDS, *VIEWS)):
             connection.execute(self.views[name])
+        return models, risks
 
     def _load_claims(
         self,
         connection: duckdb.DuckDBPyConnection,
         store: cover.Store,
-        features: duckdb.DuckDBPyRelation,
+        risks: Risks,
     ) -> pa.Table:
-        risks = Risks(features, self.tables["features.factor_rules"])
         frequencies = predictions.frequencies(self._models, risks)
         curves = predictions.curves(self._models, risks, frequencies=frequencies).read_all()
         store("fits.predicted_frequency", frequencies)

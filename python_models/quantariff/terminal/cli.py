@@ -84,9 +84,16 @@ def _parser() -> argparse.ArgumentParser:
     score.add_argument("--master", metavar="URL", help="Spark's master (default: local[*])")
     _add_file_flags(score)
 
-    export = command("export", "write marts as xlsx or CSV")
-    export.add_argument("--to", type=Path, required=True, help="an .xlsx file, or a folder for CSV")
+    export = command("export", "write marts as xlsx or CSV, or the tariff for deployment")
+    export.add_argument("--to", type=Path, help="an .xlsx file, or a folder for CSV")
+    export.add_argument(
+        "--tariff", type=Path, metavar="DIR", help="a folder for the tariff as SQL, xlsx and CSV"
+    )
     export.add_argument("--mart", action="append", default=[], help="only this mart; repeatable")
+
+    monitor = command("monitor", "compare a later book's claims with the published models")
+    monitor.add_argument("book", type=Path, metavar="BOOK.yml", help="the later book's file")
+    monitor.add_argument("--to", type=Path, help="every figure, as .parquet, .csv or .xlsx")
 
     verify = command("verify", "rebuild the published release and compare every mart")
     verify.add_argument("book", type=Path, nargs="?", metavar="BOOK.yml", help="if it has moved")

@@ -109,10 +109,35 @@ def score(options: Namespace) -> None:
 
 
 def export(options: Namespace) -> None:
-    from quantariff.outputs import export as exporting
+    folder = getattr(options, "tariff", None)
+    if options.to is None and (options.mart or folder is None):
+        raise InputError(
+            "Say where to export. Give --to for the marts, or --tariff for the tariff."
+        )
+    if folder is not None:
+        from quantariff.outputs.tariff_files import export_tariff
 
-    exporting.export(options.to, options.warehouse, options.mart, print)
-    print(f"Wrote {options.to}.")
+        export_tariff(folder, options.warehouse)
+        print(f"Wrote tariff.sql, tariff.xlsx and the CSV tables to {folder}.")
+    if options.to is not None:
+        from quantariff.outputs import export as exporting
+
+        exporting.export(options.to, options.warehouse, options.mart, print)
+        print(f"Wrote {options.to}.")
+
+
+def monitor(options: Namespace) -> None:
+    from quantariff import monitoring
+    from quantariff.outputs.files import require_known_suffix, write_table
+    from quantariff.terminal.monitoring import describe_monitoring
+
+    if options.to:
+        require_known_suffix(options.to)
+    found = monitoring.monitor(options.book, options.warehouse)
+    print(describe_monitoring(found))
+    if options.to:
+        write_table(options.to, found.checks.schema, [found.checks], "monitor")
+        print(f"Wrote {options.to}.")
 
 
 def verify(options: Namespace) -> None:

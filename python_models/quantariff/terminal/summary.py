@@ -17,7 +17,7 @@ if TYPE_CHECKING:
 
 MISSES = {"caution": "with a caution", "fail": "failed"}
 FLAG_MEANINGS = {
-    "has_unseen_level": "a level that the book never had, priced as a rare one",
+    "has_unseen_level": "a level that the book never had, priced as a rare one or as its parent",
     "is_outside_training_range": "a number outside the training range, priced at its nearest end",
     "has_missing_factor": "a missing factor",
     "has_pooled_level": "a rare level, priced with the other rare ones",
@@ -32,6 +32,7 @@ def summarise(connection: DuckDBPyConnection) -> str:
         "\n".join(map(printable, _heading(connection))),
         _perils(connection),
         _scenarios(connection) or _severity(connection),
+        "\n".join(map(printable, _tariff(connection))),
         "\n".join(["Worth a look:", *found]) if found else "",
     ]
     return "\n\n".join(part for part in parts if part)
@@ -148,6 +149,25 @@ def _scenarios(connection: DuckDBPyConnection) -> str:
         "fallbacks",
     )
     return format_table(header, rows, [False] + [True] * 7) if rows else ""
+
+
+def _tariff(connection: DuckDBPyConnection) -> Iterator[str]:
+    if "tariff_summary" not in mart_names(connection):
+        return
+    for one in fetch_rows(connection, "from marts.tariff_summary"):
+        yield (
+            f"Tariff: {one['one_way_tables']} one-way and {one['two_way_tables']} two-way tables, "
+            f"{one['mean_distance']:.1%} from the {one['scenario']} premium on average"
+        )
+        if (technical := one["technical_deviance"]) and (error := one["deviance_gap_std_error"]):
+            yield (
+                f"Its holdout deviance: {one['tariff_deviance'] / technical - 1:+.2%} on the "
+                f"models' (standard error {error / technical:.2%})"
+            )
+        change, capped = one["indicated_rate_change"], one["capped_rate_change"]
+        rate = "" if change is None else f", an indicated rate change of {change:+.1%}"
+        rate += f" ({capped:+.1%} after the cap)" if one["policies_capped"] else ""
+        yield f"Commercial premium: {one['commercial_premium']:,.0f}{rate}"
 
 
 def _severity(connection: DuckDBPyConnection) -> str:

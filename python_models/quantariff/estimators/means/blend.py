@@ -1,7 +1,7 @@
 """Blends several models' means by their out-of-fold deviance."""
 
 from collections.abc import Mapping
-from typing import Self
+from typing import ClassVar, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -32,6 +32,8 @@ class MeanBlend(BaseEstimator):
         1, until the blend is balanced to a total.
     """
 
+    # Each weight's logarithm counts this much in the likelihood, as under a Dirichlet prior.
+    evenness: ClassVar[float] = 0
     weights_: Floats
     scale_: float
 
@@ -45,10 +47,13 @@ class MeanBlend(BaseEstimator):
         means, y = np.asarray(members) / unit, y / unit
         share = sample_weight / sample_weight.mean() / np.sqrt(y.size)
 
+        prior = self.evenness / (unit * sample_weight.mean() * np.sqrt(y.size))
+
         def loss(weights: Floats) -> tuple[float, Floats]:
             mean = weights @ means
             kernel = mean - y * np.log(mean) if self.power == 1 else y / mean + np.log(mean)
-            return float(share @ kernel), means @ (share * (mean - y) / mean**self.power)
+            slopes = means @ (share * (mean - y) / mean**self.power) - prior / weights
+            return float(share @ kernel - prior * np.log(weights).sum()), slopes
 
         count = len(means)
         best = minimize(
@@ -71,8 +76,12 @@ class MeanBlend(BaseEstimator):
 
 
 class FrequencyBlend(MeanBlend):
-    """A blend of claim rates, with the law of the counts about them."""
+    """A blend of claim rates, with the law of the counts about them.
 
+    Members that the folds cannot tell apart share the weight, which is steadier than choosing.
+    """
+
+    evenness: ClassVar[float] = 5
     law_: CountLaw = CountLaw()
 
 

@@ -72,8 +72,9 @@ class BoostedMean(MeanEstimator):
         Seeds the trees, and the folds where `fit` is given none.
     monotone : mapping of str to {'increasing', 'decreasing'}, optional
         The direction that each of these numeric columns' effects must keep.
-    start : {'flat', 'gam'}, default 'flat'
-        With `gam` the trees correct a GAM, and may split on its prediction.
+    start : {'flat', 'gam', 'either'}, default 'flat'
+        With `gam` the trees correct a GAM, and may split on its prediction. With `either`, where
+        they add nothing to it they start flat instead, to give a blend a second opinion.
 
     Attributes
     ----------
@@ -106,7 +107,7 @@ class BoostedMean(MeanEstimator):
         iterations: Rounds = 1000,
         early_stopping_rounds: Rounds = 40,
         monotone: Directions | None = None,
-        start: Literal["flat", "gam"] = "flat",
+        start: Literal["flat", "gam", "either"] = "flat",
         random_state: int = 0,
     ) -> None:
         self.depth = depth
@@ -133,11 +134,19 @@ class BoostedMean(MeanEstimator):
 
     def fit_response(self, response: Response, folds: ArrayLike | None, gam: GAM | None) -> Self:
         """`gam` saves a refit, where one was already fitted on these rows and folds."""
+        self._fit_from(response, folds, gam, is_flat=self.start == "flat")
+        if self.start == "either" and not self.boosters_:
+            self._fit_from(response, folds, None, is_flat=True)
+        return self
+
+    def _fit_from(
+        self, response: Response, folds: ArrayLike | None, gam: GAM | None, is_flat: bool
+    ) -> None:
         table, rows = response.table, response.y.size
         self.columns_, held = learn_columns(table), fold_masks(folds, rows, self.random_state)
-        signs, frame = self._signs(), as_frame(self.columns_, table)
+        signs, frame = self._signs(is_flat), as_frame(self.columns_, table)
         self.start_, starts = None, np.zeros((len(held), 1))
-        if self.start == "gam":
+        if not is_flat:
             gam = gam if gam and (gam.monotone or None) == (self.monotone or None) else None
             gam = gam or GAM(monotone=self.monotone).fit_response(response, held.argmax(axis=0))
             intercept, *others = gam.model_.coefficients
@@ -174,7 +183,6 @@ class BoostedMean(MeanEstimator):
         # Trees fitted to a skewed outcome drift low, and the balance corrects that here too.
         left_out *= response.mean / np.average(left_out, weights=response.weight)
         self.out_of_fold_ = left_out
-        return self
 
     def _grow(
         self, members: list[Member], power: float, signs: list[int]
@@ -222,10 +230,10 @@ class BoostedMean(MeanEstimator):
     def _with_start(self, frame: pd.DataFrame, start: Floats) -> pd.DataFrame:
         return frame.assign(start=start.round(5).astype("float32")) if self.start_ else frame
 
-    def _signs(self) -> list[int]:
+    def _signs(self, is_flat: bool) -> list[int]:
         signs = signs_of(self.columns_, self.monotone)
         # The start moves with a monotone column, so the trees may not fall as it rises.
-        of_start = [int(bool(signs))] if self.start == "gam" else []
+        of_start = [] if is_flat else [int(bool(signs))]
         return [signs.get(column.name, 0) for column in self.columns_] + of_start
 
     def _sampling_weights(self, has_claim: NDArray[np.bool_], member: int) -> Floats:

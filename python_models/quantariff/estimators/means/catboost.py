@@ -11,6 +11,9 @@ from quantariff.estimators.shared.catboost_turns import fit_booster
 
 # A leaf's value is shrunk as if it held this many more claims of the expected size.
 PRIOR_CLAIMS = 300
+# What a GAM of claim counts misses is narrow, and needs smaller leaves.
+PRIOR_CLAIMS_AFTER_A_GAM = 100
+DEEPEST_SECOND_OPINION = 6
 
 
 class CatBoostMean(boosted.BoostedMean):
@@ -23,14 +26,16 @@ class CatBoostMean(boosted.BoostedMean):
         target, weight = rows.target / start, rows.weight * start ** (2 - power)
         # CatBoost has no gamma loss, and Tweedie's tends to it.
         loss = "Poisson" if power == 1 else f"Tweedie:variance_power={min(power, 1.99)}"
+        prior = PRIOR_CLAIMS_AFTER_A_GAM if self.start_ and power == 1 else PRIOR_CLAIMS
+        is_second = self.start == "either" and not self.start_
         settings = boosting.CATBOOST_SETTINGS | {
-            "depth": self.depth,
+            "depth": min(self.depth, DEEPEST_SECOND_OPINION) if is_second else self.depth,
             "learning_rate": self.learning_rate,
             "iterations": trees,
             "random_seed": self.random_state,
             "loss_function": loss,
             # CatBoost multiplies it by the mean weight.
-            "l2_leaf_reg": PRIOR_CLAIMS / weight.mean(),
+            "l2_leaf_reg": prior / weight.mean(),
             "leaf_estimation_iterations": 1,
             "score_function": "L2",
             "bootstrap_type": "No",

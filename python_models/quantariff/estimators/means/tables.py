@@ -9,7 +9,7 @@ import pyarrow as pa
 from annotated_types import Ge, Le
 from numpy.typing import ArrayLike
 
-from quantariff.estimators.means.blend import MeanBlend
+from quantariff.estimators.means.blend import FrequencyBlend, MeanBlend
 from quantariff.estimators.means.catboost import CatBoostMean
 from quantariff.estimators.means.contracts import (
     CountModel,
@@ -127,18 +127,22 @@ class TabledMean(RatedModel, MeanEstimator):
         """The means that the tables follow."""
         labels = fold_masks(folds, response.y.size, self.random_state).argmax(axis=0)
         gam = GAM(monotone=self.monotone, interactions=self.interactions)
+        lines = GAM(knots=2, steps=False, monotone=self.monotone, interactions=self.interactions)
+        is_count = response.power == 1
         trees = CatBoostMean(
-            depth=8 if response.power == 1 else 4,
-            learning_rate=0.3,
+            depth=8 if is_count else 4,
+            learning_rate=0.2,
             iterations=200,
             early_stopping_rounds=20,
             monotone=self.monotone,
-            start="gam",
+            start="either" if is_count else "gam",
             random_state=self.random_state,
         )
-        members = [gam.fit_response(response, labels), trees.fit_response(response, labels, gam)]
+        members: list[MeanEstimator] = [one.fit_response(response, labels) for one in (lines, gam)]
+        members.append(trees.fit_response(response, labels, gam))
         left_out = np.array([one.out_of_fold_ for one in members])
-        blend = MeanBlend(response.power).fit(left_out, response.y, response.weight)
+        blend = (FrequencyBlend if is_count else MeanBlend)(response.power)
+        blend.fit(left_out, response.y, response.weight)
         return blend.combine({i: one._mean(response.table) for i, one in enumerate(members)})
 
     def _axis(self, column: Column, table: pa.Table) -> Axis:

@@ -13,7 +13,7 @@ from scipy.optimize import isotonic_regression
 
 from quantariff.estimators.shared.banding import best_bands
 from quantariff.estimators.shared.base import Floats
-from quantariff.estimators.shared.tables import Axis, Places, Table, TableProduct
+from quantariff.estimators.shared.tables import Axis, Places, Table, TableProduct, sums_by
 
 MOST_ROWS_TO_SEARCH = 200_000
 # Interactions are sought among this many columns, those with the largest effects.
@@ -91,8 +91,8 @@ class Backfit:
         )
 
     def _update(self, part: Part) -> None:
-        own = np.bincount(part.codes, self.weight, part.logs.size)
-        sums = np.bincount(part.codes, self.weight * self.left, own.size) + own * part.logs
+        own = sums_by(part.codes, self.weight, part.logs.size)
+        sums = sums_by(part.codes, self.weight * self.left, own.size) + own * part.logs
         own += self.ridge(part.kind)
         logs = np.append((sums / own)[:-1], 0.0)
         if part.kind != "lookup":
@@ -177,7 +177,7 @@ class Search:
         shape = (axes[0].size, axes[1].size if is_pair else 1)
         cells = self.places[names[0]] * shape[1] + (self.places[names[1]] if is_pair else 0)
         sums, weights = (
-            np.bincount(cells, own, shape[0] * shape[1]).reshape(shape)
+            sums_by(cells, own, shape[0] * shape[1]).reshape(shape)
             for own in (fit.weight * fit.left, fit.weight)
         )
         starts = [

@@ -4,6 +4,7 @@ import math
 from collections.abc import Sequence
 
 import numpy as np
+from numpy.typing import NDArray
 
 from quantariff.estimators.shared.base import Floats
 
@@ -20,7 +21,7 @@ def roundest(low: float, high: float) -> float:
     return next((number for number in rounded if low <= number <= high), middle)
 
 
-def round_cuts(values: Floats, rows: Floats, most: int = MOST_CANDIDATES) -> list[float]:
+def round_cuts(values: Floats, rows: NDArray[np.intp], most: int = MOST_CANDIDATES) -> list[float]:
     """Round numbers, close where the `rows` are. `values` are distinct and ascending."""
     if values.size <= most:
         return [float(f"{value:.15g}") for value in values[1:]]

@@ -97,6 +97,10 @@ class TableProduct:
         return sum((one.log_relativity(table) for one in self.tables), start)
 
 
+def sums_by(places: Places, values: Floats, size: int = 0) -> Floats:
+    return np.bincount(places, values, size).astype(float, copy=False)
+
+
 def cells_of(axes: Sequence[Axis], table: pa.Table) -> Places:
     """UNSEEN for a row that has no place on one of the axes."""
     cells = np.zeros(table.num_rows, np.intp)

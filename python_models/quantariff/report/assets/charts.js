@@ -62,6 +62,44 @@ onSegment("premium-segment", data.premiums, (rows) => {
   ]);
 });
 
+onSegment("tariff-table", data.relativities.map((row) => ({ ...row, segment: row.table_name, level: row.level_1 })), (rows) => {
+  if (rows[0].factor_2 === null) {
+    return drawOverVolume("relativities", rows, "Relativity", (x) => [line("Relativity", x, column(rows, "relativity"), MODEL)]);
+  }
+  const [x, y] = ["level_1", "level_2"].map((name) => rows.map((row) => asText(row[name] ?? "")));
+  // A band's place is its bound's, since some bands of a row may have no exposure.
+  const order = (side) => distinct([...rows].sort((a, b) => (a[`upper_${side}`] ?? 1e300) - (b[`upper_${side}`] ?? 1e300)), `level_${side}`).map((level) => asText(level ?? ""));
+  const most = Math.max(...column(rows, "exposure"));
+  const marker = {
+    color: column(rows, "relativity"), colorscale: [[0, MODEL], [0.5, "#d5dbe1"], [1, "#a8434b"]], cmid: 1, showscale: true,
+    size: rows.map((row) => 4 + 20 * Math.sqrt(row.exposure / most)), opacity: 1,
+  };
+  const text = rows.map((row) => `${row.relativity}, on ${Math.round(row.exposure).toLocaleString("en")} years`);
+  const side = (n) => ({ ...LEVELS, title: { text: asText(rows[0][`factor_${n}`]) }, categoryarray: order(n) });
+  draw("relativities", () => [{ x, y, text, marker, mode: "markers", name: "" }], side(1), side(2), { showlegend: false });
+});
+if (data.relativities.length) {
+  const select = document.getElementById("tariff-table");
+  select.selectedIndex = 0;
+  select.onchange();
+}
+
+draw("waterfall", () => {
+  const [base, ...steps] = data.waterfall;
+  const moves = steps.map((row, i) => ({ ...row, move: row.premium - data.waterfall[i].premium })).filter((row) => row.move !== 0);
+  const name = (row) => asText(row.level === null ? row.step : `${row.step}: ${row.level}`);
+  const last = data.waterfall.at(-1).premium;
+  return [{
+    type: "waterfall", orientation: "h",
+    y: ["Base rate", ...moves.map(name), "Commercial premium"],
+    x: [base.premium, ...column(moves, "move"), last],
+    measure: ["absolute", ...moves.map(() => "relative"), "total"],
+    text: [base.premium.toFixed(2), ...moves.map((row) => (row.relativity === null ? row.amount.toFixed(2) : `× ${row.relativity.toFixed(3)}`)), last.toFixed(2)],
+    textposition: "outside", cliponaxis: false, connector: { line: { color: VOLUME } },
+    increasing: { marker: { color: SERIES[3] } }, decreasing: { marker: { color: SERIES[1] } }, totals: { marker: { color: MODEL } },
+  }];
+}, axis("Premium per year"), { ...LEVELS, autorange: "reversed", dtick: 1 }, { showlegend: false, height: 100 + 20 * data.waterfall.length, margin: { t: 10, r: 60, b: 10, l: 10 } });
+
 onSegment("peril-segment", data.peril_costs, (rows) => {
   const bars = distinct(rows, "peril").map((name) => {
     const own = where(rows, "peril", name);

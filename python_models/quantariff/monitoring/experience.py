@@ -1,0 +1,142 @@
+"""Each later policy's outcomes, beside what the published distribution expects of them."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import duckdb
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from quantariff.book import Book
+from quantariff.book.factors import factor_columns
+from quantariff.book.terms import term_columns
+from quantariff.errors import InputError
+from quantariff.estimators.shared.base import Floats
+from quantariff.evidence import comparisons
+from quantariff.evidence.comparisons import Comparison
+from quantariff.features.rules import FLAGS, CategoricalRule, rules_from_table
+from quantariff.fits.inputs import Risks, Sample
+from quantariff.fits.store import StoredModels
+from quantariff.readers.levels import KnownLevels
+from quantariff.scoring import Tariff
+
+CLAIMS, LOSS = "claim_count", "loss"
+MOST_HIDDEN = 0.1
+
+
+@dataclass(frozen=True)
+class Experience:
+    """Each comparison's `risk_id` is a place among `policies`."""
+
+    # With the exposure, the flags, and each factor's level under its published name.
+    policies: pa.Table
+    levels: dict[str, pa.ChunkedArray]
+    comparisons: list[Comparison]
+
+
+def experience(tariff: Tariff, later: Book, source: duckdb.DuckDBPyConnection) -> Experience:
+    """`source` has the later book's features."""
+    modelled = source.table("features.policy_exposures").filter(
+        "is_modelled and observed_exposure > 0"
+    )
+    rows = modelled.order("policy_id").to_arrow_table().combine_chunks()
+    if not rows.num_rows:
+        raise InputError("The later book has no exposure. Check its exposure column and dates.")
+    ours = {factor.name: factor for factor in factor_columns(tariff.book)}
+    with duckdb.connect() as connection:
+        models, risks = tariff.load_quotes(connection, _quotes(tariff, later, rows))
+        priced = connection.sql(
+            f"""
+            select
+                risk_id, frequency, pure_premium, claims_per_year, {", ".join(FLAGS)}
+                {"".join(f", {ours[name].column}_level" for name in later.factors)}
+            from features.policy_exposures
+            inner join pricing.risk_expected_loss using (risk_id)
+            inner join features.risk_features using (risk_id)
+            order by policy_id
+            """
+        ).to_arrow_table()
+        years = rows["observed_exposure"].to_numpy()
+        claims, loss = (
+            years * priced[key].to_numpy() for key in ("claims_per_year", "pure_premium")
+        )
+        if later.develops_perils:
+            claims, loss = _over_perils(connection, source, rows)
+        places, counts = np.arange(len(rows)), rows["paid_claim_count"].to_numpy()
+        variance = claims + claims**2 * models.distribution.law.dispersion
+        found = [
+            Comparison(CLAIMS, "total", places, counts, claims, variance),
+            Comparison(LOSS, "total", places, rows["claim_amount"].to_numpy(), loss),
+            *_quantiles(models, risks, priced, rows, _single_claims(source, later, rows)),
+        ]
+    levels = {ours[n].published_name: priced[f"{ours[n].column}_level"] for n in later.factors}
+    return Experience(
+        priced.select(FLAGS).append_column("exposure", rows["exposure"]), levels, found
+    )
+
+
+def _quotes(tariff: Tariff, later: Book, rows: pa.Table) -> dict[str, pa.Array]:
+    """Under the published book's names for its columns, and its spelling of each level."""
+    columns = {term.column: rows[term.column].chunk(0) for term in term_columns(later)}
+    given = {factor.name: rows[factor.column].chunk(0) for factor in factor_columns(later)}
+    for rule in rules_from_table(tariff.tables["features.factor_rules"]):
+        if (values := given.get(rule.name)) is not None and isinstance(rule, CategoricalRule):
+            coded = values.dictionary_encode()
+            known = KnownLevels(frozenset(rule.own_levels + rule.rare_levels))
+            values = known.as_known(coded.dictionary).take(coded.indices)
+        columns |= {} if values is None else {rule.column: values}
+    return {"policy_id": pa.array(np.arange(len(rows)))} | columns
+
+
+def _over_perils(
+    priced: duckdb.DuckDBPyConnection, source: duckdb.DuckDBPyConnection, rows: pa.Table
+) -> tuple[Floats, Floats]:
+    """Each peril has had its own share of its claims reported."""
+    priced.register("seen", source.table("features.observed_exposures").to_arrow_table())
+    places = {
+        "place": np.arange(len(rows)),
+        "id": rows["policy_id"],
+        "usual": rows["observed_exposure"],
+    }
+    priced.register("later", pa.table(places))
+    sums = priced.sql(
+        """
+        select
+            coalesce(sum(coalesce(observed, usual) * payments order by paid.peril), 0) as claims,
+            coalesce(sum(coalesce(observed, usual) * cost order by paid.peril), 0) as loss
+        from later
+        inner join features.policy_exposures as quotes on place = quotes.policy_id
+        left join pricing.risk_peril_payments as paid using (risk_id)
+        left join seen on id = seen.policy_id and paid.peril = seen.peril
+        group by place order by place
+        """
+    ).fetchnumpy()
+    return sums["claims"], sums["loss"]
+
+
+def _single_claims(source: duckdb.DuckDBPyConnection, later: Book, rows: pa.Table) -> pa.Table:
+    """A total does not show its claims. Where totals hide many, the rest are no fair mix."""
+    used = source.table("features.losses").filter("status = 'used'").order("policy_id, amount")
+    claims = used.select("policy_id, claim_count, amount").to_arrow_table()
+    counts, places = (
+        claims["claim_count"].to_numpy(),
+        pc.index_in(claims["policy_id"], rows["policy_id"]),
+    )
+    is_fair = not (later.has_perils and counts[counts > 1].sum() > MOST_HIDDEN * counts.sum())
+    kept = pa.table({"risk_id": places, "amount": claims["amount"]})
+    return kept.filter((counts == 1) & is_fair).drop_null()
+
+
+def _quantiles(
+    models: StoredModels, risks: Risks, priced: pa.Table, rows: pa.Table, claims: pa.Table
+) -> Iterator[Comparison]:
+    distribution, ids = models.distribution, priced["risk_id"].to_numpy()
+    if claims.num_rows:
+        X = risks.X.take(ids[claims["risk_id"].to_numpy()])
+        yield from comparisons.of_quantiles("claims", Sample(X, claims), distribution.claims(X))
+    if (places := np.flatnonzero(rows["claim_amount"].to_numpy() > 0)).size:
+        totals = pa.table({"risk_id": places, "amount": rows["claim_amount"].take(places)})
+        X, years = risks.X.take(ids[places]), rows["observed_exposure"].to_numpy()[places]
+        found = distribution.row_totals(X, years)
+        yield from comparisons.of_quantiles("totals", Sample(X, totals), found)

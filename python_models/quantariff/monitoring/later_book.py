@@ -1,0 +1,60 @@
+"""Reads and cleans a later book as the published one was, by the build's own first steps."""
+
+from pathlib import Path
+
+import yaml
+
+from quantariff.book import Book, load_book
+from quantariff.book.terms import TermColumn, Terms, terms_by_peril, usual_terms
+from quantariff.builds.building import checked_book
+from quantariff.builds.dbt_process import run_dbt
+from quantariff.common.layout import DATABASE_NAME, project_folder
+from quantariff.errors import InputError
+
+# These say where the later claims are, and how to value them. The rest is the published book's.
+OWN_KEYS = {
+    "name",
+    "policies",
+    "claims",
+    "amounts",
+    "perils",
+    "valuation_date",
+    "development",
+    "inflation",
+    "resources",
+}
+
+
+def cleaned(path: Path, published: Book, scratch: Path) -> tuple[Book, Path]:
+    """The book as it was read, and a database of its features. It need not have a control."""
+    later = load_book(path)
+    _require_the_same_cover(later, published, path)
+    settings = later.model_dump(mode="json", include=OWN_KEYS, exclude_defaults=True)
+    for peril in settings.get("perils", {}).values():
+        peril.update(factors=None, models=None)
+    kinds = {name: one.kind for name, one in published.factors.items() if one.control is None}
+    settings |= {"factors": kinds, "cleaning": published.cleaning.model_dump(), "holdout": "none"}
+    own = scratch / "later.yml"
+    own.write_text(yaml.safe_dump(settings, sort_keys=False), encoding="utf-8")
+    book = checked_book(own)
+    arguments = ["run", "--fail-fast", "--no-write-json", "--select", "+policy_exposures"]
+    run_dbt(arguments, project_folder(), own, scratch)
+    return book, scratch / DATABASE_NAME
+
+
+def _require_the_same_cover(later: Book, published: Book, path: Path) -> None:
+    if later.is_claims_only:
+        raise InputError(f"{path} has claims alone, and so nothing to price. Add its policies.")
+
+    def shape(terms: Terms) -> list[object]:
+        return [one.column if isinstance(one, TermColumn) else one for one in vars(terms).values()]
+
+    def cover(book: Book) -> list[object]:
+        by_peril = {name: shape(terms) for name, terms in terms_by_peril(book).items()}
+        return [book.has_perils, by_peril or shape(usual_terms(book))]
+
+    if cover(later) != cover(published):
+        raise InputError(
+            f"{path} differs from the published book in its perils, deductibles or limits. Copy "
+            "those keys from the published book's file, in the same order."
+        )

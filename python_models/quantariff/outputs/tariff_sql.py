@@ -1,0 +1,157 @@
+"""A tariff as one query that DuckDB, SQLite and PostgreSQL all run."""
+
+import re
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+
+import pyarrow as pa
+
+from quantariff.common.text import quote_name, quote_text
+from quantariff.estimators.shared.tables import Axis, Table
+from quantariff.features.rules import MISSING_LEVEL
+from quantariff.fits.cells import places_on
+from quantariff.fits.published_tariff import PublishedTariff, as_relativity
+from quantariff.fits.rating_inputs import perils_in
+from quantariff.readers.levels import KnownLevels
+from quantariff.readers.missing import IN_A_NUMBER_OR_DATE, IN_ANY_COLUMN
+from quantariff.staging.terms import NO
+
+# A longer table is joined, which is quicker than a case.
+MOST_BRANCHES = 100
+WHOLE_NUMBER = re.compile(r"-?\d{1,15}(\.0*)?")
+
+
+@dataclass(frozen=True)
+class TariffQuery:
+    tariff: PublishedTariff
+    # By categorical factor, every level that the training rows had.
+    levels: Mapping[str, Sequence[str]]
+    # The book file's own spellings of a missing value.
+    missing: Sequence[str] | None
+
+    def text(self) -> str:
+        """The users' text is only ever inside quotes, and never in a comment."""
+        tables, factors, joins = (
+            [],
+            [f"cast({_number(self.tariff.base_rate)} as double precision)"],
+            [],
+        )
+        for order, table in enumerate(self.tariff.product.tables, start=1):
+            [first, *second], name = table.axes, f"tariff_table_{order}"
+            relativities = [_number(as_relativity(log)) for log in table.logs]
+            if not second and (first.levels is None or first.size <= MOST_BRANCHES):
+                usual = "null" if self.tariff.is_cover(first.name) else "1"
+                factors.append(self._case(first, relativities, usual))
+                continue
+            columns = [f"level_{side}" for side in range(1, len(table.axes) + 1)]
+            rows = ",\n    ".join(self._rows(table, relativities))
+            tables.append(f"{name} ({', '.join(columns)}, relativity) as (values\n    {rows}\n)")
+            keys = zip(columns, map(self._key, table.axes), strict=True)
+            matches = "\n    and ".join(f"{name}.{column} = {key}" for column, key in keys)
+            joins.append(f"left join {name}\n    on {matches}\n")
+            factors.append(f"coalesce({name}.relativity, 1)")
+        product = "\n    * ".join(factors)
+        select = f"select\n    quotes.*,\n    {product} as tariff_premium\nfrom quotes\n"
+        return ("with " + ",\n\n".join(tables) + "\n\n" if tables else "") + select + "".join(joins)
+
+    def _rows(self, table: Table, relativities: list[str]) -> Iterable[str]:
+        """A long list of levels has a row for each way of writing one."""
+        names = [
+            self._spellings(axis)
+            if self._is_matched_as_text(axis)
+            else [[one] for one in self._names(axis)]
+            for axis in table.axes
+        ]
+        for *places, relativity in zip(*table.places(), relativities, strict=True):
+            keys: list[list[str]] = [[]]
+            for side, place in zip(names, places, strict=True):
+                keys = [[*key, quote_text(name)] for key in keys for name in side[place]]
+            yield from (f"({', '.join(key)}, {relativity})" for key in keys)
+
+    def _key(self, axis: Axis) -> str:
+        if not self._is_matched_as_text(axis):
+            return self._case(axis, list(map(quote_text, self._names(axis))), "null")
+        given = _as_text(axis.name)
+        return (
+            f"case when {self._is_missing(axis)} then {quote_text(MISSING_LEVEL)} else {given} end"
+        )
+
+    def _case(self, axis: Axis, results: list[str], unlisted: str) -> str:
+        """The result at a quote's place on the axis."""
+        other = results[axis.other] if axis.other >= 0 else unlisted
+        if self.tariff.is_cover(axis.name):
+            return self._by_cover(axis, results, unlisted)
+        if axis.levels is None:
+            value = f"cast(quotes.{quote_name(axis.name)} as double precision)"
+            tests = [self._is_missing(axis), *(f"{value} < {_number(cut)}" for cut in axis.cuts)]
+            return _cases("", zip(tests, [other, *results], strict=False), results[axis.bands - 1])
+        branches = [
+            (f"{_as_text(axis.name)} in ({_listed(names)})", result)
+            for names, result in zip(self._spellings(axis), results, strict=True)
+        ]
+        if MISSING_LEVEL in axis.levels:
+            branches.insert(0, (self._is_missing(axis), results[axis.levels.index(MISSING_LEVEL)]))
+        return _cases("", branches, other)
+
+    def _by_cover(self, axis: Axis, results: list[str], unlisted: str) -> str:
+        covers, nothing = self.tariff.covers, [*self._missing_words(False), *sorted(NO), "na"]
+        values = {peril: 2**place for place, peril in enumerate(covers)}
+        code = "\n        + ".join(
+            f"case when {_as_word(column)} in ({_listed([*nothing, '0', '0.0', '0.00'])}) "
+            f"then 0 else {values[peril]} end"
+            for peril, column in covers.items()
+        )
+        codes = (sum(values[one] for one in perils_in(mix, covers)) for mix in axis.levels or ())
+        return _cases(f" {code}", zip(map(str, codes), results, strict=True), unlisted)
+
+    def _is_matched_as_text(self, axis: Axis) -> bool:
+        return axis.levels is not None and axis.other < 0 and not self.tariff.is_cover(axis.name)
+
+    def _names(self, axis: Axis) -> list[str]:
+        return [one["level"] for one in places_on(axis, axis.name in self.tariff.whole_numbers)]
+
+    def _spellings(self, axis: Axis) -> list[list[str]]:
+        """Each level, and what a database makes of it in a column of numbers or of flags."""
+        known, found = self.levels[axis.name], {level: [level] for level in axis.levels or ()}
+        wholes = {int(float(level)) for level in known if WHOLE_NUMBER.fullmatch(level)} | {0, 1}
+        typed = {"true", "false", *(f"{whole}{end}" for whole in wholes for end in ("", ".0"))}
+        others = sorted(typed - set(known))
+        meant = KnownLevels(frozenset(known)).as_known(pa.array(others, pa.string())).to_pylist()
+        for spelling, level in zip(others, meant, strict=True):
+            found.get(level, []).append(spelling)
+        return list(found.values())
+
+    def _is_missing(self, axis: Axis) -> str:
+        words = self._missing_words(axis.levels is None)
+        test = f"{_as_word(axis.name)} in ({_listed(words)})"
+        if axis.levels is None or self.missing is not None or "NA" in self.levels[axis.name]:
+            return test
+        return f"({test} or {_as_text(axis.name)} = 'NA')"
+
+    def _missing_words(self, is_number: bool) -> list[str]:
+        listed = [word.lower() for word in self.missing or ()]
+        listed += [f"{word}.0" for word in listed if word.lstrip("-").isdigit()]
+        usual = IN_ANY_COLUMN if is_number or self.missing is None else ()
+        return ["", *listed, *usual, *(IN_A_NUMBER_OR_DATE if is_number else ())]
+
+
+def _cases(subject: str, branches: Iterable[tuple[str, str]], otherwise: str) -> str:
+    lines = "".join(f"        when {test} then {result}\n" for test, result in branches)
+    return f"case{subject}\n{lines}        else {otherwise}\n    end"
+
+
+def _as_text(name: str) -> str:
+    return f"trim(cast(quotes.{quote_name(name)} as varchar))"
+
+
+def _as_word(name: str) -> str:
+    return f"coalesce(lower({_as_text(name)}), '')"
+
+
+def _listed(texts: Iterable[str]) -> str:
+    return ", ".join(map(quote_text, texts))
+
+
+def _number(value: float) -> str:
+    """With an exponent, or it would be a decimal, and a product of those overflows."""
+    return repr(value) if "e" in repr(value) else f"{value!r}e0"

@@ -1,0 +1,108 @@
+"""What `quantariff monitor` prints: the figures by segment, and then what has moved."""
+
+from collections import defaultdict
+from typing import Any
+
+from quantariff.common.text import printable
+from quantariff.monitoring import Monitored
+from quantariff.monitoring.experience import CLAIMS, LOSS
+from quantariff.monitoring.judging import BOOK, MIX
+from quantariff.terminal.summary import FLAG_MEANINGS
+from quantariff.terminal.tables import format_table
+
+MOST_LEVELS_SHOWN, MOST_FINDINGS_SHOWN = 25, 15
+Row = dict[str, Any]
+
+
+def describe_monitoring(found: Monitored) -> str:
+    rows = found.checks.to_pylist()
+    lines = [
+        f"{found.policies:,} policies, priced with build {found.build_id}. Nothing was published."
+    ]
+    lines += [
+        f"  - {flag}, {count:,} policies: {FLAG_MEANINGS[flag]}."
+        for flag, count in found.flagged.items()
+        if count
+    ]
+    lines.append("A figure is followed by its standard error, and by * where it has moved.")
+    parts = [
+        "\n".join(lines),
+        _segments(rows),
+        _coverage(rows),
+        _findings(found.findings.to_pylist()),
+    ]
+    return "\n\n".join(filter(None, parts))
+
+
+def _segments(rows: list[Row]) -> str:
+    checks = {(row["check_name"], row["segment"], row["level"]): row for row in rows}
+    by_segment = defaultdict(list)
+    for row in (row for row in rows if row["check_name"] == CLAIMS):
+        by_segment[row["segment"]].append(row)
+    table = []
+    for levels in by_segment.values():
+        largest = sorted(levels, key=lambda row: -row["expected"])[:MOST_LEVELS_SHOWN]
+        for row in filter(largest.__contains__, levels):
+            key = (row["segment"], row["level"])
+            loss, mix = checks.get((LOSS, *key)), checks.get((MIX, *key))
+            shares = ["", ""]
+            if mix:
+                error = (mix["std_error"] or 0) * mix["expected"]
+                shares = [
+                    f"{mix['expected']:.1%}",
+                    _marked(f"{mix['actual']:.1%} ({error:.1%})", mix),
+                ]
+            table.append([*key, f"{row['actual']:,.0f}", _ratio(row), _ratio(loss), *shares])
+    header = (
+        "segment",
+        "level",
+        "claims",
+        "claims / expected",
+        "loss / expected",
+        "share then",
+        "share now",
+    )
+    return format_table(header, table, [False] * 2 + [True] * 5)
+
+
+def _coverage(rows: list[Row]) -> str:
+    table = [
+        [
+            row["check_name"].replace("_", " "),
+            f"{row['expected']:.1%}",
+            _marked(f"{row['actual']:.1%} ({row['std_error'] * row['expected']:.1%})", row),
+        ]
+        for row in rows
+        if row["segment"] == BOOK[0] and row["check_name"] not in (CLAIMS, LOSS)
+    ]
+    header = ("quantile", "expected share", "actual share")
+    return format_table(header, table, [False, True, True]) if table else ""
+
+
+def _findings(rows: list[Row]) -> str:
+    if not rows:
+        return "Nothing has moved by more than its sampling error."
+    lines = ["Moved by more than chance, the surest first:"]
+    for row in rows[:MOST_FINDINGS_SHOWN]:
+        where = (
+            "the whole book" if row["segment"] == BOOK[0] else f"{row['segment']} {row['level']}"
+        )
+        ratio = row["actual_over_expected"]
+        move = "is new" if ratio is None else f"is {ratio - 1:+.0%} on what was expected"
+        what = row["check_name"].replace("_", " ")
+        lines.append(
+            printable(f"  - {where}: {what} {move} ({abs(row['z']):.1f} standard errors).")
+        )
+    if (more := len(rows) - MOST_FINDINGS_SHOWN) > 0:
+        lines.append(f"  - And {more:,} more. Write them all with --to.")
+    return "\n".join(lines)
+
+
+def _ratio(row: Row | None) -> str:
+    return (
+        _marked(f"{row['actual_over_expected']:.2f} ({row['std_error']:.2f})", row) if row else ""
+    )
+
+
+def _marked(text: str, row: Row) -> str:
+    return f"{text}{'*' if row['has_moved'] else ' '}"
