@@ -80,7 +80,6 @@ perils:
 tariff:
   expenses: {{fixed: 30, commission: 0.12, profit: 0.05}}
   minimum_premium: 120
-  max_change: 0.25
 """
 )
 

@@ -87,6 +87,11 @@ def _tables(
     apart = lookups.replaced | {table.names[0] for table in fixed}
     axes = [axis for axis in inputs.axes(X) if axis.name not in apart]
     names = {axis.name for axis in axes}
+    # More cover never costs less.
+    directions = {
+        t.name: "increasing" if t.kind == "limit" else "decreasing" for t in inputs.amounts
+    }
+    directions |= book.directions
     product = tabulate(
         X,
         (np.log(premium / premium.mean()) - TableProduct(fixed).log_mean(X)).round(9),
@@ -94,7 +99,7 @@ def _tables(
         weight * np.sqrt(premium),
         axes,
         replace(DETAIL, most_pairs=DETAIL.most_pairs - sum(len(one) == 2 for one in layouts)),
-        {name: SIGNS[direction] for name, direction in book.directions.items()},
+        {name: SIGNS[direction] for name, direction in directions.items()},
         [pair for pair in book.interactions if names.issuperset(pair)],
         shrunk,
     )

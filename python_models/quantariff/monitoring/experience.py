@@ -1,7 +1,7 @@
 """Each later policy's outcomes, beside what the published distribution expects of them."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import duckdb
 import numpy as np
@@ -68,8 +68,10 @@ def experience(tariff: Tariff, later: Book, source: duckdb.DuckDBPyConnection) -
         found = [
             Comparison(CLAIMS, "total", places, counts, claims, variance),
             Comparison(LOSS, "total", places, rows["claim_amount"].to_numpy(), loss),
-            *_quantiles(models, risks, priced, rows, _single_claims(source, later, rows)),
         ]
+        for one in _quantiles(models, risks, priced, rows, _single_claims(source, later, rows)):
+            # A curve rounds the corner at a limit, where many claims lie, so it has some leeway.
+            found.append(replace(one, ranges=(one.ranges or [])[later.cuts_losses :]))
     levels = {ours[n].published_name: priced[f"{ours[n].column}_level"] for n in later.factors}
     return Experience(
         priced.select(FLAGS).append_column("exposure", rows["exposure"]), levels, found

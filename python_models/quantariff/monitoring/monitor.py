@@ -24,6 +24,8 @@ class Monitored:
     policies: int
     flagged: dict[str, int]
     checks: pa.Table
+    # The value at which each control was held.
+    controls: dict[str, str]
 
     @property
     def findings(self) -> pa.Table:
@@ -47,4 +49,7 @@ def monitor(book: Path | str, warehouse: Path | str = "warehouse") -> Monitored:
         for one in checks.schema
     )
     flagged = {flag: pc.sum(found.policies[flag]).as_py() for flag in FLAGS}
-    return Monitored(tariff.build_id, len(found.policies), flagged, checks.cast(pa.schema(text)))
+    controls = {name: one.control for name, one in tariff.book.factors.items() if one.control}
+    return Monitored(
+        tariff.build_id, len(found.policies), flagged, checks.cast(pa.schema(text)), controls
+    )

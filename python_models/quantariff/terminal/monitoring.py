@@ -24,6 +24,10 @@ def describe_monitoring(found: Monitored) -> str:
         for flag, count in found.flagged.items()
         if count
     ]
+    lines += [
+        printable(f"  - {name} is held at {at}, as in every price.")
+        for name, at in found.controls.items()
+    ]
     lines.append("A figure is followed by its standard error, and by * where it has moved.")
     parts = [
         "\n".join(lines),
