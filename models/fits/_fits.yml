@@ -66,7 +66,3 @@ models:
       derives a year's total. Empty without cover.
   - name: published_grids
     description: The grids of predicted_severity.
-  - name: fitted_tariff
-    description: One row per cell of the tariff's tables. Empty without tariff.
-  - name: predicted_tariff
-    description: One row per risk. Its tariff premium, and the cells that it is the product of.

@@ -80,3 +80,7 @@ models:
     description: One row, or none without tariff. What is added to the tariff premium.
   - name: commercial_premiums
     description: One row per policy. Each step from its tariff premium to the commercial one.
+  - name: tariff_cells
+    description: One row per cell of the tariff's tables. Empty without tariff.
+  - name: risk_tariffs
+    description: One row per risk. Its tariff premium, and the cells that it is the product of.

@@ -8,12 +8,12 @@ with loaded as (
         policies.exposure,
         tariffs.tariff_premium,
         terms.*,
-        if(policies.charged_premium > 0, policies.charged_premium, null)
+        case when policies.charged_premium > 0 then policies.charged_premium end
         / nullif(policies.exposure, 0) as charged_premium,
-        if(tariffs.tariff_premium > 0, terms.fixed_expense, 0) as expense,
+        case when tariffs.tariff_premium > 0 then terms.fixed_expense else 0 end as expense,
         (tariffs.tariff_premium + expense) / (1 - terms.commission - terms.profit) as loaded_premium
     from {{ ref('policy_exposures') }} as policies
-    inner join {{ ref('predicted_tariff') }} as tariffs on policies.risk_id = tariffs.risk_id
+    inner join {{ ref('risk_tariffs') }} as tariffs on policies.risk_id = tariffs.risk_id
     cross join {{ ref('tariff_terms') }} as terms
 )
 
@@ -28,7 +28,9 @@ select
     loaded_premium * commission as commission_amount,
     loaded_premium * profit as profit_amount,
     loaded_premium,
-    if(tariff_premium > 0, greatest(loaded_premium, minimum_premium), 0) as indicated_premium,
+    case
+        when tariff_premium > 0 then greatest(loaded_premium, minimum_premium) else 0
+    end as indicated_premium,
     case
         when tariff_premium = 0 then 0
         when indicated_premium > charged_premium * (1 + max_change)

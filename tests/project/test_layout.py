@@ -12,7 +12,7 @@ from support import MARTS, ROOT
 PACKAGE = ROOT / "python_models" / "quantariff"
 MANUAL = (ROOT / "docs" / "development.md").read_text()
 # Tests of the dbt project, and of the whole.
-OTHER_TESTS = {"dbt", "fixtures", "marts", "project", "references", "released", "sql", "support"}
+OTHER_TESTS = {"dbt", "fixtures", "marts", "project", "references", "released", "sql", "support", "tariff"}
 
 
 def folders(root):

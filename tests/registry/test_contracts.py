@@ -14,6 +14,7 @@ from quantariff.book import Book
 from quantariff.builds.libraries import ALWAYS, load_for_fitting
 from quantariff.errors import InputError
 from quantariff.estimators import FitError
+from quantariff.estimators.shared.base import beside_the_inputs
 from quantariff.estimators.shared.contracts import Estimator
 from quantariff.fits import mean_severity
 from quantariff.fits.inputs import Sample
@@ -57,6 +58,15 @@ def test_an_input_that_changes_the_rows_meaning_changes_the_fit_or_is_refused(ro
         else:
             with pytest.raises(FitError, match=f"cannot use the input '{fact}'"):
                 predictions(**{fact: values})
+
+
+@pytest.mark.parametrize(("slot", "name"), EVERY_MODEL)
+def test_no_model_learns_from_a_column_that_is_only_for_lookups(rows, slot, name):
+    X = beside_the_inputs(pa.Table.from_pandas(rows["X"]), " place", pa.nulls(600, pa.float64()))
+    model = quick(registry.estimator_class(slot, name))
+    # Any model would refuse the missing values.
+    registry.fit(model, X, outcome(slot, rows), **required(slot))
+    assert model.n_features_in_ == 2
 
 
 def test_a_refusal_names_the_models_that_can(rows, monkeypatch):

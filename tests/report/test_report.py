@@ -8,7 +8,7 @@ from support.odd_book import ODD_FACTOR, ODD_LEVELS, ODD_SETTINGS
 
 def test_the_report_draws_the_marts_own_figures(demo):
     with open_report(demo.folder / "report.html") as page:
-        assert page.locator(".chart").count() == 16
+        assert page.locator(".chart").count() == 18
         costs = page.evaluate("document.getElementById('peril-costs').data.map(t => t.name)")
         assert costs == ["accident", "windscreen"]
         capital = "select var from marts.portfolio_risk where level = 'all' and alpha = 0.995"
@@ -22,6 +22,21 @@ def test_the_report_draws_the_marts_own_figures(demo):
             "where segment = 'cover' and scenario = 'standard' order by level_order"
         )
         assert drawn == pytest.approx([rate for (rate,) in rates])
+
+
+def test_the_report_draws_the_tariffs_tables_and_one_policys_steps(controlled):
+    with open_report(controlled.folder / "report.html") as page:
+        page.select_option("#tariff-table", "channel")
+        drawn = page.evaluate("document.getElementById('relativities').data.map(t => t.y)")
+        cells = controlled.frame("from marts.tariff_tables where table_name = 'channel'")
+        assert drawn == [pytest.approx(list(cells[name])) for name in ("exposure", "relativity")]
+        page.select_option("#tariff-table", "age x power")
+        cells = controlled.rows("from marts.tariff_tables where table_name = 'age x power'")
+        assert page.locator("#relativities .point").count() == len(cells)
+        *steps, last = page.evaluate("document.getElementById('waterfall').data[0].x")
+        policy = page.locator("h3", has_text="From the base rate").inner_text().split()[-1]
+        premium = f"select commercial_premium from marts.policy_tariff where policy_id = '{policy}'"
+        assert [sum(steps), last] == pytest.approx([controlled.value(premium)] * 2)
 
 
 def test_the_users_text_stays_text_in_the_report(odd_names):

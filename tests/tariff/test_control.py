@@ -56,6 +56,15 @@ def test_prices_are_at_the_controls_level_and_the_evidence_at_each_years_own(con
     assert balance == pytest.approx(1, rel=1e-6)
 
 
+def test_the_claims_that_stand_beside_the_prices_are_at_the_controls_level_too(controlled):
+    curve = controlled.frame(
+        "from marts.exceedance_curves where segment = 'portfolio' and curve = 'per_claim' "
+        "and exceedance_prob >= 0.05"
+    )
+    assert len(curve) >= 3
+    assert curve.observed_prob.to_numpy() == pytest.approx(curve.exceedance_prob, rel=0.1)
+
+
 def test_a_fixed_scale_holds_exactly_though_the_data_disagree(controlled, pure_premiums):
     found = pure_premiums("bonus", list(SCALE))
     assert found / found[2] == pytest.approx(np.outer(list(SCALE.values()), np.ones(200)), rel=1e-9)
@@ -67,7 +76,7 @@ def test_a_fixed_scale_holds_exactly_though_the_data_disagree(controlled, pure_p
 
 def test_the_pure_premium_never_falls_with_a_monotone_factor(pure_premiums):
     found = pure_premiums("power", np.arange(4, 12.1, 0.5))
-    assert (np.diff(found, axis=0) / found[1:] > -1e-6).all()
+    assert (np.diff(found, axis=0) / found[1:] > -1e-9).all()
     assert found[-1].sum() > 1.2 * found[0].sum()
 
 

@@ -103,6 +103,7 @@ def test_new_expenses_refit_nothing_not_even_the_tables(controlled, tmp_path):
     steps = []
     build(folder / "book.yml", folder / "warehouse", steps.append)
     assert not [step.name for step in steps if step.layer in ("features", "fits")]
+    assert {"tariff_terms", "tariff_cells"} & {step.name for step in steps} == {"tariff_terms"}
     after = Warehouse(folder / "warehouse").frame(PRICED)
     assert after.commercial_premium.to_numpy() == pytest.approx(
         2 * controlled.frame(PRICED).tariff_premium

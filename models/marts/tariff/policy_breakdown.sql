@@ -6,7 +6,7 @@ with looked_up as (
         unnest(tariffs.cells) as cell_id,
         unnest(tariffs.steps) as premium
     from {{ ref('policy_exposures') }} as policies
-    inner join {{ ref('predicted_tariff') }} as tariffs on policies.risk_id = tariffs.risk_id
+    inner join {{ ref('risk_tariffs') }} as tariffs on policies.risk_id = tariffs.risk_id
 ),
 
 added as (
@@ -38,15 +38,15 @@ select
     cells.table_order as step_order,
     cells.table_name as step,
     cells.level,
-    if(cells.table_order > 0, cells.relativity, null) as relativity,
-    if(cells.table_order = 0, cells.relativity, null) as amount,
+    case when cells.table_order > 0 then cells.relativity end as relativity,
+    case when cells.table_order = 0 then cells.relativity end as amount,
     looked_up.premium
 from looked_up
-inner join {{ ref('fitted_tariff') }} as cells on looked_up.cell_id = cells.cell_id
+inner join {{ ref('tariff_cells') }} as cells on looked_up.cell_id = cells.cell_id
 union all
 select
     added.policy_id,
-    added.place + (select max(table_order) from {{ ref('fitted_tariff') }}) as step_order,
+    added.place + (select max(table_order) from {{ ref('tariff_cells') }}) as step_order,
     added.step,
     null as level,
     null as relativity,

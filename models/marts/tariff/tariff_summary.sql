@@ -72,7 +72,7 @@ sizes as (
         count(distinct table_order) filter (where table_order > 0 and factor_2 is null)
             as one_way_tables,
         count(distinct table_order) filter (where factor_2 is not null) as two_way_tables
-    from {{ ref('fitted_tariff') }}
+    from {{ ref('tariff_cells') }}
 )
 
 select

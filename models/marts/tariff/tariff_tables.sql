@@ -11,5 +11,5 @@ select
     is_default,
     table_order,
     cell_id
-from {{ ref('fitted_tariff') }}
+from {{ ref('tariff_cells') }}
 order by cell_id

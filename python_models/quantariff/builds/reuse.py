@@ -16,7 +16,7 @@ PRICE_SETTINGS = {
 }
 # The one part of `tariff` on which its tables depend.
 TARIFF_SCENARIO = "tariff.scenario"
-SELECTORS = PRICE_SETTINGS | {TARIFF_SCENARIO: ["fitted_tariff+"]}
+SELECTORS = PRICE_SETTINGS | {TARIFF_SCENARIO: ["tariff_cells+"]}
 # These hold the build's id.
 ALWAYS_REBUILT = ["book_settings", "build_info", "config.materialized:table_macro"]
 

@@ -99,10 +99,10 @@ def _levels_rule(
 
 
 def _may_be_credible(name: str, book: Book) -> bool:
-    """Unasked. Each of these says that the factor is to have coefficients."""
-    has_logit = any(entry["name"] == "logit" for entry in book.models_by_slot["frequency"])
+    """Unasked, where the models can honour it and nothing asks for the levels' coefficients."""
+    is_unable = any(entry["name"] in ("logit", "curve") for entry in book.named_models)
     is_paired = any(name in pair for pair in book.interactions)
-    return not (has_logit or is_paired or book.cleaning.min_level_claims == 0)
+    return not (is_unable or is_paired or book.cleaning.min_level_claims == 0)
 
 
 def _relearned(

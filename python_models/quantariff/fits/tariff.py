@@ -24,7 +24,7 @@ DETAIL = Detail(
     most_pairs=15,
     most_bands=50,
     most_bands_in_a_pair=25,
-    least_pair_gain=0.005,
+    least_pair_gain=0.008,
     least_cut_gain=0.001,
 )
 SIGNIFICANT_DIGITS = 5

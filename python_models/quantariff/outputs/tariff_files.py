@@ -25,7 +25,7 @@ def export_tariff(folder: Path | str, warehouse: Path | str = "warehouse") -> No
     folder = Path(folder)
     with open_warehouse(Path(warehouse)) as connection:
         table, has_marts = connection.table, "tariff_tables" in mart_names(connection)
-        tariff = PublishedTariff.read(table("fits.fitted_tariff")) if has_marts else None
+        tariff = PublishedTariff.read(table("pricing.tariff_cells")) if has_marts else None
         if tariff is None:
             raise InputError(
                 f"{warehouse} has no tariff. Add `tariff: true` to its book file, and build."

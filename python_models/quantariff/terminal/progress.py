@@ -21,6 +21,7 @@ STAGES = {
     "fitted_thin_segments": "Refitting thin segments",
     "segment_back_tests": "Back-testing the distribution",
     "solved_scenarios": "Solving the scenarios",
+    "tariff_cells": "Turning the premiums into tables",
     "segment_tail_sums": "Rolling up VaR and TVaR",
     "ilf_curves": "Computing increased limits factors",
     "loss_distributions": "Computing the total loss",

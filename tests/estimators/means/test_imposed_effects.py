@@ -97,7 +97,7 @@ def test_a_monotone_effect_holds_for_every_risk(rows, slot, name, pairs):
         [list("abcz"), ["diesel"], ages, powers], names=list(rows["X"])
     )
     logs = np.log(model.predict(grid.to_frame(index=False))).reshape(4, 62, 70)
-    assert np.diff(logs, axis=1).max() < 1e-6 and np.diff(logs, axis=2).min() > -1e-6
+    assert np.diff(logs, axis=1).max() < 1e-9 and np.diff(logs, axis=2).min() > -1e-9
     assert (logs[0, 0] - logs[0, -1]).mean() > 0.1
 
 

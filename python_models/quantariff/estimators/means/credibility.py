@@ -1,7 +1,7 @@
 """Relativities for columns with very many levels, and for a map, each shrunk towards 1.
 
-A cell's relativity is `(actual + k) / (expected + k)`, as in Buhlmann and Straub's credibility
-on top of a GLM (Ohlsson, 2008). Each layer's `k` has the least deviance out of fold.
+A cell's relativity is `(actual + k) / (expected + k)`, which is Buhlmann-Straub credibility on top
+of another model. Each layer's `k` has the least deviance out of fold.
 """
 
 from collections.abc import Callable, Sequence

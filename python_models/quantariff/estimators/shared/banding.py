@@ -8,7 +8,8 @@ from numpy.typing import NDArray
 
 from quantariff.estimators.shared.base import Floats
 
-MOST_CANDIDATES = 128
+# A number with few values may be cut at each. Any other has fewer and rounder cuts to choose from.
+FEW_VALUES, MOST_ROUND_CUTS = 128, 64
 
 
 def roundest(low: float, high: float) -> float:
@@ -21,9 +22,9 @@ def roundest(low: float, high: float) -> float:
     return next((number for number in rounded if low <= number <= high), middle)
 
 
-def round_cuts(values: Floats, rows: NDArray[np.intp], most: int = MOST_CANDIDATES) -> list[float]:
+def round_cuts(values: Floats, rows: NDArray[np.intp], most: int = MOST_ROUND_CUTS) -> list[float]:
     """Round numbers, close where the `rows` are. `values` are distinct and ascending."""
-    if values.size <= most:
+    if values.size <= FEW_VALUES * most // MOST_ROUND_CUTS:
         return [float(f"{value:.15g}") for value in values[1:]]
     # A little of the weight is even, so that a long thin tail is cut too.
     ranks = (np.minimum(rows / rows.sum(), 1 / most) + 0.2 / values.size).cumsum()

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from math import prod
 from typing import Any
 
 import numpy as np
@@ -13,6 +14,7 @@ from quantariff.estimators.shared.base import FitError
 from quantariff.estimators.shared.scales import Scale, Transform
 
 UNSEEN = -1
+MOST_PAIRED_LEVELS = 2000
 # Columns whose effects depend on each other, two by two.
 Pairs = Sequence[Sequence[str]]
 
@@ -56,6 +58,11 @@ def checked_pairs(columns: Sequence[Column], pairs: Pairs | None) -> list[tuple[
     for pair in pairs or ():
         if len(pair) != 2 or len(by_name.keys() & pair) != 2:
             raise FitError(f"The interaction {list(pair)} must name two different factors.")
+        if (cells := prod(len(by_name[name].levels or [0]) for name in pair)) > MOST_PAIRED_LEVELS:
+            raise FitError(
+                f"The interaction {list(pair)} has {cells:,} cells, and the limit is "
+                f"{MOST_PAIRED_LEVELS:,}. Group the levels, or give one factor the other as within."
+            )
         found[frozenset(pair)] = (by_name[pair[0]], by_name[pair[1]])
     return list(found.values())
 

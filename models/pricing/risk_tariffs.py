@@ -10,7 +10,7 @@ from quantariff.staging.settings import read_book
 
 
 def model(dbt: Any, session: DuckDBPyConnection) -> pa.Table:
-    tariff = PublishedTariff.read(dbt.ref("fitted_tariff"))
+    tariff = PublishedTariff.read(dbt.ref("tariff_cells"))
     if tariff is None:
         return PREDICTED_SCHEMA.empty_table()
     rules = rules_from_table(dbt.ref("factor_rules").to_arrow_table())
