@@ -22,7 +22,8 @@ BLEND_MEMBERS: dict[str, list[dict[str, Any]]] = {
     "frequency": [
         {"name": "poisson_glm", "transform": "auto"},
         {"name": "gam"},
-        BOOSTED_GAM | {"depth": 8, "learning_rate": 0.2, "start": "either"},
+        # Deeper trees gain little, and add detail that no tariff of tables can follow.
+        BOOSTED_GAM | {"depth": 6, "learning_rate": 0.2, "start": "either"},
     ],
     "mean_severity": [
         {"name": "gamma_glm", "transform": "auto"},
@@ -41,7 +42,7 @@ SIMPLE_MODELS: dict[str, list[dict[str, Any]]] = {
 }
 # A blend's booster grows at most this many trees, over the number of claims, so that a build's
 # time grows no faster than its book. No book gets fewer than the second figure.
-TREE_BUDGETS = {"frequency": 1_200_000, "mean_severity": 1_200_000, "severity": 5_000_000}
+TREE_BUDGETS = {"frequency": 2_000_000, "mean_severity": 1_200_000, "severity": 5_000_000}
 FEWEST_TREES, MOST_TREES = 60, 1000
 # With fewer, a booster seldom earns a weight, and each peril's would lengthen the build.
 FEWEST_CLAIMS_TO_BOOST_A_PERIL = 1000

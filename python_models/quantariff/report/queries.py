@@ -62,9 +62,9 @@ QUERIES = {
     # The policy whose premium is at the upper decile, since its steps are large enough to see.
     "waterfall": """
         from marts.policy_breakdown where policy_id = (
-            select min(policy_id) from pricing.commercial_premiums
+            select min(policy_id) from marts.policy_tariff
             where commercial_premium
-                = (select quantile_disc(commercial_premium, 0.9) from pricing.commercial_premiums)
+                = (select quantile_disc(commercial_premium, 0.9) from marts.policy_tariff)
         )
         order by step_order
     """,

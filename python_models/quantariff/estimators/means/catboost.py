@@ -12,8 +12,7 @@ from quantariff.estimators.shared.catboost_turns import fit_booster
 # A leaf's value is shrunk as if it held this many more claims of the expected size.
 PRIOR_CLAIMS = 300
 # What a GAM of claim counts misses is narrow, and needs smaller leaves.
-PRIOR_CLAIMS_AFTER_A_GAM = 100
-DEEPEST_SECOND_OPINION = 6
+PRIOR_CLAIMS_AFTER_A_GAM = 30
 
 
 class CatBoostMean(boosted.BoostedMean):
@@ -27,9 +26,8 @@ class CatBoostMean(boosted.BoostedMean):
         # CatBoost has no gamma loss, and Tweedie's tends to it.
         loss = "Poisson" if power == 1 else f"Tweedie:variance_power={min(power, 1.99)}"
         prior = PRIOR_CLAIMS_AFTER_A_GAM if self.start_ and power == 1 else PRIOR_CLAIMS
-        is_second = self.start == "either" and not self.start_
         settings = boosting.CATBOOST_SETTINGS | {
-            "depth": min(self.depth, DEEPEST_SECOND_OPINION) if is_second else self.depth,
+            "depth": self.depth,
             "learning_rate": self.learning_rate,
             "iterations": trees,
             "random_seed": self.random_state,

@@ -130,7 +130,7 @@ class TabledMean(RatedModel, MeanEstimator):
         lines = GAM(knots=2, steps=False, monotone=self.monotone, interactions=self.interactions)
         is_count = response.power == 1
         trees = CatBoostMean(
-            depth=8 if is_count else 4,
+            depth=6 if is_count else 4,
             learning_rate=0.2,
             iterations=200,
             early_stopping_rounds=20,
