@@ -6,7 +6,7 @@
 with claims as (
     select
         policies.risk_id,
-        policies.{{ observed_risk() }} as observed_risk_id,
+        policies.{{ observed_risk() }} as observed_id,
         losses.amount,
         losses.peril,
         losses.deductible,
@@ -33,7 +33,7 @@ with claims as (
     inner join {{ ref('risk_peril_losses') }} as priced
         on claims.risk_id = priced.risk_id and claims.peril = priced.peril
     inner join {{ ref('risk_peril_losses') }} as observed
-        on claims.observed_risk_id = observed.risk_id and claims.peril = observed.peril
+        on claims.observed_id = observed.risk_id and claims.peril = observed.peril
 {% else %}
-    select * exclude (observed_risk_id) from claims
+    select * exclude (observed_id) from claims
 {% endif %}

@@ -21,22 +21,23 @@ with policies as (
 
 book as (
     select
-        scenario,
+        policies.scenario,
         {% for name in ['pure', 'technical', 'tariff', 'indicated', 'commercial'] %}
             {{ exact_sum('exposure * ' ~ name ~ '_premium') }} as {{ name }}_premium,
         {% endfor %}
         {{ exact_sum('exposure * distance') }}
         / {{ exact_sum('if(distance is null, 0, exposure)') }} as mean_distance,
-        quantile_disc(distance, 0.95) as high_distance,
+        quantile_disc(policies.distance, 0.95) as high_distance,
         {% for name in ['charged', 'indicated', 'commercial'] %}
             {{ exact_sum(charged | format('policies.' ~ name ~ '_premium')) }}
                 as {{ name }}_compared,
         {% endfor %}
-        count_if(policies.indicated_premium > loaded_premium)::bigint as policies_at_minimum,
+        count_if(policies.indicated_premium > policies.loaded_premium)::bigint
+            as policies_at_minimum,
         count_if(policies.commercial_premium <> policies.indicated_premium)::bigint
             as policies_capped
     from policies
-    group by scenario
+    group by policies.scenario
 ),
 
 -- Tweedie deviances at power 1.5. Each premium is first brought down to the expected loss's level.
