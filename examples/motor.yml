@@ -18,6 +18,7 @@ factors:
   vehicle_group: categorical
   driver_age: {kind: numeric, bands: [25, 40, 60]}
   no_claims_years: numeric
+interactions: [[vehicle_group, driver_age]]
 segments: [region, driver_age]
 
 inflation: {rate: 0.05, to: 2026-01-01}
@@ -45,5 +46,10 @@ layers:
   - {name: first_excess, attachment: 20000, limit: 20000}
 deductibles: [250, 500]
 portfolio: {frequency_shock: 0.05, risk_adjustment_level: 0.8}
+tariff:
+  scenario: standard
+  expenses: {fixed: 20, commission: 0.15, profit: 0.05}
+  minimum_premium: 60
+  max_change: 0.15
 
 resources: {memory_limit: 1GB, threads: 2}

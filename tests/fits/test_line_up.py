@@ -77,7 +77,7 @@ def test_awkward_levels_and_missing_numbers_get_sensible_prices(warehouse):
 
 def test_every_pairing_is_scored_beside_the_direct_models(warehouse):
     board = warehouse.frame("from marts.model_leaderboard where metric = 'tweedie_deviance'")
-    assert board.slot.value_counts().to_dict() == {"pairing": 8 * 10, "direct": 3}
+    assert board.slot.value_counts().to_dict() == {"pairing": 9 * 11, "direct": 3}
     assert board.actual_over_expected.between(0.8, 1.25).all()
     assert board.query("is_published").slot.tolist() == ["pairing"]
     counts = warehouse.frame("from marts.model_leaderboard where slot = 'frequency'")
@@ -179,5 +179,5 @@ def test_sensitivity_refits_under_each_cap(warehouse):
     assert warehouse.value(scores.format("cap_sensitivity where cap is null")) == pytest.approx(own)
     assert warehouse.value(scores.format("cap_sensitivity where cap = 2000")) < 0.95 * own
     capped = warehouse.frame("from marts.cap_sensitivity where setting = 'max_claim_count'")
-    assert len(capped) == 8
+    assert len(capped) == 9
     assert capped.query("model != 'logit'").actual_over_expected.between(0.9, 1.1).all()

@@ -56,6 +56,8 @@ def test_every_data_test_fails_on_its_own_kind_of_damage(plain_demo, tmp_path):
     for (mart,) in stored:
         damage += f"insert into marts.{mart} from marts.{mart};"
     damage += "insert into marts.cap_sensitivity (setting, candidate) values ('a', 1), ('a', 1);"
+    damage += "insert into marts.tariff_summary (scenario) values ('a'), ('a');"
+    damage += "insert into marts.tariff_tables (cell_id) values (0), (0);"
     for mart in ("coefficient_curves", "data_quality_rows"):
         damage += f"insert into marts.{mart} default values;"
     damage += "update marts.data_quality_rows set claim_id = 'one';"
