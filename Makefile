@@ -1,8 +1,11 @@
 PYTHON ?= python3
 BIN := .venv/bin
 PIP := $(BIN)/pip install --quiet --constraint requirements.lock $(PIP_OPTIONS)
+# The tests start many short processes. These spare them page faults, and Spark's JVMs compiling.
+SHORT_LIVED := JAVA_TOOL_OPTIONS='-XX:TieredStopAtLevel=1 -XX:+UseSerialGC' \
+	GLIBC_TUNABLES=glibc.malloc.hugetlb=1:glibc.malloc.mmap_threshold=33554432:glibc.malloc.trim_threshold=134217728
 # In the order of collection, which starts the slow builds first.
-PYTEST := $(BIN)/pytest --numprocesses 2 --dist loadfile --no-loadscope-reorder
+PYTEST := $(SHORT_LIVED) $(BIN)/pytest --numprocesses 2 --dist loadfile --no-loadscope-reorder
 # The demo needs only the first. Spark and the test tools are another gigabyte.
 INSTALLED := .venv/.installed
 DEVELOPING := .venv/.developing

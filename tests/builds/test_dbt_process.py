@@ -19,7 +19,7 @@ def cli():
     time.sleep(60)
 
 sys.modules["dbt.cli.main"] = types.SimpleNamespace(cli=cli)
-sys.modules["dbt.adapters.duckdb.impl"] = types.SimpleNamespace(DuckDBAdapter=type("A", (), {}))
+sys.modules["quantariff.builds.dbt_tuning"] = types.SimpleNamespace(tune_dbt=lambda: None)
 dbt_child.main()
 """
 

@@ -25,12 +25,11 @@ def main() -> None:
     gc.set_threshold(200_000, 20, 20)
     # A fit that calls into Arrow or NumPy would otherwise wait 5 ms for the interpreter each time.
     sys.setswitchinterval(0.0005)
-    from dbt.adapters.duckdb.impl import DuckDBAdapter
     from dbt.cli.main import cli
 
-    # After a failure dbt interrupts the other models. That crashes on a connection that is just
-    # closing, and the failure's own message is lost. So they are left to finish.
-    DuckDBAdapter.is_cancelable = classmethod(lambda cls: False)
+    from quantariff.builds.dbt_tuning import tune_dbt
+
+    tune_dbt()
     # The seeds load beside the first model, and both would reach for this. See `libraries`.
     import_module("pandas")
     try:
