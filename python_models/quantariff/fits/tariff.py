@@ -20,13 +20,7 @@ from quantariff.fits.published_tariff import PublishedTariff
 from quantariff.fits.rating_inputs import RatingInputs
 from quantariff.fits.store import StoredModels
 
-DETAIL = Detail(
-    most_pairs=15,
-    most_bands=50,
-    most_bands_in_a_pair=25,
-    least_pair_gain=0.008,
-    least_cut_gain=0.001,
-)
+DETAIL = Detail(most_pairs=15, most_bands=50, most_bands_in_a_pair=25)
 SIGNIFICANT_DIGITS = 5
 
 

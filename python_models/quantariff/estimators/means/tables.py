@@ -30,8 +30,6 @@ from quantariff.estimators.shared.encoding import Column, Pairs, learn_columns
 from quantariff.estimators.shared.folds import fold_masks
 from quantariff.estimators.shared.tables import Axis, TableProduct
 
-LEAST_PAIR_GAIN, LEAST_CUT_GAIN = 0.01, 0.003
-
 
 class TabledMean(RatedModel, MeanEstimator):
     """Minimises the squared log distance from a boosted GAM, and balances to the training total.
@@ -41,7 +39,7 @@ class TabledMean(RatedModel, MeanEstimator):
     Parameters
     ----------
     two_way : int, default 12
-        The most two-way tables. Only those that move the means by 1% or more are kept.
+        The most two-way tables. Only those that move the means by 0.8% or more are kept.
     bands : int, default 30
         The most bands of a number in its own table. A two-way table has at most half as many.
     monotone : mapping of str to {'increasing', 'decreasing'}, optional
@@ -111,7 +109,7 @@ class TabledMean(RatedModel, MeanEstimator):
             np.log(taught / response.mean).round(9),
             weight,
             [self._axis(column, table) for column in self.columns_],
-            Detail(self.two_way, self.bands, self.bands // 2, LEAST_PAIR_GAIN, LEAST_CUT_GAIN),
+            Detail(self.two_way, self.bands, self.bands // 2),
             signs_of(self.columns_, self.monotone),
             self.interactions or (),
         )

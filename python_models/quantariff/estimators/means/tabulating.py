@@ -22,17 +22,17 @@ MOST_COLUMNS_TO_PAIR = 16
 PRIOR_ROWS = {"one_way": 1e-6, "two_way": 3.0, "lookup": 30.0}
 MOST_SWEEPS = 60
 SETTLED_BELOW = 1e-8
+# What a two-way table and a cut must each change the log relativity by, as a root mean square.
+LEAST_PAIR_GAIN, LEAST_CUT_GAIN = 0.008, 0.001
 
 
 @dataclass(frozen=True)
 class Detail:
-    """How fine the tables may be. A gain is the root mean square change in the log relativity."""
+    """How fine the tables may be."""
 
     most_pairs: int
     most_bands: int
     most_bands_in_a_pair: int
-    least_pair_gain: float
-    least_cut_gain: float
 
 
 @dataclass
@@ -148,7 +148,7 @@ class Search:
             measured: dict[tuple[str, ...], list[Axis]] = {}
             while (best := max(gains, key=gains.__getitem__)) not in measured:
                 measured[best], gains[best] = self._banded(best)
-            if gains.pop(best) < detail.least_pair_gain**2:
+            if gains.pop(best) < LEAST_PAIR_GAIN**2:
                 break
             chosen.append(best)
             fit.add_blank(measured[best])
@@ -189,7 +189,7 @@ class Search:
             weights,
             starts if is_pair else [*starts, [0]],
             self.detail.most_bands_in_a_pair if is_pair else self.detail.most_bands,
-            self.detail.least_cut_gain**2,
+            LEAST_CUT_GAIN**2,
             fit.ridge("two_way" if is_pair else "one_way"),
         )
         by_chance = len(found[0]) * len(found[1]) * ((fit.weight * fit.left) ** 2).sum()
