@@ -1,10 +1,14 @@
 """Every shape of table, with names that could be taken for code, against a product by hand."""
 
+import sqlite3
+from contextlib import closing
+
 import numpy as np
 import pandas as pd
 import pyarrow as pa
 import pytest
 
+from quantariff.estimators.shared.banding import round_cuts
 from quantariff.estimators.shared.tables import Axis, Table, TableProduct
 from quantariff.fits.published_tariff import PublishedTariff
 from quantariff.outputs.tariff_sql import TariffQuery
@@ -29,6 +33,9 @@ CASES = [
     (ODD_LEVELS[0], -2, "x", "01", "yes", "no", 2 * 0.1 * 1.00 * 29),
     (ODD_LEVELS[1], -1.5, "y", "2", "1", "TRUE", 3 * 0.2 * 1.09 * 31 * 1.5),
     (ODD_LEVELS[2], 1e-5, "y", "01", "x", None, 5 * 0.3 * 1.18),
+    (ODD_LEVELS[1], -1.5 - 2e-14, "y", "01", "x", None, 3 * 0.2 * 1.09),
+    (ODD_LEVELS[1], -1.5 - 1e-11, "y", "01", "x", None, 3 * 0.1 * 1.01),
+    (ODD_LEVELS[2], 1e-5 - 2e-19, "y", "01", "x", None, 5 * 0.3 * 1.18),
     (ODD_LEVELS[3], 3e21, None, "2", "5000", "0", 7 * 0.4 * 1.27 * 23),
     ("a*", None, "z", "2", "y", "-", 11 * 0.5 * 1.36),
     ("A*", 0, "x", None, "y", "n", 13 * 0.2 * 1.13),
@@ -51,10 +58,36 @@ def test_the_query_and_the_workbook_multiply_out_every_shape_of_table(tmp_path):
     for premiums in by_sql(tmp_path, quotes):
         assert premiums == expected
 
-    mixes = ["fire", "fire + a + b", *["fire"] * 6, "(none)", "a + b"]
+    mixes = ["fire", "fire + a + b", *["fire"] * 9, "(none)", "a + b"]
     quotes = quotes[names[:4]].assign(Cover=mixes)
+    own = np.exp(tariff.product.log_mean(pa.Table.from_pandas(quotes[2:5])))
+    assert own == pytest.approx([100 * case[-1] for case in CASES[2:5]], rel=1e-12)
     examples = pa.Table.from_pylist([quotes.iloc[0].to_dict()] * len(quotes))
     terms = dict.fromkeys(("fixed_expense", "commission", "profit", "minimum_premium"), 0)
     with TariffWorkbook(tmp_path / "tariff.xlsx", tariff) as workbook:
         workbook.fill(examples, terms, [[1.0] * len(table.cells) for table in TABLES])
     assert by_workbook(tmp_path, quotes).tariff_premium.to_numpy() == expected
+
+
+def test_a_number_that_arithmetic_left_a_hair_short_is_in_the_band_of_its_name():
+    values = np.array([0.29 * 100, 29, 0.57 * 100, 0.58 * 100, 58, 59])
+    assert values[3] < 58
+    axis = Axis("bonus", cuts=round_cuts(values, np.ones(6, int)))
+    assert axis.cuts == [57, 58, 59]
+    assert axis.places(pa.table({"bonus": values})).tolist() == [0, 0, 1, 2, 2, 3]
+
+
+def test_sqlite_does_not_read_every_postcode_for_every_quote(tmp_path):
+    codes, steps = [f"p{number}" for number in range(2000)], []
+    ratios = 1 + np.arange(2000) / 1000
+    product = TableProduct((Table.full([Axis("code", codes)], np.log(ratios)),))
+    query = TariffQuery(PublishedTariff(product, [], {}, "Cover"), {"code": codes}, None).text()
+    quotes = pd.DataFrame({"code": [*codes, "new"]})
+    (tmp_path / "tariff.sql").write_text(query)
+    for premiums in by_sql(tmp_path, quotes):
+        assert premiums == pytest.approx([*ratios, 1], rel=1e-12)
+    with closing(sqlite3.connect(":memory:")) as connection:
+        quotes.to_sql("quotes", connection)
+        connection.set_progress_handler(lambda: steps.append(1), 1000)
+        connection.execute(query).fetchall()
+    assert 0 < 1000 * len(steps) < len(codes) ** 2 / 4

@@ -1,5 +1,6 @@
 """Fits dbt to a build, in the child process. Nothing here changes what dbt runs."""
 
+from collections.abc import Iterable
 from functools import cache
 from typing import Any
 
@@ -24,13 +25,19 @@ class _WithoutDebugEvents(EventManager):
             super().fire_event(e, level, node, force_warn_or_error_handling)
 
 
+_type_tester = cache(agate_helper.build_type_tester)
+
+
+def _kept_type_tester(
+    text_columns: Iterable[str], string_null_values: Iterable[str] | None = ("null", "")
+) -> Any:
+    """Every result that dbt fetches would otherwise compile agate's date patterns again."""
+    return _type_tester(frozenset(text_columns), tuple(string_null_values or ()))
+
+
 def tune_dbt() -> None:
     # After a failure dbt interrupts the other models. That crashes on a connection that is just
     # closing, and the failure's own message is lost. So they are left to finish.
     DuckDBAdapter.is_cancelable = classmethod(lambda cls: False)
     ctx_set_event_manager(_WithoutDebugEvents())
-    # Every result that dbt fetches would otherwise compile agate's date patterns again.
-    tester = cache(agate_helper.build_type_tester)
-    agate_helper.build_type_tester = lambda text_columns, string_null_values=("null", ""): tester(
-        frozenset(text_columns), string_null_values
-    )
+    agate_helper.build_type_tester = _kept_type_tester

@@ -11,7 +11,7 @@ from duckdb import DuckDBPyRelation
 from quantariff.book import Book
 from quantariff.book.terms import TermColumn, term_columns, terms_by_peril
 from quantariff.estimators.shared.banding import round_cuts
-from quantariff.estimators.shared.tables import Axis
+from quantariff.estimators.shared.tables import Axis, band_of
 from quantariff.features.rules import CategoricalRule, NumericRule, Rule
 
 NO_COVER, AND = "(none)", " + "
@@ -114,5 +114,5 @@ def perils_in(mix: str, perils: Iterable[str]) -> list[str]:
 def _banded(X: pa.Table, name: str, if_missing: float | None) -> Axis:
     """With no value `if_missing`, a missing number has a place of its own."""
     cuts = round_cuts(*np.unique(X[name].drop_null().to_numpy(), return_counts=True))
-    other = len(cuts) + 1 if if_missing is None else np.searchsorted(cuts, if_missing, "right")
+    other = len(cuts) + 1 if if_missing is None else band_of(if_missing, cuts)
     return Axis(name, cuts=cuts, other=int(other))

@@ -1,5 +1,6 @@
 """A tariff as one query that DuckDB, SQLite and PostgreSQL all run."""
 
+import math
 import re
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
@@ -7,7 +8,7 @@ from dataclasses import dataclass
 import pyarrow as pa
 
 from quantariff.common.text import quote_name, quote_text
-from quantariff.estimators.shared.tables import Axis, Table
+from quantariff.estimators.shared.tables import ROUNDING, Axis, Table
 from quantariff.features.rules import MISSING_LEVEL
 from quantariff.fits.cells import places_on
 from quantariff.fits.published_tariff import PublishedTariff, as_relativity
@@ -18,6 +19,8 @@ from quantariff.staging.terms import NO
 
 # A longer table is joined, which is quicker than a case.
 MOST_BRANCHES = 100
+# SQLite reads a list of values from the top for every quote, but indexes one that is grouped.
+MOST_ROWS_TO_SCAN = 1000
 WHOLE_NUMBER = re.compile(r"-?\d{1,15}(\.0*)?")
 
 
@@ -44,11 +47,13 @@ class TariffQuery:
                 factors.append(self._case(first, relativities, usual))
                 continue
             columns = [f"level_{side}" for side in range(1, len(table.axes) + 1)]
-            rows = ",\n    ".join(self._rows(table, relativities))
-            tables.append(f"{name} ({', '.join(columns)}, relativity) as (values\n    {rows}\n)")
+            header, rows = ", ".join([*columns, "relativity"]), [*self._rows(table, relativities)]
+            tables.append(f"{name} ({header}) as (values\n    " + ",\n    ".join(rows) + "\n)")
+            grouped = f"(select {header} from {name} group by {header}) as {name}"
+            source = grouped if len(rows) > MOST_ROWS_TO_SCAN else name
             keys = zip(columns, map(self._key, table.axes), strict=True)
             matches = "\n    and ".join(f"{name}.{column} = {key}" for column, key in keys)
-            joins.append(f"left join {name}\n    on {matches}\n")
+            joins.append(f"left join {source}\n    on {matches}\n")
             factors.append(f"coalesce({name}.relativity, 1)")
         product = "\n    * ".join(factors)
         select = f"select\n    quotes.*,\n    {product} as tariff_premium\nfrom quotes\n"
@@ -83,7 +88,7 @@ class TariffQuery:
             return self._by_cover(axis, results, unlisted)
         if axis.levels is None:
             value = f"cast(quotes.{quote_name(axis.name)} as double precision)"
-            tests = [self._is_missing(axis), *(f"{value} < {_number(cut)}" for cut in axis.cuts)]
+            tests = [self._is_missing(axis), *(_is_under(value, cut) for cut in axis.cuts)]
             return _cases("", zip(tests, [other, *results], strict=False), results[axis.bands - 1])
         branches = [
             (f"{_as_text(axis.name)} in ({_listed(names)})", result)
@@ -138,6 +143,10 @@ class TariffQuery:
 def _cases(subject: str, branches: Iterable[tuple[str, str]], otherwise: str) -> str:
     lines = "".join(f"        when {test} then {result}\n" for test, result in branches)
     return f"case{subject}\n{lines}        else {otherwise}\n    end"
+
+
+def _is_under(value: str, cut: float) -> str:
+    return f"{value} * {_number(1 + math.copysign(ROUNDING, cut))} < {_number(cut)}"
 
 
 def _as_text(name: str) -> str:

@@ -11,7 +11,7 @@ import pyarrow as pa
 from xlsxwriter.utility import xl_range_abs, xl_rowcol_to_cell
 
 from quantariff.estimators.shared.encoding import pair_name
-from quantariff.estimators.shared.tables import Axis, Table
+from quantariff.estimators.shared.tables import ROUNDING, Axis, Table
 from quantariff.features.rules import MISSING_LEVEL
 from quantariff.fits.cells import places_on
 from quantariff.fits.published_tariff import PublishedTariff, as_relativity
@@ -154,7 +154,8 @@ def _place(axis: Axis, cell: str, levels: str, starts: str, numbers: str) -> str
     """From 1, or 0 where the quote has no place on the axis."""
     other = axis.other + 1
     if axis.levels is None:
-        band = f"1+SUMPRODUCT(--({starts}<={cell}))" if axis.cuts else "1"
+        value = f"{cell}+ABS({cell})*{ROUNDING:G}"
+        band = f"1+SUMPRODUCT(--({starts}<={value}))" if axis.cuts else "1"
         return f'IF(ISNUMBER({cell}),{band},IF(TRIM({cell})="",{other},{NO_PRICE}))'
     # MATCH would ignore case, and take * and ? in a level for wildcards.
     offset = f"({numbers}-{other})" if other else f"({numbers})"

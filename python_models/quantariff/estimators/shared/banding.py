@@ -25,13 +25,17 @@ def roundest(low: float, high: float) -> float:
 def round_cuts(values: Floats, rows: NDArray[np.intp], most: int = MOST_ROUND_CUTS) -> list[float]:
     """Round numbers, close where the `rows` are. `values` are distinct and ascending."""
     if values.size <= FEW_VALUES * most // MOST_ROUND_CUTS:
-        return [float(f"{value:.15g}") for value in values[1:]]
+        return sorted({_without_noise(value) for value in values})[1:]
     # A little of the weight is even, so that a long thin tail is cut too.
     ranks = (np.minimum(rows / rows.sum(), 1 / most) + 0.2 / values.size).cumsum()
     places = np.searchsorted(ranks, np.linspace(0, ranks[-1], 2 * most + 1)[1:-1])
     spans = zip(values[places[:-1:2]].tolist(), values[places[2::2]].tolist(), strict=True)
-    cuts = {float(f"{roundest(low, high):.15g}") for low, high in spans}
-    return sorted(cut for cut in cuts if cut > values[0])
+    cuts = {_without_noise(roundest(low, high)) for low, high in spans}
+    return sorted(cut for cut in cuts if cut > _without_noise(values[0]))
+
+
+def _without_noise(value: float) -> float:
+    return float(f"{value:.14g}")
 
 
 def best_bands(

@@ -12,6 +12,12 @@ from quantariff.estimators.shared.base import Floats
 from quantariff.estimators.shared.encoding import UNSEEN, Column
 
 Places = NDArray[np.intp]
+# A number that is short of a cut by this share is on it, as 0.58 * 100 is 58 to a spreadsheet.
+ROUNDING = 1e-13
+
+
+def band_of(values: Floats | float, cuts: Sequence[float]) -> Places:
+    return np.searchsorted(cuts, values * (1 + np.sign(values) * ROUNDING), "right")
 
 
 @dataclass(frozen=True)
@@ -40,14 +46,15 @@ class Axis:
             codes = Column(self.name, self.levels).encode(table)
             return np.where(codes == UNSEEN, self.other, codes).astype(np.intp)
         values = table[self.name].cast(pa.float64(), safe=False).to_numpy()
-        return np.where(np.isnan(values), self.other, np.searchsorted(self.cuts, values, "right"))
+        return np.where(np.isnan(values), self.other, band_of(values, self.cuts))
 
     def examples(self) -> pa.Array:
         """A value for each place."""
         if self.levels is not None:
             return pa.array(self.levels, pa.string())
-        starts = [np.nextafter(self.cuts[0], -np.inf) if self.cuts else 0.0, *self.cuts, None]
-        return pa.array(starts[: self.size], pa.float64())
+        starts = [self.cuts[0] - 1e-9 * (1 + abs(self.cuts[0])) if self.cuts else 0.0]
+        starts += [*self.cuts, np.nan]
+        return pa.array(starts[: self.size], pa.float64(), from_pandas=True)
 
 
 @dataclass(frozen=True)
