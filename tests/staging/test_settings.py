@@ -18,7 +18,7 @@ from support import ROOT
 
 # These check, carry, read or show values, and compute none.
 MOVE_NO_NUMBER = {
-    *("annotated-types", "filelock", "jinja2", "joblib", "pandas", "platformdirs"),
+    *("annotated-types", "dbt-common", "filelock", "jinja2", "joblib", "pandas", "platformdirs"),
     *("plotly", "pydantic", "pyyaml", "rich", "threadpoolctl", "xlsxwriter"),
 }
 
