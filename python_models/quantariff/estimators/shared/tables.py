@@ -52,9 +52,8 @@ class Axis:
         """A value for each place."""
         if self.levels is not None:
             return pa.array(self.levels, pa.string())
-        starts = [self.cuts[0] - 1e-9 * (1 + abs(self.cuts[0])) if self.cuts else 0.0]
-        starts += [*self.cuts, np.nan]
-        return pa.array(starts[: self.size], pa.float64(), from_pandas=True)
+        below = self.cuts[0] - 1e-9 * (1 + abs(self.cuts[0])) if self.cuts else 0.0
+        return pa.array([below, *self.cuts, None][: self.size], pa.float64())
 
 
 @dataclass(frozen=True)
