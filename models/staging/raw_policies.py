@@ -8,5 +8,5 @@ from quantariff.staging.sources import policy_source
 
 
 def model(dbt: Any, session: DuckDBPyConnection) -> pa.Table:
-    dbt.ref("libraries")
+    dbt.ref("book_settings")
     return policy_source(book_to_build()).read()

@@ -1,5 +1,6 @@
 {{ config(materialized='view') }}
 
+-- depends_on: {{ ref('libraries') }}
 select
     source_row,
     coalesce(policy_id, source_row::varchar) as policy_id,

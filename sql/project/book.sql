@@ -7,7 +7,12 @@
     {%- if not execute -%}
         {{ return({'factors': []}) }}
     {%- endif -%}
-    {{ return(fromjson(run_query('select layout_json from ' ~ settings)[0][0])) }}
+    {#- Every node sees the same graph, so the first to ask leaves it there for the rest. -#}
+    {%- if 'book_layout' not in graph -%}
+        {%- set stored = run_query('select layout_json from ' ~ settings)[0][0] -%}
+        {%- do graph.update({'book_layout': fromjson(stored)}) -%}
+    {%- endif -%}
+    {{ return(graph['book_layout']) }}
 {%- endmacro %}
 
 

@@ -4,14 +4,15 @@ import gc
 import os
 import sys
 import threading
-from importlib import import_module
+from pathlib import Path
 
-from filelock import FileLock
-
-from quantariff.common.layout import PARENT_LOCK_VARIABLE
+from quantariff.builds.worker_link import WorkerLink
+from quantariff.common.layout import PARENT_LOCK_VARIABLE, TEMPLATES_VARIABLE
 
 
 def _exit_when_orphaned(parent_lock: str) -> None:
+    from filelock import FileLock
+
     # The system frees the lock when its holder dies. Waiting on a pipe instead can hang an import
     # of NumPy on Windows.
     with FileLock(parent_lock).acquire(poll_interval=0.2):
@@ -19,25 +20,27 @@ def _exit_when_orphaned(parent_lock: str) -> None:
 
 
 def main() -> None:
-    if parent_lock := os.environ.get(PARENT_LOCK_VARIABLE):
-        threading.Thread(target=_exit_when_orphaned, args=[parent_lock], daemon=True).start()
+    link = WorkerLink()
     # dbt makes millions of small objects that stay, and collecting among them takes seconds.
-    gc.set_threshold(200_000, 20, 20)
-    # A fit that calls into Arrow or NumPy would otherwise wait 5 ms for the interpreter each time.
-    sys.setswitchinterval(0.0005)
+    gc.set_threshold(2_000_000, 20, 20)
     from dbt.cli.main import cli
 
     from quantariff.builds.dbt_tuning import tune_dbt
 
-    tune_dbt()
-    # The seeds load beside the first model, and both would reach for this. See `libraries`.
-    import_module("pandas")
+    if parent_lock := os.environ.get(PARENT_LOCK_VARIABLE):
+        threading.Thread(target=_exit_when_orphaned, args=[parent_lock], daemon=True).start()
+    templates = os.environ.get(TEMPLATES_VARIABLE)
+    tune_dbt(link, Path(templates) if templates else None)
     try:
         cli()
     except SystemExit as stop:
         sys.stdout.flush()
+        link.close()
         # Everything is committed, and unloading the libraries one by one takes a second.
         os._exit(int(stop.code or 0))
+    except BaseException:
+        link.close()
+        raise
 
 
 if __name__ == "__main__":

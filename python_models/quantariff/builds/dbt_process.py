@@ -21,11 +21,17 @@ from quantariff.common.layout import (
     DATABASE_NAME,
     DATABASE_VARIABLE,
     PARENT_LOCK_VARIABLE,
+    TEMPLATES_VARIABLE,
 )
 from quantariff.errors import BuildError, InputError
 
 LOG_NAME = "dbt.log"
 PARENT_LOCK_NAME = "parent.lock"
+# On Linux, NumPy's short-lived arrays would each be fetched from the system, a page at a time.
+KEEP_FREED_MEMORY = (
+    "glibc.malloc.hugetlb=1:glibc.malloc.mmap_threshold=33554432:"
+    "glibc.malloc.trim_threshold=134217728"
+)
 # Python models raise it by that name, and SQL through the input_error macro.
 INPUT_ERROR = re.compile(r"(?:quantariff\.errors\.|Invalid Input Error: )InputError: (.*)")
 
@@ -65,14 +71,15 @@ def run_dbt(
         # Fits limit these pools themselves, but one that ends would lift the limit for another.
         **dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1"),
     }
+    environment.setdefault("GLIBC_TUNABLES", KEEP_FREED_MEMORY)
     failures, other_output = [], []
     with (
-        cached_parse(project, scratch / "target"),
+        cached_parse(project, scratch / "target") as templates,
         FileLock(scratch / PARENT_LOCK_NAME),
         subprocess.Popen(
             command,
             cwd=scratch,
-            env=environment,
+            env=environment | {TEMPLATES_VARIABLE: str(templates or "")},
             stdin=subprocess.DEVNULL,
             stdout=subprocess.PIPE,
             stderr=subprocess.STDOUT,
@@ -92,6 +99,8 @@ def run_dbt(
             process.wait()
         except BaseException:
             process.kill()
+            # The worker shares the output, which so ends when it too has let go of the files.
+            process.communicate()
             raise
     if process.returncode != 0:
         raise _explain(failures, other_output, process.returncode)

@@ -4,17 +4,29 @@ They look for each other among the loaded modules. One that a second thread is s
 found there half made, and the look fails.
 """
 
+import math
+import os
 from importlib import import_module
 from pkgutil import iter_modules
 
+from duckdb import DuckDBPyRelation
+
 from quantariff import evidence, features, fits, losses, registry
-from quantariff.book import Book
+from quantariff.book import Book, load_book
+from quantariff.book.terms import total_columns
 from quantariff.common.aliases import keep_released_names
+from quantariff.common.layout import BOOK_VARIABLE
+from quantariff.estimators.tails.eqrn import FEWEST_EXCESSES
+from quantariff.fits.grids import DEFAULT_TAIL_START
 
 # Ibis and DuckDB import these two late. The rest are what dbt's Python models call.
 ALWAYS = (
     "ibis.backends.sql.compilers",
     "pyarrow.dataset",
+    "quantariff.builds.chosen_book",
+    "quantariff.staging.matching",
+    "quantariff.staging.settings",
+    "quantariff.staging.sources",
     *(
         module.name
         for package in (features, fits, losses, evidence)
@@ -23,10 +35,28 @@ ALWAYS = (
 )
 
 
-def load_for_fitting(book: Book) -> list[str]:
+def most_claims(book: Book, policies: DuckDBPyRelation, claims: DuckDBPyRelation) -> float:
+    """From the raw tables."""
+    totals = [("claim_count", "claim_amount"), *total_columns(book).values()]
+    counts = (f"if({amount} > 0, greatest({count}, 1), 0)" for count, amount in totals)
+    [(in_totals,)] = policies.aggregate(f"sum({' + '.join(counts)})").fetchall()
+    return len(claims) + (in_totals or 0)
+
+
+def load_ahead() -> None:
+    """While dbt starts. Whether the tail needs its network is not yet known."""
+    if path := os.environ.get(BOOK_VARIABLE):
+        load_for_fitting(load_book(path), claims=0)
+
+
+def load_for_fitting(book: Book, claims: float = math.inf) -> list[str]:
+    """`claims` is the most that any model will be fitted on."""
     named = book.models_by_slot
     for slot, members in registry.BLEND_MEMBERS.items():
         named[slot] += members if registry.BLEND in named[slot] else []
+    # With a margin, since thresholds that are fitted pass more claims or fewer than their level.
+    if 2 * claims * (1 - (book.curve.tail_start or DEFAULT_TAIL_START)) < FEWEST_EXCESSES:
+        named["tail"] = []
     late = {
         library
         for slot, entries in named.items()

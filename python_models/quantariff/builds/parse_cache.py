@@ -1,6 +1,6 @@
-"""Keeps dbt's parse of the project between builds, which saves each a few seconds.
+"""Keeps dbt's parse of the project, and its compiled templates, which saves a build some seconds.
 
-It holds nothing of any book, so one copy in the user's cache folder serves every warehouse.
+They hold nothing of any book, so one copy in the user's cache folder serves every warehouse.
 """
 
 import os
@@ -17,22 +17,31 @@ from quantariff.staging.identity import hash_file, hash_text
 
 PARSE_NAME = "partial_parse.msgpack"
 KEPT_PARSES = 3
+PARSERS = ("dbt-core", "dbt-common", "dbt-duckdb", "jinja2")
 
 
 @contextmanager
-def cached_parse(project: Path, target: Path) -> Iterator[None]:
-    """Only a parse of exactly these files is used, so dbt never has to patch one."""
-    folder = Path(os.environ.get(CACHE_VARIABLE) or user_cache_path("quantariff"))
-    contents = [str(project), version("dbt-core"), *map(hash_file, project_files(project))]
+def cached_parse(project: Path, target: Path) -> Iterator[Path | None]:
+    """Gives the folder for templates, if there can be one.
+
+    Only a parse of exactly these files is used, so dbt never has to patch one.
+    """
+    folder = Path(os.environ.get(CACHE_VARIABLE) or user_cache_path("quantariff")).absolute()
+    contents = [str(project), *map(version, PARSERS), *map(hash_file, project_files(project))]
     cached = folder / f"parse-{hash_text(''.join(contents))[:16]}.msgpack"
+    templates = cached.with_suffix(".templates")
     target.mkdir()
     with suppress(OSError):
         shutil.copyfile(cached, target / PARSE_NAME)
-    yield
+        # Only once the parse is kept, since parsing compiles much that a run never does.
+        templates.mkdir(mode=0o700, exist_ok=True)
+    yield templates if os.access(templates, os.W_OK) else None
     if not cached.exists():
         with suppress(OSError):
             folder.mkdir(parents=True, exist_ok=True)
-            for stale in sorted(folder.glob("parse-*"), key=os.path.getmtime)[:-KEPT_PARSES]:
+            parses = sorted(folder.glob("parse-*.msgpack"), key=os.path.getmtime)
+            for stale in parses[:-KEPT_PARSES]:
+                shutil.rmtree(stale.with_suffix(".templates"), ignore_errors=True)
                 stale.unlink()
             partial = cached.with_suffix(f".{os.getpid()}")
             shutil.copyfile(target / PARSE_NAME, partial).replace(cached)

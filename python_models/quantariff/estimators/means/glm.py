@@ -10,7 +10,6 @@ from annotated_types import Ge, Le
 from numpy.typing import ArrayLike
 from scipy import linalg, sparse
 from sklearn.exceptions import ConvergenceWarning
-from threadpoolctl import threadpool_limits
 
 from quantariff.estimators.means.contracts import (
     CountModel,
@@ -21,7 +20,7 @@ from quantariff.estimators.means.fold_refits import SparseRows, without_each_fol
 from quantariff.estimators.means.linear import LinearModel
 from quantariff.estimators.means.monotone import Directions
 from quantariff.estimators.means.response import Response
-from quantariff.estimators.shared.base import Features, FitError, Floats
+from quantariff.estimators.shared.base import Features, FitError, Floats, one_thread
 from quantariff.estimators.shared.design import Design, weighted_gram
 from quantariff.estimators.shared.encoding import Pairs
 from quantariff.estimators.shared.folds import fold_masks, left_out
@@ -82,7 +81,7 @@ class PoissonGLM(LogLinkGLM, CountModel, FrequencyEstimator):
         if folds is not None:
             held, rows = fold_masks(folds, response.y.size, 0), SparseRows(matrix.tocsr())
             del matrix
-            with threadpool_limits(1):
+            with one_thread():
                 by_fold = without_each_fold(rows, response, solution, 0 * solution, held)
             self.out_of_fold_ = np.exp(left_out(by_fold, held))
         return self
@@ -167,7 +166,7 @@ def run_glum(
         start_params=start if matrix.shape[1] > 2 else None,
     )
     # Limited again here, because importing glum loads a thread pool of its own.
-    with warnings.catch_warnings(), threadpool_limits(1):
+    with warnings.catch_warnings(), one_thread():
         # glum also warns when it cannot improve on an exact start, so the score decides.
         warnings.simplefilter("ignore", ConvergenceWarning)
         # Its own intercept: glum can scale a sparse column of ones away, without a warning.

@@ -1,8 +1,10 @@
 """What every estimator shares: array types, input checks and the fitting error."""
 
+import sys
 from collections.abc import Callable, Iterable
 from concurrent.futures import ThreadPoolExecutor
-from functools import wraps
+from contextlib import AbstractContextManager
+from functools import lru_cache, wraps
 from typing import Any, Literal, ParamSpec, TypeAlias, TypeVar
 
 import joblib
@@ -11,7 +13,7 @@ import pandas as pd
 import pyarrow as pa
 from numpy.typing import ArrayLike, NDArray
 from sklearn.utils.validation import check_array, column_or_1d
-from threadpoolctl import threadpool_limits
+from threadpoolctl import ThreadpoolController
 
 Floats: TypeAlias = NDArray[np.float64]
 Features: TypeAlias = Any  # An Arrow table, a pandas data frame or a 2-D array.
@@ -81,12 +83,23 @@ def as_required(values: ArrayLike | None, name: str, rows: int, sign: Sign = "po
     return as_vector(column_or_1d(given, warn=True) if is_column else given, name, rows, sign)
 
 
+def one_thread() -> AbstractContextManager[Any]:
+    """Limits the numerical libraries' own pools."""
+    return _thread_pools(len(sys.modules)).limit(limits=1)
+
+
+@lru_cache(maxsize=1)
+def _thread_pools(modules_loaded: int) -> ThreadpoolController:
+    """Finding them takes longer than a small fit, and only an import can add one."""
+    return ThreadpoolController()
+
+
 def single_threaded(function: Callable[Arguments, Result]) -> Callable[Arguments, Result]:
     """Threads add in varying order, and a rebuild must give the same digits."""
 
     @wraps(function)
     def limited(*args: Arguments.args, **kwargs: Arguments.kwargs) -> Result:
-        with threadpool_limits(1):
+        with one_thread():
             return function(*args, **kwargs)
 
     return limited
@@ -94,5 +107,7 @@ def single_threaded(function: Callable[Arguments, Result]) -> Callable[Arguments
 
 def side_by_side(function: Callable[[Item], Result], items: Iterable[Item]) -> list[Result]:
     """A thread for each core that joblib may use. Results keep the order of the items."""
+    if len(items := list(items)) < 2:
+        return list(map(function, items))
     with ThreadPoolExecutor(joblib.cpu_count()) as pool:
         return list(pool.map(function, items))
