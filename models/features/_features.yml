@@ -39,9 +39,15 @@ models:
   - name: risk_segments
     description: One row per risk and segment, the portfolio included. The risk's level there.
   - name: segment_levels
-    description: One row per factor and level, with its place in order, and whether it is a segment.
+    description: >-
+      One row per factor and level, with its place in order, whether it is a segment, and whether it
+      is detailed: a segment that gets a total loss, and a robust fit if it is thin.
+  - name: risk_levels
+    description: One row per risk. The id of its level of each factor, and the portfolio's.
+  - name: detailed_members
+    description: segment_members, for the detailed segments.
   - name: segment_claims
-    description: One row per peril, segment and level. Its claims, and whether it is thin.
+    description: One row per peril and detailed level. Its claims, and whether it is thin.
   - name: thinnest_segments
     description: One row per risk and peril. Of the risk's segments, the one with fewest claims.
   - name: segment_members

@@ -1,13 +1,12 @@
 with counts as (
     select
         losses.peril,
-        risks.factor,
-        risks.level,
+        members.segment_id,
         count(*) as claim_count
     from {{ ref('training_losses') }} as losses
-    inner join {{ ref('risk_segments') }} as risks on losses.risk_id = risks.risk_id
+    inner join {{ ref('segment_members') }} as members on losses.risk_id = members.risk_id
     where losses.basis = 'per_claim' and losses.weight = 1
-    group by losses.peril, risks.factor, risks.level
+    group by losses.peril, members.segment_id
 ),
 
 counted as (
@@ -19,12 +18,9 @@ counted as (
     from {{ ref('segment_levels') }} as levels
     cross join {{ ref('peril_rules') }} as perils
     left join counts
-        on
-            perils.peril = counts.peril
-            and levels.factor = counts.factor
-            and levels.level = counts.level
+        on perils.peril = counts.peril and levels.segment_id = counts.segment_id
     cross join {{ ref('book_settings') }} as settings
-    where levels.is_segment
+    where levels.is_detailed
 )
 
 select

@@ -1,8 +1,13 @@
 {{ config(materialized='view') }}
 
 select
-    risks.risk_id,
-    levels.segment_id
-from {{ ref('risk_segments') }} as risks
-inner join {{ ref('segment_levels') }} as levels
-    on risks.factor = levels.factor and risks.level = levels.level
+    risk_id,
+    portfolio as segment_id
+from {{ ref('risk_levels') }}
+{% for segment in book_segments() %}
+    union all
+    select
+        risk_id,
+        {{ segment['column'] }} as segment_id
+    from {{ ref('risk_levels') }}
+{% endfor %}

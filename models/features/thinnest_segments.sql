@@ -2,24 +2,27 @@
 with ranked as (
     select
         peril,
-        factor,
-        level,
         segment_id,
         is_thin,
         row_number() over (order by claim_count, segment_id, peril) as thinness
     from {{ ref('segment_claims') }}
 ),
 
+least_ranks as (
+    select
+        members.risk_id,
+        min(ranked.thinness) as thinness
+    from {{ ref('segment_members') }} as members
+    inner join ranked on members.segment_id = ranked.segment_id
+    group by ranked.peril, members.risk_id
+),
+
 thinnest as (
     select
-        ranked.peril,
-        risks.risk_id,
-        arg_min(ranked.segment_id, ranked.thinness) as segment_id,
-        arg_min(ranked.is_thin, ranked.thinness) as is_thin,
-        min(ranked.thinness) as thinness
-    from {{ ref('risk_segments') }} as risks
-    inner join ranked on risks.factor = ranked.factor and risks.level = ranked.level
-    group by ranked.peril, risks.risk_id
+        ranked.*,
+        least_ranks.risk_id
+    from least_ranks
+    inner join ranked on least_ranks.thinness = ranked.thinness
 )
 
 select

@@ -9,12 +9,9 @@ select
     losses.year,
     losses.amount
 from {{ by_cover('curve_losses', 'training_losses') }} as losses
-inner join {{ ref('risk_segments') }} as risks on losses.risk_id = risks.risk_id
+inner join {{ ref('segment_members') }} as members on losses.risk_id = members.risk_id
 inner join {{ ref('segment_claims') }} as segments
-    on
-        risks.factor = segments.factor
-        and risks.level = segments.level
-        and losses.peril = segments.peril
+    on members.segment_id = segments.segment_id and losses.peril = segments.peril
 where
     losses.basis = 'per_claim' and segments.is_thin
     and losses.{{ 'claims_behind' if book_layout()['has_cover'] else 'weight' }} <= 1

@@ -2,13 +2,16 @@
     Predicted curves beside their grids, with the columns that the curve macros read. `carried` are
     further columns to keep.
 #}
-{% macro curves_on_grids(predicted, grids, carried=[]) -%}
+{% macro curves_on_grids(predicted, grids, carried=[], with_weights_above=false) -%}
     with grids as not materialized (
         select
             basis,
             levels,
             {{ knot_weights('levels') }} as knot_weights,
             {{ pieces_by_step('levels') }} as pieces_by_step,
+            {%- if with_weights_above %}
+            {{ weights_above('levels') }} as weights_above,
+            {%- endif %}
             levels[-1] as tail_start
         from {{ grids }}
     )
@@ -30,6 +33,7 @@
             curves.tail_shape,
             curves.max_amount,
             curves.had_crossing
+            {{- ', grids.weights_above' if with_weights_above }}
             {%- for column in carried %}, curves.{{ column }}{% endfor %}
         from {{ predicted }} as curves
         cross join grids

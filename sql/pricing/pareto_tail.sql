@@ -28,14 +28,24 @@
 
 {# The chance of getting past the excess, times the mean excess beyond it. #}
 {% macro tail_stop_loss(excess, part='tail') -%}
-    {{ tail_exceedance(excess, part) }}
-    * ({{ part }}_scale + {{ part }}_shape * ({{ excess }})) / (1 - {{ part }}_shape)
+    {{ '(1 - tail_start)' if (excess, part) == ('0', 'tail') else tail_exceedance(excess, part) }}
+    * {{ tail_mean_excess(excess, part) }}
+{%- endmacro %}
+
+
+{% macro tail_mean_excess(excess, part='tail') -%}
+    ({{ part }}_scale + {{ part }}_shape * ({{ excess }})) / (1 - {{ part }}_shape)
 {%- endmacro %}
 
 
 {% macro capped_tail_stop_loss(excess) -%}
+    {{ less_beyond_the_cap(tail_stop_loss(excess)) }}
+{%- endmacro %}
+
+
+{% macro less_beyond_the_cap(stop_loss) -%}
     greatest(
-        {{ tail_stop_loss(excess) }}
+        {{ stop_loss }}
         - case
             when isinf(max_amount) then 0
             else {{ tail_stop_loss('max_amount - threshold') }}

@@ -90,6 +90,26 @@
 {%- endmacro %}
 
 
+{#
+    E(Y - quantile)+, and much quicker than curve_stop_loss, where the quantile's level and piece are
+    known. It also reads the column weights_above.
+#}
+{% macro stop_loss_at_level(level, quantile, piece) -%}
+    {%- set in_tail = '(1 - ' ~ level ~ ') * ' ~ tail_mean_excess(quantile ~ ' - threshold') -%}
+    case
+        when {{ quantile }} >= max_amount then 0
+        when {{ level }} >= tail_start then {{ less_beyond_the_cap(in_tail) }}
+        when {{ quantile }} >= threshold then {{ capped_tail_stop_loss('0') }}
+        else greatest(
+            list_dot_product(weights_above[{{ piece }}], knots)
+            + (levels[{{ piece }} + 1] - {{ level }}) * (knots[{{ piece }} + 1] + {{ quantile }}) / 2
+            - (1 - {{ level }}) * {{ quantile }},
+            0
+        ) + {{ capped_tail_stop_loss('0') }}
+    end
+{%- endmacro %}
+
+
 {# The i with edges[i] <= value < edges[i + 1]. #}
 {% macro piece_holding(value, edges) -%}
     list_position([edge > {{ value }} for edge in {{ edges }}], true) - 1
@@ -118,6 +138,15 @@
         coalesce(({{ levels }}[i] + {{ levels }}[i + 1]) / 2, 1)
         - ({{ levels }}[greatest(i - 1, 1)] + {{ levels }}[i]) / 2
         for i in range(1, len({{ levels }}) + 1)
+    ]
+{%- endmacro %}
+
+
+{# For each piece, the knot_weights of the curve from the top of that piece on. #}
+{% macro weights_above(levels) -%}
+    [
+        list_concat([0::double for knot in range(piece)], {{ knot_weights(levels ~ '[piece + 1:]') }})
+        for piece in range(1, len({{ levels }}))
     ]
 {%- endmacro %}
 

@@ -12,7 +12,9 @@
             alphas.alpha,
             {{ level_given_a_claim('alphas.alpha', 'bases.no_claim_prob') }} as level,
             {{ piece_at('level') }} as piece
-        from {{ ref('risk_curves') }} as curves
+        from (
+            {{ curves_on_grids(ref('predicted_severity'), ref('published_grids'), [], true) }}
+        ) as curves
         inner join {{ ref('risk_bases') }} as bases on curves.risk_id = bases.risk_id
         cross join {{ alphas }} as alphas
         where
@@ -31,7 +33,10 @@
         alpha,
         weight,
         var,
-        {{ curve_tvar('alpha', 'var', '(1 - no_claim_prob)') }} as tvar,
+        var + (1 - no_claim_prob) / (1 - alpha) * case
+            when level is null then {{ curve_mean() }}
+            else {{ stop_loss_at_level('level', 'var', 'piece') }}
+        end as tvar,
         model_mean
     from at_risk
 {%- endmacro %}

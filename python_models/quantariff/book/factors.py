@@ -18,6 +18,8 @@ RESERVED_NAMES = frozenset(
         "portfolio",
     }
 )
+# Unless it is listed under `segments`, a factor with more gets no total losses or thin segments.
+MOST_DETAILED_LEVELS = 100
 
 
 @dataclass(frozen=True)

@@ -19,6 +19,7 @@ from quantariff.fits.distribution import LossDistribution
 from quantariff.fits.inputs import Risks, Rows, Sample, as_arrow
 from quantariff.fits.predictions import by_risk
 from quantariff.fits.records import NUMBER, TEXT
+from quantariff.losses.segments import segment_weights
 
 SCHEMA = pa.schema(
     {"check_name": TEXT, "sample": TEXT, "segment_id": pa.int32()}
@@ -63,10 +64,8 @@ def back_tests(
     `tops` has, by peril, the loss above which `expected` leaves out what is paid.
     `weighed` gives rows their own `exposure` and `loss_exposure`, where perils develop apart.
     """
-    pairs = members.fetchnumpy()
-    segments = sparse.csr_matrix(
-        (np.ones(pairs["risk_id"].size), (pairs["segment_id"], pairs["risk_id"]))
-    )
+    segments = segment_weights(members)
+    is_book = segments.getnnz(axis=0) == segments.shape[0]
     rates = as_arrow(expected)
     single = samples["training"][1].filter("basis = 'per_claim'").select("amount")
     amounts = single.fetchnumpy()["amount"]
@@ -82,9 +81,11 @@ def back_tests(
         if tops:
             rows = _up_to(tops, rows, risks.sample(losses.filter("basis = 'per_claim'")))
         found = _comparisons(distribution, rows, by_basis, rates, limits, sample == "training")
-        tables += [
-            _judged(one, segments, sample, place, can_fail) for place, one in enumerate(found)
-        ]
+        risk_ids, own = np.array([-1]), segments
+        for place, one in enumerate(found):
+            if not np.array_equal(one.risk_id, risk_ids):
+                risk_ids, own = one.risk_id, segments[one.risk_id].T
+            tables.append(_judged(one, own, is_book, sample, place, can_fail))
     return pa.concat_tables(tables)
 
 
@@ -127,15 +128,21 @@ def _comparisons(
 
 
 def _judged(
-    terms: Comparison, segments: sparse.csr_matrix, sample: str, place: int, can_fail: bool
+    terms: Comparison,
+    segments: sparse.csc_matrix,
+    is_book: NDArray[np.bool_],
+    sample: str,
+    place: int,
+    can_fail: bool,
 ) -> pa.Table:
-    def summed(values: Floats | None) -> Floats:
-        return segments @ np.bincount(terms.risk_id, values, segments.shape[1])
+    """`segments` has a column for each of the terms."""
 
-    counts = summed(None)
-    is_book = np.diff(segments.indptr) == segments.shape[1]
+    def summed(values: Floats) -> Floats:
+        return (segments @ values)[ids]
+
+    counts = segments @ np.ones(segments.shape[1])
     ids = np.flatnonzero((counts >= FEWEST_ROWS) | (is_book & (counts > 0)))
-    counts, is_book, segments = counts[ids], is_book[ids], segments[ids]
+    counts, is_book = counts[ids], is_book[ids]
     actual, expected = summed(terms.actual), summed(terms.expected)
 
     if terms.name == comparisons.ROW_LENGTH:

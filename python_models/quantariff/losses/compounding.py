@@ -47,39 +47,42 @@ class Compounder(BaseEstimator):
         self.levels = levels
         self.dispersion = dispersion
         self._corrections: dict[Key, Floats] = {}
+        self._traits: dict[bool, Floats] = {}
 
     def fit(self, claims: Curves, counts: Counts) -> Self:
         """Half of the prototypes go to the furthest curves, and half where curves are crowded."""
         traits, chosen = _traits(claims, bool(np.median(counts.mean_given_any) < FEW_CLAIMS)), [0]
-        distance = _distances(traits, traits[:1])[:, 0]
+        distance = _nearest(traits, traits[:1])[1]
         while len(chosen) < 2 * np.sqrt(len(claims)) and distance.max() > NEAR:
             weights = (distance**2).cumsum()
             drawn = np.searchsorted(weights, (len(chosen) * 0.618034 % 1) * weights[-1], "right")
             chosen.append(int(distance.argmax() if len(chosen) % 2 else drawn))
-            distance = np.minimum(distance, _distances(traits, traits[chosen[-1:]])[:, 0])
+            distance = np.minimum(distance, _nearest(traits, traits[chosen[-1:]])[1])
         own = claims[chosen].in_units_of(claims.knots[chosen, -1])
         caps = np.where(np.isinf(own.caps), 0, own.caps)
         parts = np.column_stack([own.knots, own.scale, own.shape, caps])
         # Rounded, so that they are the same in any currency.
         rounded = [float(f"{part:.{PROTOTYPE_DIGITS}g}") for part in parts.ravel()]
         self.claim_levels_, self.prototypes_ = claims.levels, np.reshape(rounded, parts.shape)
-        self._corrections = {}
+        self._corrections, self._traits = {}, {}
         return self
 
     def predict(self, claims: Curves, counts: Counts) -> Floats:
         """One row a risk and one column a level, given that there is a claim."""
         levels = np.array(self.levels)
-        distances = np.empty((len(claims), len(self.prototypes_)))
+        nearest, distance = np.empty(len(claims), np.intp), np.empty(len(claims))
         for has_few in (True, False):
-            rows = (counts.mean_given_any < FEW_CLAIMS) == has_few
-            traits = (_traits(one, has_few) for one in (claims[rows], self._prototypes()))
-            distances[rows] = _distances(*traits) if rows.any() else 0
-        reach = np.interp(counts.mean_given_any, list(TOO_FAR), list(TOO_FAR.values()))
-        is_far = distances.min(axis=1) > reach
+            if (rows := (counts.mean_given_any < FEW_CLAIMS) == has_few).any():
+                if has_few not in self._traits:
+                    self._traits[has_few] = _traits(self._prototypes(), has_few)
+                traits = _traits(claims[rows], has_few)
+                nearest[rows], distance[rows] = _nearest(traits, self._traits[has_few])
+        is_far = distance > np.interp(counts.mean_given_any, list(TOO_FAR), list(TOO_FAR.values()))
         found, near = np.empty((len(claims), levels.size)), np.flatnonzero(~is_far)
-        found[is_far] = sum_quantiles(claims[is_far], counts[is_far], levels)
+        if is_far.any():
+            found[is_far] = sum_quantiles(claims[is_far], counts[is_far], levels)
         if near.size:
-            nearest, own = distances.argmin(axis=1)[near], counts[near]
+            nearest, own = nearest[near], counts[near]
             place = np.log(own.mean_given_any).clip(min=0) / self._node_step**2
             node = np.sqrt(place).astype(int)
             lower, upper = (self._correction(nearest, node + i, own.dispersion) for i in (0, 1))
@@ -155,6 +158,10 @@ def _traits(claims: Curves, has_few: bool) -> Floats:
     return np.round(traits / DISTANCE_UNIT)
 
 
-def _distances(traits: Floats, others: Floats) -> Floats:
-    squares = (traits**2).sum(axis=1)[:, None] + (others**2).sum(axis=1) - 2 * traits @ others.T
-    return np.sqrt(squares) * DISTANCE_UNIT
+def _nearest(traits: Floats, others: Floats) -> tuple[NDArray[np.intp], Floats]:
+    """For each row, which of the others is nearest, and how far it is."""
+    padded = np.column_stack([traits, np.ones(len(traits))])
+    partial = padded @ np.vstack([-2 * others.T, (others**2).sum(axis=1)])
+    nearest = partial.argmin(axis=1)
+    squares = partial[np.arange(len(traits)), nearest] + np.einsum("ij,ij->i", traits, traits)
+    return nearest, np.sqrt(squares) * DISTANCE_UNIT

@@ -58,14 +58,28 @@ class Curves:
 
     def tail_excess(self) -> Floats:
         """E(Y - u)+."""
-        return self._tail(np.zeros(1))[1][:, 0]
+        whole = (1 - self.levels[-1]) * self.scale / (1 - self._shape[:, 0])
+        if np.isinf(self.max_amount).all():
+            return whole
+        return np.where(self.knots[:, -1] < self.caps, whole - self._at_caps()[1][:, 0], 0).clip(0)
 
     def chance_of_cap(self) -> Floats:
         """That a tail reaches its cap."""
         return self._at_caps()[0][:, 0]
 
     def quantiles(self, levels: Floats) -> Floats:
-        return self.exceeded_with(np.tile(1 - levels, (len(self), 1)))[0]
+        level = np.minimum(levels, self.levels[-1])
+        piece = np.searchsorted(self.levels[1:-1], level, side="right")
+        low, share = (
+            self.knots[:, piece],
+            (level - self.levels[piece]) / np.diff(self.levels)[piece],
+        )
+        amount = low + (self.knots[:, piece + 1] - low) * share
+        if (is_in_tail := levels > level).any():
+            hazard = np.log((1 - self.levels[-1]) / (1 - levels[is_in_tail]))
+            shape = self._shape
+            amount[:, is_in_tail] += self.scale[:, None] / shape * np.expm1(shape * hazard)
+        return np.minimum(amount, self.caps[:, None], out=amount)
 
     def exceeded_with(self, chance: Floats) -> tuple[Floats, Floats]:
         """The quantiles at 1 less each risk's own row of chances, and the means limited to them."""

@@ -80,11 +80,12 @@ def with_unpriced_risks(by_risk: Floats) -> Floats:
     return np.pad(by_risk, (0, by_risk.size))
 
 
-def segment_weights(members: DuckDBPyRelation, by_risk: Floats) -> sparse.csr_matrix:
-    """A row for each risk, with its weight under each segment that it is in."""
+def segment_weights(members: DuckDBPyRelation, by_risk: Floats | None = None) -> sparse.csr_matrix:
+    """A row for each risk, with its weight, or else 1, under each segment that it is in."""
     pairs = members.fetchnumpy()
-    by_risk = with_unpriced_risks(by_risk)
-    return sparse.csr_matrix((by_risk[pairs["risk_id"]], (pairs["risk_id"], pairs["segment_id"])))
+    risks = pairs["risk_id"]
+    weights = np.ones(risks.size) if by_risk is None else with_unpriced_risks(by_risk)[risks]
+    return sparse.csr_matrix((weights, (risks, pairs["segment_id"])))
 
 
 def loss_distributions(

@@ -1,5 +1,8 @@
 """The quantiles of a sum of claims, given that there is one, by an FFT for each risk."""
 
+from functools import partial
+from typing import Any
+
 import numpy as np
 from scipy.special import ndtri
 
@@ -20,6 +23,9 @@ GRIDS = (
 POINTS_AT_ONCE = 2**16
 # A quantile under this share of a typical sum is not refined further.
 NEGLIGIBLE = 0.2
+# With few claims, a count's series is several times quicker than its closed form. It ends once all
+# but this share of the chance of a claim is in it.
+MOST_TERMS, LEFT_OUT = 12, 1e-7
 
 
 def rough_quantiles(claims: Curves, counts: Counts, levels: Floats) -> Floats:
@@ -78,6 +84,25 @@ def _on_ever_finer_grids(
 def _distribution(claims: Curves, counts: Counts, points: int) -> Floats:
     """0, and then P(sum <= x | a claim) on a grid from 0 to 1."""
     passing = -np.diff(claims.beyond(np.linspace(0, 1, points + 1))[1], axis=1) * points
-    sums = masses_of_a_sum(passing, lambda at: counts.generating(at) - counts.no_claim[:, None])
+    chances = counts.chances(MOST_TERMS)
+    is_needed = 1 - chances.cumsum(axis=1) > LEFT_OUT * counts.any_claim[:, None]
+    sums, many = np.empty(passing.shape), is_needed[:, -1]
+    if (few := ~many).any():
+        terms = chances[few, 1:] * is_needed[few, :-1]
+        sums[few] = masses_of_a_sum(passing[few], partial(_series, terms), padding=1)
+    if many.any():
+        own = counts[many]
+        sums[many] = masses_of_a_sum(
+            passing[many], lambda at: own.generating(at) - own.no_claim[:, None]
+        )
     below = sums.cumsum(axis=1) / counts.any_claim[:, None]
     return np.pad(np.maximum.accumulate(below.clip(0, 1), axis=1), ((0, 0), (1, 0)))
+
+
+def _series(terms: Floats, less_one: Any) -> Any:
+    """A count's generating function, from each risk's chances of one claim and more."""
+    total, argument = np.zeros_like(less_one), less_one + 1
+    for chance in terms.T[terms.any(axis=0)][::-1]:
+        total.real += chance[:, None]
+        total *= argument
+    return total

@@ -20,15 +20,16 @@ BLUR = 0.005
 TILT = 20.0
 
 
-def masses_of_a_sum(passing: Floats, generating: Callable[[Any], Any]) -> Floats:
+def masses_of_a_sum(passing: Floats, generating: Callable[[Any], Any], padding: int = 2) -> Floats:
     """Along the last axis, from a claim's mean chance of passing each step of a grid.
 
-    `generating` is the count's generating function, at 1 plus its argument.
+    `generating` is the count's generating function, at 1 plus its argument. A `padding` of 1 serves
+    where a sum seldom passes the top of the grid.
     """
     points = passing.shape[-1]
     damping = np.exp(-TILT / 2 * np.arange(points) / points)
     masses = -np.diff(passing, prepend=0) * damping
-    return fft.irfft(generating(fft.rfft(masses, 2 * points)))[..., :points] / damping
+    return fft.irfft(generating(fft.rfft(masses, padding * points)))[..., :points] / damping
 
 
 @dataclass(frozen=True)

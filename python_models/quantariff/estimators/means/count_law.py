@@ -1,6 +1,7 @@
 """How a number of claims varies about its mean: Poisson, or negative binomial."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any, Self
 
 import numpy as np
@@ -37,11 +38,11 @@ class Counts:
     def no_claim(self) -> Floats:
         return np.exp(-self._hazard)
 
-    @property
+    @cached_property
     def any_claim(self) -> Floats:
         return -np.expm1(-self._hazard)
 
-    @property
+    @cached_property
     def mean_given_any(self) -> Floats:
         return self.mean / self.any_claim
 
@@ -59,6 +60,12 @@ class Counts:
             return np.exp(exponent)
         dispersion = self._dispersion[:, None]
         return np.exp(-special.log1p(-dispersion * exponent) / dispersion)
+
+    def chances(self, most: int) -> Floats:
+        """Of each count from 0 to `most`, in a row for each risk."""
+        counts, spread = np.arange(most), (self.dispersion * self.mean)[:, None]
+        ratios = (self.mean[:, None] + spread * counts) / (1 + spread) / (counts + 1)
+        return np.column_stack([self.no_claim, ratios]).cumprod(axis=1)
 
     def chance_for_largest(self, levels: Floats) -> Floats:
         """That a claim passes the largest claim's quantile, given that there is one."""

@@ -1,0 +1,16 @@
+select
+    risks.risk_id,
+    book.segment_id as portfolio
+    {%- for factor in book_factors() %},
+        {{ factor['column'] }}_levels.segment_id as {{ factor['column'] }}
+    {%- endfor %}
+from {{ ref('risk_features') }} as risks
+inner join {{ ref('segment_levels') }} as book on book.factor = 'portfolio'
+{% for factor in book_factors() %}
+    {%- set own = factor['column'] ~ '_levels' %}
+    left join {{ ref('segment_levels') }} as {{ own }}
+        on
+            {{ own }}.factor = '{{ factor['column'] }}'
+            and risks.{{ factor['column'] }}_level = {{ own }}.level
+{% endfor %}
+order by risks.risk_id
