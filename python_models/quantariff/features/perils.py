@@ -2,10 +2,11 @@
 
 import math
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 import pyarrow as pa
+import pyarrow.compute as pc
 from duckdb import ColumnExpression, ConstantExpression, DuckDBPyRelation
 
 from quantariff.book import Book
@@ -15,6 +16,7 @@ from quantariff.features.engine import Engine
 from quantariff.features.learning import learn_rules
 from quantariff.features.rules import POOLED_LEVEL, CategoricalRule, Rule, rule_from_json
 
+AnyRows = TypeVar("AnyRows", DuckDBPyRelation, pa.Table)
 # With fewer training rows that claim, one peril of several is priced without factors.
 FEWEST_CLAIMS = 50
 NUMBER = pa.float64()
@@ -47,7 +49,9 @@ class Peril:
     rules: list[Rule] = field(default_factory=list)
 
 
-def rows_of(peril: str, rows: DuckDBPyRelation) -> DuckDBPyRelation:
+def rows_of(peril: str, rows: AnyRows) -> AnyRows:
+    if isinstance(rows, pa.Table):
+        return rows.filter(pc.equal(rows["peril"], peril))
     return rows.filter(ColumnExpression("peril") == ConstantExpression(peril))
 
 

@@ -1,6 +1,7 @@
 """The rows that a fit or a prediction works on."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
+from copy import copy
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, Self, TypeAlias
@@ -22,6 +23,14 @@ ORDER = ("draw", "amount", "peril", "over_deductible", "censored_at")
 THEN_BY = ("exposure", "year", "claim_amount", "paid_claim_count", "policy_id")
 ADDITIVE = ("exposure", "years", "years_at_risk", "claim_count", "paid_claim_count", "claim_amount")
 Rows: TypeAlias = DuckDBPyRelation | pa.Table
+
+
+def in_risk_order(rows: Rows, names: Sequence[str] | None = None) -> pa.Table:
+    """All their columns, or just these. An Arrow table is in that order already."""
+    if isinstance(rows, pa.Table):
+        return rows if names is None else rows.select(["risk_id", *names])
+    own = rows if names is None else rows.select("risk_id", *names)
+    return own.order("risk_id").to_arrow_table()
 
 
 def as_arrow(rows: Rows) -> pa.Table:
@@ -72,12 +81,19 @@ class Sample:
 class Risks:
     """Every risk's model inputs, under the user's names for them. Row i is risk i."""
 
-    def __init__(self, features: DuckDBPyRelation, rules: Rows) -> None:
+    def __init__(self, features: Rows, rules: Rows) -> None:
         self.rules = rules_from_table(as_arrow(rules))
         self.base_levels = {
             rule.name: rule.base for rule in self.rules if isinstance(rule, CategoricalRule)
         }
-        self._features = features
+        self._features, self._lookups = features, Lookups.of(self.rules).columns
+
+    def of(self, features: Rows) -> Self:
+        """Other risks, under the same rules."""
+        others = copy(self)
+        vars(others).pop("X", None)
+        others._features = features
+        return others
 
     @cached_property
     def X(self) -> pa.Table:
@@ -88,8 +104,8 @@ class Risks:
             {new: _compact(table[old]) for old, new in names.items()}
             or {NO_FACTOR: np.zeros(table.num_rows)}
         )
-        for name, column in Lookups.of(self.rules).columns.items():
-            given = self._features.order("risk_id").select(column).to_arrow_table()[column]
+        for name, column in self._lookups.items():
+            given = in_risk_order(self._features, [column])[column]
             X = beside_the_inputs(X, name, _compact(given))
         return X
 
@@ -129,7 +145,7 @@ class Risks:
 
     def _inputs(self) -> pa.Table:
         names = [name for rule in self.rules for name in rule.input_names()]
-        return self._features.select("risk_id", *names).order("risk_id").to_arrow_table()
+        return in_risk_order(self._features, names)
 
 
 def _compact(values: pa.ChunkedArray) -> pa.Array:

@@ -15,7 +15,7 @@ from quantariff.estimators.shared import storage
 from quantariff.estimators.shared.base import Features, Floats, single_threaded
 from quantariff.fits import grids
 from quantariff.fits.distribution import LossDistribution, Severities
-from quantariff.fits.inputs import Risks
+from quantariff.fits.inputs import Risks, Rows, as_arrow
 from quantariff.fits.joining import drawn_risks, fit_compounder
 from quantariff.fits.peril_losses import read_payments
 from quantariff.fits.records import NUMBER, TEXT
@@ -35,7 +35,7 @@ GRID_SCHEMA = pa.schema(
 class RiskIds(Risks):
     """A risk's one input is its id, under which its losses are already stored."""
 
-    def __init__(self, features: DuckDBPyRelation) -> None:
+    def __init__(self, features: Rows) -> None:
         self.rules, self.base_levels, self._features = [], {}, features
 
     @cached_property
@@ -94,11 +94,11 @@ class PaidDistribution(LossDistribution):
 class PaidModels(StoredModels):
     """Stands where a book with no cover has its stored models. Its inputs are `RiskIds`."""
 
-    def __init__(
-        self, perils: dict[str, Payments], paid_grids: DuckDBPyRelation, book: Book
-    ) -> None:
+    def __init__(self, perils: dict[str, Payments], paid_grids: Rows, book: Book) -> None:
         super().__init__(grids=paid_grids)
-        [self._claim] = paid_grids.filter("basis = 'per_claim'").to_arrow_table().to_pylist()
+        [self._claim] = (
+            row for row in as_arrow(paid_grids).to_pylist() if row["basis"] == "per_claim"
+        )
         self.perils, self._book = perils, book
 
     @cached_property

@@ -5,12 +5,11 @@ from dataclasses import replace
 
 import numpy as np
 import pyarrow as pa
-from duckdb import DuckDBPyRelation
 
 from quantariff.estimators.shared.base import side_by_side
-from quantariff.features.perils import rows_of
+from quantariff.features.perils import AnyRows, rows_of
 from quantariff.fits.grids import read_grids
-from quantariff.fits.inputs import PREDICTION_BATCH_ROWS
+from quantariff.fits.inputs import PREDICTION_BATCH_ROWS, Rows, as_arrow, in_risk_order
 from quantariff.fits.perils import PerilRisks, Perils
 from quantariff.fits.predictions import as_lists
 from quantariff.fits.records import NUMBER
@@ -29,17 +28,15 @@ SCHEMA = pa.schema(
 
 
 def predict_all(
-    perils: Perils, models: Callable[[PerilRisks], StoredModels], covers: DuckDBPyRelation
+    perils: Perils, models: Callable[[PerilRisks], StoredModels], covers: AnyRows
 ) -> pa.Table:
     """Empty in a book with no cover."""
     bound = perils.book.curve.max_shape
     return perils.each(lambda risks: _predict(models(risks), risks, risks.own(covers), bound))
 
 
-def _predict(
-    models: StoredModels, risks: PerilRisks, covers: DuckDBPyRelation, far_shape: float
-) -> pa.Table:
-    terms = covers.order("risk_id").to_arrow_table()
+def _predict(models: StoredModels, risks: PerilRisks, covers: Rows, far_shape: float) -> pa.Table:
+    terms = in_risk_order(covers)
     if not terms.num_rows:
         return SCHEMA.empty_table()
     distribution, inputs = models.distribution, risks.X
@@ -67,12 +64,11 @@ def _predict(
     )
 
 
-def read_payments(losses: DuckDBPyRelation, grids: DuckDBPyRelation) -> dict[str, Payments]:
+def read_payments(losses: Rows, grids: Rows) -> dict[str, Payments]:
     """By peril. Empty in a book with no cover."""
-    found = {}
-    for (name,) in losses.select("peril").distinct().order("peril").fetchall():
-        [grid] = read_grids(rows_of(name, grids))
-        table = rows_of(name, losses).order("risk_id").to_arrow_table()
+    found, grids, losses = {}, as_arrow(grids), in_risk_order(losses)
+    for name in sorted(losses["peril"].unique().to_pylist()):
+        [grid], table = read_grids(rows_of(name, grids)), rows_of(name, losses)
         knots = table["knots"].combine_chunks().flatten().to_numpy().reshape(table.num_rows, -1)
         own = {key: table[key].to_numpy() for key in SCHEMA.names if key != "knots"}
         tail = (own["tail_scale"], own["tail_shape"], np.inf, grid.horizon, own["far_shape"][0])

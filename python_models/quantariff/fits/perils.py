@@ -1,8 +1,9 @@
 """Runs a step once for each peril. A book with no cover has one, which changes nothing."""
 
 from collections.abc import Callable, Iterator
+from copy import copy
 from functools import cached_property
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 import pyarrow as pa
@@ -14,10 +15,10 @@ from quantariff.book import Book
 from quantariff.errors import InputError
 from quantariff.estimators.censored.loss_law import CensoredLossLaw
 from quantariff.estimators.shared import storage
-from quantariff.features.perils import Peril, read_perils, rows_of
+from quantariff.features.perils import AnyRows, Peril, read_perils, rows_of
 from quantariff.features.rules import CategoricalRule, rules_to_table
 from quantariff.fits.completing import Completion
-from quantariff.fits.inputs import Risks, Rows, Sample, as_arrow
+from quantariff.fits.inputs import Risks, Rows, Sample, as_arrow, in_risk_order
 from quantariff.fits.store import StoredModels
 from quantariff.losses.loss_curves import HEAVIEST_SHAPE
 
@@ -25,13 +26,11 @@ from quantariff.losses.loss_curves import HEAVIEST_SHAPE
 class PerilRisks(Risks):
     """The risks as one peril's models see them: its own factors, and its losses before terms."""
 
-    def __init__(
-        self, book: Book, features: DuckDBPyRelation, peril: Peril, law: str | None = None
-    ) -> None:
+    def __init__(self, book: Book, features: Rows, peril: Peril, law: str | None = None) -> None:
         super().__init__(features, rules_to_table(peril.rules))
         self.peril, self.book, self._law = peril, _own_book(book, peril), law
 
-    def own(self, rows: DuckDBPyRelation) -> DuckDBPyRelation:
+    def own(self, rows: AnyRows) -> AnyRows:
         return rows_of(self.peril.name, rows) if self.book.has_cover else rows
 
     def to_fit(self, rows: DuckDBPyRelation) -> DuckDBPyRelation:
@@ -82,7 +81,7 @@ class PerilRisks(Risks):
         for rule in self.rules if self.book.has_perils else ():
             if isinstance(rule, CategoricalRule) and not rule.relativities:
                 [name], labels = rule.input_names(), rule.unpooled_column
-                levels = self._features.order("risk_id").select(labels).to_arrow_table()[labels]
+                levels = in_risk_order(self._features, [labels])[labels]
                 is_own = pc.is_in(levels, pa.array(rule.own_levels, pa.string()))
                 pooled = pc.if_else(is_own, levels, rule.stand_in)
                 inputs = inputs.set_column(inputs.column_names.index(name), name, pooled)
@@ -90,9 +89,7 @@ class PerilRisks(Risks):
 
 
 class Perils:
-    def __init__(
-        self, book: Book, features: DuckDBPyRelation, rules: Rows, laws: Rows | None = None
-    ) -> None:
+    def __init__(self, book: Book, features: Rows, rules: Rows, laws: Rows | None = None) -> None:
         states = (
             {}
             if laws is None
@@ -103,6 +100,12 @@ class Perils:
             PerilRisks(book, features, peril, states.get(peril.name))
             for peril in read_perils(as_arrow(rules))
         ]
+
+    def of(self, features: Rows) -> Self:
+        """For other risks."""
+        others = copy(self)
+        others._perils = [risks.of(features) for risks in self]
+        return others
 
     def __iter__(self) -> Iterator[PerilRisks]:
         return iter(self._perils)

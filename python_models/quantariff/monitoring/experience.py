@@ -16,10 +16,10 @@ from quantariff.estimators.shared.base import Floats
 from quantariff.evidence import comparisons
 from quantariff.evidence.comparisons import Comparison
 from quantariff.features.rules import FLAGS, CategoricalRule, rules_from_table
-from quantariff.fits.inputs import Risks, Sample
-from quantariff.fits.store import StoredModels
+from quantariff.fits.inputs import Sample
 from quantariff.readers.levels import KnownLevels
 from quantariff.scoring import Tariff
+from quantariff.scoring.steps import QuotedRisks
 
 CLAIMS, LOSS = "claim_count", "loss"
 MOST_HIDDEN = 0.1
@@ -44,34 +44,21 @@ def experience(tariff: Tariff, later: Book, source: duckdb.DuckDBPyConnection) -
     if not rows.num_rows:
         raise InputError("The later book has no exposure. Check its exposure column and dates.")
     ours = {factor.name: factor for factor in factor_columns(tariff.book)}
-    with duckdb.connect() as connection:
-        models, risks = tariff.load_quotes(connection, _quotes(tariff, later, rows))
-        priced = connection.sql(
-            f"""
-            select
-                risk_id, frequency, pure_premium, claims_per_year, {", ".join(FLAGS)}
-                {"".join(f", {ours[name].column}_level" for name in later.factors)}
-            from features.policy_exposures
-            inner join pricing.risk_expected_loss using (risk_id)
-            inner join features.risk_features using (risk_id)
-            order by policy_id
-            """
-        ).to_arrow_table()
-        years = rows["observed_exposure"].to_numpy()
-        claims, loss = (
-            years * priced[key].to_numpy() for key in ("claims_per_year", "pure_premium")
-        )
-        if later.develops_perils:
-            claims, loss = _over_perils(connection, source, rows)
-        places, counts = np.arange(len(rows)), rows["paid_claim_count"].to_numpy()
-        variance = claims + claims**2 * models.distribution.law.dispersion
-        found = [
-            Comparison(CLAIMS, "total", places, counts, claims, variance),
-            Comparison(LOSS, "total", places, rows["claim_amount"].to_numpy(), loss),
-        ]
-        for one in _quantiles(models, risks, priced, rows, _single_claims(source, later, rows)):
-            # A curve rounds the corner at a limit, where many claims lie, so it has some leeway.
-            found.append(replace(one, ranges=(one.ranges or [])[later.cuts_losses :]))
+    risks = tariff.steps.risks(_quotes(tariff, later, rows), len(rows))
+    priced, expected = (one.take(risks.risk_id) for one in (risks.features, risks.expected))
+    years = rows["observed_exposure"].to_numpy()
+    claims, loss = (years * expected[key].to_numpy() for key in ("claims_per_year", "pure_premium"))
+    if later.develops_perils:
+        claims, loss = _over_perils(risks, source, rows)
+    places, counts = np.arange(len(rows)), rows["paid_claim_count"].to_numpy()
+    variance = claims + claims**2 * risks.models.distribution.law.dispersion
+    found = [
+        Comparison(CLAIMS, "total", places, counts, claims, variance),
+        Comparison(LOSS, "total", places, rows["claim_amount"].to_numpy(), loss),
+    ]
+    for one in _quantiles(risks, rows, _single_claims(source, later, rows)):
+        # A curve rounds the corner at a limit, where many claims lie, so it has some leeway.
+        found.append(replace(one, ranges=(one.ranges or [])[later.cuts_losses :]))
     levels = {ours[n].published_name: priced[f"{ours[n].column}_level"] for n in later.factors}
     return Experience(
         priced.select(FLAGS).append_column("exposure", rows["exposure"]), levels, found
@@ -88,29 +75,30 @@ def _quotes(tariff: Tariff, later: Book, rows: pa.Table) -> dict[str, pa.Array]:
             known = KnownLevels(frozenset(rule.own_levels + rule.rare_levels))
             values = known.as_known(coded.dictionary).take(coded.indices)
         columns |= {} if values is None else {rule.column: values}
-    return {"policy_id": pa.array(np.arange(len(rows)))} | columns
+    return columns
 
 
 def _over_perils(
-    priced: duckdb.DuckDBPyConnection, source: duckdb.DuckDBPyConnection, rows: pa.Table
+    risks: QuotedRisks, source: duckdb.DuckDBPyConnection, rows: pa.Table
 ) -> tuple[Floats, Floats]:
     """Each peril has had its own share of its claims reported."""
-    priced.register("seen", source.table("features.observed_exposures").to_arrow_table())
     places = {
         "place": np.arange(len(rows)),
+        "risk_id": risks.risk_id,
         "id": rows["policy_id"],
         "usual": rows["observed_exposure"],
     }
-    priced.register("later", pa.table(places))
-    sums = priced.sql(
+    source.register("later", pa.table(places))
+    source.register("paid", risks.payments)
+    sums = source.sql(
         """
         select
             coalesce(sum(coalesce(observed, usual) * payments order by paid.peril), 0) as claims,
             coalesce(sum(coalesce(observed, usual) * cost order by paid.peril), 0) as loss
         from later
-        inner join features.policy_exposures as quotes on place = quotes.policy_id
-        left join pricing.risk_peril_payments as paid using (risk_id)
-        left join seen on id = seen.policy_id and paid.peril = seen.peril
+        left join paid using (risk_id)
+        left join features.observed_exposures as seen
+            on id = seen.policy_id and paid.peril = seen.peril
         group by place order by place
         """
     ).fetchnumpy()
@@ -130,15 +118,13 @@ def _single_claims(source: duckdb.DuckDBPyConnection, later: Book, rows: pa.Tabl
     return kept.filter((counts == 1) & is_fair).drop_null()
 
 
-def _quantiles(
-    models: StoredModels, risks: Risks, priced: pa.Table, rows: pa.Table, claims: pa.Table
-) -> Iterator[Comparison]:
-    distribution, ids = models.distribution, priced["risk_id"].to_numpy()
+def _quantiles(risks: QuotedRisks, rows: pa.Table, claims: pa.Table) -> Iterator[Comparison]:
+    distribution, ids = risks.models.distribution, risks.risk_id
     if claims.num_rows:
-        X = risks.X.take(ids[claims["risk_id"].to_numpy()])
+        X = risks.inputs.X.take(ids[claims["risk_id"].to_numpy()])
         yield from comparisons.of_quantiles("claims", Sample(X, claims), distribution.claims(X))
     if (places := np.flatnonzero(rows["claim_amount"].to_numpy() > 0)).size:
         totals = pa.table({"risk_id": places, "amount": rows["claim_amount"].take(places)})
-        X, years = risks.X.take(ids[places]), rows["observed_exposure"].to_numpy()[places]
+        X, years = risks.inputs.X.take(ids[places]), rows["observed_exposure"].to_numpy()[places]
         found = distribution.row_totals(X, years)
         yield from comparisons.of_quantiles("totals", Sample(X, totals), found)

@@ -3,6 +3,7 @@
 import unicodedata
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 from pathlib import Path
 from typing import Literal, Protocol, TypeAlias
 
@@ -67,6 +68,7 @@ class UnclearFormat(InputError):
     """A file whose numbers or dates could be read in two ways."""
 
 
+@lru_cache(maxsize=1024)
 def tidy_name(name: str) -> str:
     return " ".join(unicodedata.normalize("NFC", name).replace("\ufeff", "").split())
 

@@ -4,7 +4,7 @@ import re
 from collections import defaultdict
 from collections.abc import Hashable, Sequence
 from decimal import Decimal
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 import pyarrow as pa
 import pyarrow.compute as pc
@@ -15,13 +15,20 @@ from quantariff.readers.numbers import possible_values
 ANSWERS = ({"y": 1, "n": 0}, {"yes": 1, "no": 0}, {"t": 1, "f": 0})
 
 
+@lru_cache(maxsize=256)
+def known_levels(levels: frozenset[str]) -> "KnownLevels":
+    """Kept, since a service asks of the same ones for every quote."""
+    return KnownLevels(levels)
+
+
 class KnownLevels:
     def __init__(self, levels: frozenset[str]) -> None:
         self._levels = sorted(levels)
+        self._array = pa.array(self._levels, pa.string())
 
     def as_known(self, text: pa.Array) -> pa.Array:
         """2 is the level `02`, and true the level `TRUE`, unless another could be meant."""
-        is_new = pc.and_not(text.is_valid(), pc.is_in(text, pa.array(self._levels, pa.string())))
+        is_new = pc.and_not(text.is_valid(), pc.is_in(text, self._array))
         new = text.filter(is_new).to_pylist()
         if not new:
             return text

@@ -4,7 +4,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from quantariff.readers.columns import VERBATIM, Column
-from quantariff.readers.levels import KnownLevels
+from quantariff.readers.levels import known_levels
 
 IN_ANY_COLUMN = ("n/a", "#n/a", "#na", "<na>", "n.a.", "nan", "null", "(null)", "\\n", "(blank)")
 # Each of these could be a category's real name.
@@ -44,7 +44,7 @@ class TextReader:
     """`NA` is missing, unless the column holds other such codes: it is also North America."""
 
     def __init__(self, column: Column, listed: list[str] | None) -> None:
-        self._levels = None if column.levels is None else KnownLevels(column.levels)
+        self._levels = None if column.levels is None else known_levels(column.levels)
         is_verbatim = column.kind in VERBATIM
         self._keeps_na = is_verbatim or listed is not None or "NA" in (column.levels or ())
 

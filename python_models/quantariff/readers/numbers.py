@@ -22,6 +22,7 @@ SYMBOLS |= dict.fromkeys(("USD", "AUD", "CAD", "NZD", "HKD", "SGD"), "$")
 OTHER_CURRENCIES = r"CHF|SEK|NOK|DKK|PLN|CZK|HUF|ZAR|BRL|MXN|kr\.?|Fr\.|zł|Kč|Ft"
 CURRENCY = rf"[A-Z]{{0,2}}\p{{Sc}}|{'|'.join(SYMBOLS)}|{OTHER_CURRENCIES}"
 PLAIN = r"^-?\d+(\.\d+)?(e[-+]?\d+)?$"
+WITH_EXPONENT = r"^-?\d+(\.\d+)?e[-+]?\d+$"
 SCIENTIFIC = r"^[-+]?(\d+[.,]?\d*|[.,]\d+)[eE][-+]?\d+$"
 REWRITES = (
     (r"[\x{a0}\x{202f}\x{2009}]", " "),
@@ -57,6 +58,9 @@ class NumberReader:
         self._currency: tuple[str, str] | None = None
 
     def observe(self, text: pa.Array, places: Places) -> None:
+        # Such as a typed file's, which can teach nothing about the marks.
+        if _all_match(text, PLAIN if self.mark else WITH_EXPONENT):
+            return
         self._observe_currency(text, places)
         bare = _bare(text)
         fits = {mark: _matches(bare, _pattern(mark)) for mark in MARKS}
@@ -108,12 +112,15 @@ class NumberReader:
             self.mark = "."
 
     def convert(self, text: pa.Array) -> pa.Array:
-        mark, bare = self.mark or ".", _bare(text)
-        is_scientific = _matches(bare, SCIENTIFIC)
-        fits = is_scientific | _matches(bare, _pattern(mark))
-        ungrouped = pc.replace_substring_regex(bare, f"[ '{_other(mark)}]", "")
-        digits = pc.replace_substring(pc.if_else(is_scientific, bare, ungrouped), ",", ".")
-        numbers = pc.add(pc.if_else(fits, digits, None).cast(pa.float64()), 0.0)
+        mark, bare, digits = self.mark or ".", text, text
+        if mark != "." or not _is_plain(text):
+            bare = _bare(text)
+            is_scientific = _matches(bare, SCIENTIFIC)
+            fits = is_scientific | _matches(bare, _pattern(mark))
+            ungrouped = pc.replace_substring_regex(bare, f"[ '{_other(mark)}]", "")
+            digits = pc.replace_substring(pc.if_else(is_scientific, bare, ungrouped), ",", ".")
+            digits = pc.if_else(fits, digits, None)
+        numbers = pc.add(digits.cast(pa.float64()), 0.0)
         values = numbers.to_numpy(zero_copy_only=False)
         is_good, expected = np.abs(values) < LARGEST, f"a number with a {MARKS[mark]}"
         if self._is_count:
@@ -197,7 +204,11 @@ def _bare(text: pa.Array) -> pa.Array:
 
 
 def _is_plain(text: pa.Array) -> bool:
-    return pc.all(pc.match_substring_regex(text, PLAIN), min_count=0).as_py()
+    return _all_match(text, PLAIN)
+
+
+def _all_match(text: pa.Array, pattern: str) -> bool:
+    return pc.all(pc.match_substring_regex(text, pattern), min_count=0).as_py()
 
 
 def _matches(text: pa.Array, pattern: str) -> NDArray[np.bool_]:

@@ -1,27 +1,19 @@
-"""A quote's terms and covers, and the steps from its perils' losses to what they pay."""
+"""A quote's terms and covers, and what a warehouse holds for pricing them."""
 
 from collections.abc import Callable
 
 import pyarrow as pa
 import pyarrow.compute as pc
-from duckdb import DuckDBPyConnection, DuckDBPyRelation
 
 from quantariff.book import Book
 from quantariff.book.terms import TermColumn, term_columns, terms_by_peril, usual_terms
 from quantariff.errors import InputError
-from quantariff.features.covers import risk_covers
-from quantariff.features.engine import Engine
 from quantariff.features.perils import Peril
-from quantariff.fits import peril_losses
-from quantariff.fits.paid import PaidModels
-from quantariff.fits.perils import Perils
-from quantariff.fits.store import StoredModels
 from quantariff.readers.columns import Values
 from quantariff.staging.terms import checked_terms
 
 FLAGS = ("has_simple_peril", "is_limit_above_data")
 TABLES = ("features.peril_rules", "fits.fitted_balances", "fits.payment_grids")
-# In the order in which they build on each other. The last two are stored in a build.
 VIEWS = (
     "pricing.risk_cover_flags",
     "fits.balanced_losses",
@@ -29,7 +21,6 @@ VIEWS = (
     "pricing.peril_pairings",
     "pricing.cover_pairings",
 )
-Store = Callable[[str, pa.Table | DuckDBPyRelation], DuckDBPyRelation]
 
 
 def peril_column(name: str) -> str:
@@ -61,32 +52,3 @@ def quoted_terms(
                     f"which show no such losses. Quote {lowest:,.10g} or more."
                 )
     return found
-
-
-def load_payments(
-    connection: DuckDBPyConnection,
-    store: Store,
-    book: Book,
-    models: dict[str, StoredModels],
-    views: dict[str, str],
-) -> PaidModels:
-    """Stores each quote's expected loss, and returns the models of what it is paid."""
-    table, engine = connection.table, Engine(connection)
-    features, rules = table("features.risk_features"), table("features.peril_rules")
-    quotes = engine.table(table("features.policy_exposures"))
-    covers = engine.relation(risk_covers(quotes, engine.table(rules.select("peril")), book))
-    losses = peril_losses.predict_all(
-        Perils(book, features, rules),
-        lambda risks: models[risks.peril.name],
-        store("features.risk_covers", covers),
-    )
-    store("fits.predicted_losses", losses)
-    for name in VIEWS[:-1]:
-        connection.execute(views[name])
-    store("pricing.risk_peril_payments", table(VIEWS[-2]))
-    connection.execute(views[VIEWS[-1]])
-    store("pricing.risk_expected_loss", table(VIEWS[-1]))
-    payments = peril_losses.read_payments(
-        table("fits.balanced_losses"), table("fits.severity_grids")
-    )
-    return PaidModels(payments, table("fits.payment_grids"), book)

@@ -1,14 +1,23 @@
-"""Quotes that a program hands over, as an Arrow table."""
+"""Quotes that a program hands over, as typed columns."""
 
-from collections.abc import Mapping, Sequence
+import re
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, TypeAlias
 
+import numpy as np
 import pandas as pd
 import pyarrow as pa
 
+from quantariff.book.files import DataFile
 from quantariff.errors import InputError
-from quantariff.readers.columns import Column, matching_positions
+from quantariff.readers.columns import Column, locate, matching_positions
+from quantariff.readers.missing import IN_ANY_COLUMN
+from quantariff.readers.table import Batch, TableReader
+from quantariff.readers.typed import ArrowTable
 
+FEW_QUOTES = 1000
+# With nothing to trim, and not like a spreadsheet's error.
+PLAIN_TEXT = re.compile(r"(?!Err:)[\w(<>](.*[\w)+%.])?")
 Quote = Mapping[str, Any]
 Quotes: TypeAlias = pa.Table | pd.DataFrame | Quote | Sequence[Quote]
 
@@ -43,6 +52,36 @@ def table_of(quotes: Quotes, columns: Sequence[Column]) -> pa.Table:
         count, values = len(quotes), [_across(quotes, names[place]) for place in used]
     arrays = [_array(own) if all(found) else pa.nulls(count) for own in values]
     return pa.table(arrays or [pa.nulls(count)], [names[place] for place in used] or [""])
+
+
+def batches_of(table: pa.Table, file: DataFile, columns: Sequence[Column]) -> Iterable[Batch]:
+    """As the reader gives them. It takes longer than pricing one quote, so plain values skip it."""
+    part = ArrowTable(file.path, table)
+    if table.num_rows > FEW_QUOTES or file.missing:
+        return TableReader(file, [part], columns).batches()
+    values = [_if_plain(table[locate(part, one)].combine_chunks(), one) for one in columns]
+    if others := [one for one, plain in zip(columns, values, strict=True) if plain is None]:
+        [read] = TableReader(file, [part], others).batches()
+        values = [read.columns.pop(0) if plain is None else plain for plain in values]
+    return [Batch(part, np.arange(1, table.num_rows + 1), values)]
+
+
+def _if_plain(values: pa.Array, column: Column) -> pa.Array | None:
+    """Where the reader could change nothing but the type."""
+    given, is_whole = values.to_pylist(), pa.types.is_integer(values.type)
+    if values.null_count:
+        return None
+    if column.kind == "number" and (is_whole or values.type == pa.float64()):
+        is_plain = all(abs(one) < 2**53 for one in given)
+        return pa.array([one + 0.0 for one in given]) if is_plain else None
+    if is_whole or pa.types.is_string(values.type) or pa.types.is_large_string(values.type):
+        texts = list(map(str, given))
+        is_known = column.kind == "id" or all(
+            one in (column.levels or ()) and one.lower() not in IN_ANY_COLUMN for one in texts
+        )
+        if is_known and all(map(PLAIN_TEXT.fullmatch, texts)):
+            return pa.array(texts, pa.string())
+    return None
 
 
 def _broadcast(given: list[Any], used: list[int]) -> tuple[int, list[Any]]:

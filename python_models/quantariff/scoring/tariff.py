@@ -7,31 +7,23 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any, Self
 
-import duckdb
 import numpy as np
 import pyarrow as pa
-import pyarrow.compute as pc
 
 from quantariff.book import Book
-from quantariff.book.factors import factor_columns
+from quantariff.book.factors import FactorColumn, factor_columns
 from quantariff.book.files import DataFile
 from quantariff.book.terms import term_columns
-from quantariff.common.text import quote_text
 from quantariff.errors import InputError
-from quantariff.features.cleaning import risk_columns, risk_id
-from quantariff.features.engine import Engine
 from quantariff.features.perils import Peril, read_perils
-from quantariff.features.rules import FLAGS, CategoricalRule, risk_features, rules_from_table
-from quantariff.fits import predictions
-from quantariff.fits.inputs import Risks
-from quantariff.fits.paid import RiskIds
-from quantariff.fits.store import STORED_COLUMNS, StoredModels
-from quantariff.readers import Column, TableReader
+from quantariff.features.rules import FLAGS, CategoricalRule, rules_from_table
+from quantariff.fits.store import STORED_COLUMNS
+from quantariff.readers import Column
 from quantariff.readers.columns import Values, matching_positions
 from quantariff.readers.table import Batch
-from quantariff.readers.typed import ArrowTable
 from quantariff.scoring import cover
-from quantariff.scoring.given_quotes import Quotes, names_in, table_of
+from quantariff.scoring.given_quotes import Quotes, batches_of, names_in, table_of
+from quantariff.scoring.steps import Steps
 from quantariff.staging.raw_tables import joined_id
 from quantariff.staging.settings import read_book
 from quantariff.staging.terms import READ_AS
@@ -53,7 +45,7 @@ TABLES = {
 
 @dataclass(frozen=True)
 class Tariff:
-    """Plain data, so that it can be sent to other processes."""
+    """Plain data, so that it can be sent to other processes. Threads may share one."""
 
     build_id: str
     book: Book
@@ -109,8 +101,8 @@ class Tariff:
         if table.num_rows == 0:
             return self.schema.empty_table()
         file = DataFile(path=Path("The quotes"), decimal=".", missing=self.book.risk_file.missing)
-        reader = TableReader(file, [ArrowTable(file.path, table)], columns)
-        return pa.concat_tables(self.price_batch(one, one.rows[0]) for one in reader.batches())
+        batches = batches_of(table, file, columns)
+        return pa.concat_tables(self.price_batch(one, one.rows[0]) for one in batches)
 
     def columns(self, header: Sequence[str], id: str | Sequence[str] | None = None) -> list[Column]:
         """The factors, the terms, then the id: as given, or the book's, `policy_id` or none."""
@@ -119,17 +111,15 @@ class Tariff:
             is_there = len(matching_positions(header, "policy_id")) == 1
             ids = ["policy_id"] if is_there else []
         columns = []
-        for factor, rule in zip(factor_columns(self.book), self._rules, strict=True):
-            if rule.control is not None:
-                continue
+        for factor, levels in self._factors:
             # marts.policies publishes a factor under another name where its own is taken.
-            is_renamed = matching_positions(header, factor.published_name)
+            is_renamed = factor.published_name != factor.name and matching_positions(
+                header, factor.published_name
+            )
             name = factor.published_name if is_renamed else factor.name
-            if isinstance(rule, CategoricalRule):
-                levels = frozenset(rule.own_levels + rule.rare_levels)
-                columns.append(Column(name, "text", "the tariff", levels))
-            else:
-                columns.append(Column(name, "number", "the tariff"))
+            columns.append(
+                Column(name, "number" if levels is None else "text", "the tariff", levels)
+            )
         columns += [Column(one.name, READ_AS[one.kind], one.key) for one in term_columns(self.book)]
         return columns + [Column(name, "id", "the id") for name in ids]
 
@@ -137,28 +127,7 @@ class Tariff:
         """`batch` holds `columns`. A quote without an id is numbered from `first_number`."""
         names, count = [rule.column for rule in self._quoted], batch.rows.size
         factors = dict(zip(names, batch.columns, strict=False)) | self.terms(batch)
-        figures, joins = list(FLAGS), ""
-        if self.book.has_cover:
-            paid = "(select coalesce(max(cost), 0) from pricing.risk_peril_payments as own where"
-            figures[:0] = [
-                f"{paid} own.risk_id = quotes.risk_id and peril = {quote_text(peril.name)})"
-                for peril in (self._perils if self.book.has_perils else ())
-            ]
-            figures += [f"coalesce({flag}, false)" for flag in cover.FLAGS]
-            joins = "left join pricing.risk_cover_flags using (risk_id)"
-        with duckdb.connect() as connection:
-            # A quote's place stands in for its id, which need not be unique.
-            self.load_quotes(connection, {"policy_id": np.arange(count)} | factors)
-            priced = connection.sql(
-                f"""
-                select premiums.*, {", ".join(figures)}
-                from marts.policy_premiums as premiums
-                inner join features.policy_exposures as quotes using (policy_id)
-                inner join features.risk_features using (risk_id)
-                {joins}
-                order by policy_id, scenario
-                """
-            ).to_arrow_table()
+        priced = self.steps.priced(self.steps.risks(factors, count))
         parts = batch.columns[len(factors) :]
         ids = (
             joined_id(parts)
@@ -177,6 +146,10 @@ class Tariff:
             lambda index: f"{batch.part.path}, row {batch.rows[index]}",
         )
 
+    @cached_property
+    def steps(self) -> Steps:
+        return Steps(self.book, self.candidates, self.tables, self.views)
+
     def __getstate__(self) -> dict[str, Any]:
         return {field.name: getattr(self, field.name) for field in fields(self)}
 
@@ -190,75 +163,19 @@ class Tariff:
         return [rule for rule in self._rules if rule.control is None]
 
     @cached_property
-    def _models(self) -> StoredModels:
-        return StoredModels(self.candidates, grids=self.tables["fits.severity_grids"])
-
-    @cached_property
     def _perils(self) -> list[Peril]:
         return read_perils(self.tables["features.peril_rules"]) if self.book.has_cover else []
 
     @cached_property
-    def _peril_models(self) -> dict[str, StoredModels]:
-        grids, is_named = self.tables["fits.severity_grids"], pc.field("peril").isin
-        own = {peril.name: is_named([peril.name]) for peril in self._perils}
-        return {
-            name: StoredModels(self.candidates.filter(rows), grids=grids.filter(rows))
-            for name, rows in own.items()
-        }
-
-    def load_quotes(
-        self, connection: duckdb.DuckDBPyConnection, columns: dict[str, Values]
-    ) -> tuple[StoredModels, Risks]:
-        """A small warehouse of just these quotes, made by the build's own steps.
-
-        The columns are under our names. It returns the models of what is paid, and their inputs.
-        """
-        controls = (rule for rule in self._rules if rule.control is not None)
-        count = len(columns["policy_id"])
-        quotes = pa.table(columns | {one.column: pa.repeat(one.control, count) for one in controls})
-
-        def store(name: str, rows: pa.Table | duckdb.DuckDBPyRelation) -> duckdb.DuckDBPyRelation:
-            connection.register(alias := name.replace(".", "_"), rows)
-            connection.execute(f"create table {name} as from {alias}")
-            return connection.table(name)
-
-        for schema in ("features", "fits", "pricing", "marts"):
-            connection.execute(f"create schema {schema}")
-        for name, table in self.tables.items():
-            store(name, table)
-        engine, factors = Engine(connection), risk_columns(self.book)
-        numbered = engine.relation(engine.table(quotes).mutate(risk_id=risk_id(factors)))
-        policies = engine.table(store("features.policy_exposures", numbered))
-        features = store(
-            "features.risk_features", engine.relation(risk_features(policies, self._rules))
-        )
-        models: StoredModels
-        risks: Risks
-        if self.book.has_cover:
-            paid = cover.load_payments(connection, store, self.book, self._peril_models, self.views)
-            models, risks = paid, RiskIds(features)
-            curves = predictions.curves(models, risks, ["per_policy"]).read_all()
-        else:
-            models, risks = self._models, Risks(features, self.tables["features.factor_rules"])
-            curves = self._load_claims(connection, store, risks)
-        store("fits.predicted_severity", curves.filter(pc.field("basis") == "per_policy"))
-        for name in filter(self.views.__contains__, (GRIDS, *VIEWS)):
-            connection.execute(self.views[name])
-        return models, risks
-
-    def _load_claims(
-        self,
-        connection: duckdb.DuckDBPyConnection,
-        store: cover.Store,
-        risks: Risks,
-    ) -> pa.Table:
-        frequencies = predictions.frequencies(self._models, risks)
-        curves = predictions.curves(self._models, risks, frequencies=frequencies).read_all()
-        store("fits.predicted_frequency", frequencies)
-        store("fits.predicted_mean_severity", curves.select(predictions.MEAN_SEVERITY.names))
-        connection.execute(self.views[PAIRINGS])
-        store("pricing.risk_expected_loss", connection.table(PAIRINGS))
-        return curves
+    def _factors(self) -> list[tuple[FactorColumn, frozenset[str] | None]]:
+        """Those that a quote gives, each with its known levels."""
+        return [
+            (factor, frozenset(rule.own_levels + rule.rare_levels))
+            if isinstance(rule, CategoricalRule)
+            else (factor, None)
+            for factor, rule in zip(factor_columns(self.book), self._rules, strict=True)
+            if rule.control is None
+        ]
 
 
 def _flags(book: Book) -> tuple[str, ...]:

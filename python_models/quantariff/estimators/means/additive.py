@@ -10,6 +10,7 @@ import numpy as np
 import pyarrow as pa
 from numpy.typing import NDArray
 from scipy import sparse
+from scipy.interpolate import CubicSpline, make_interp_spline
 
 from quantariff.estimators.shared.base import Floats
 from quantariff.estimators.shared.encoding import Column
@@ -19,6 +20,7 @@ MOST_STEPPED_VALUES = 256
 ROWS_FOR_EACH_STEP = 20
 MOST_CODES = 1024
 PAIR_KNOTS = 6
+FEW_ROWS = 1000
 MOST_CODES_IN_A_PAIR = 48
 Codes = NDArray[np.intp]
 
@@ -58,10 +60,10 @@ class AdditiveTerm:
         if not self.knots:
             return stepped
         if self.is_straight:
-            lines = [np.interp(values, self.knots, own) for own in self._at_knots().T]
+            lines = [np.interp(values, self.knots, own) for own in self.at_knots().T]
             smooth = np.column_stack(lines)
         else:
-            smooth = natural_spline(self.knots, self._at_knots(), values)
+            smooth = natural_spline(self.knots, self.at_knots(), values)
         return sparse.hstack([sparse.csr_matrix(smooth), stepped], format="csr")
 
     def coded(self, table: pa.Table, most_codes: int | None) -> tuple[sparse.csr_matrix, Codes]:
@@ -75,7 +77,7 @@ class AdditiveTerm:
             distinct = np.bincount(codes, values) / np.bincount(codes)
         return self.basis(distinct), codes.astype(np.intp)
 
-    def _at_knots(self) -> Floats:
+    def at_knots(self) -> Floats:
         """A straight line, then curves whose coefficients are each a change of slope at a knot.
 
         A change is measured over the gap between knots, so the curve bends most freely where the
@@ -117,6 +119,48 @@ class PairTerm:
         return left[rows][:, own[0]].multiply(right[columns][:, own[1]]).tocsr(), codes
 
 
+class _Effect:
+    """A term times its coefficients, with no basis to build for each prediction."""
+
+    def __init__(self, term: AdditiveTerm, coefficients: Floats) -> None:
+        self._column, self._knots = term.column, term.knots
+        smooth, steps = np.split(coefficients, [max(len(term.knots) - 1, 0)])
+        self._stepped, self._steps = np.array([*term.stepped_values, np.inf]), np.append(steps, 0)
+        if term.knots:
+            at_knots = term.at_knots() @ smooth
+            self._curve = (
+                make_interp_spline(term.knots, at_knots, k=1)
+                if term.is_straight
+                else CubicSpline(term.knots, at_knots, bc_type="natural")
+            )
+
+    def at(self, table: pa.Table) -> Floats:
+        values = self._column.encode(table)
+        if self._column.levels is not None:
+            return self._steps[values]
+        if values.size < FEW_ROWS:
+            return self._of_numbers(values)
+        coded = pa.array(values).dictionary_encode()
+        return self._of_numbers(coded.dictionary.to_numpy())[coded.indices.to_numpy()]
+
+    def _of_numbers(self, values: Floats) -> Floats:
+        places = self._stepped.searchsorted(values)
+        steps = self._steps[np.where(self._stepped[places] == values, places, -1)]
+        if not self._knots:
+            return steps
+        return steps + self._curve(np.minimum(np.maximum(values, self._knots[0]), self._knots[-1]))
+
+
+@dataclass(frozen=True)
+class _PairEffect:
+    term: PairTerm
+    coefficients: Floats
+
+    def at(self, table: pa.Table) -> Floats:
+        basis, codes = self.term.coded(table, None)
+        return (basis @ self.coefficients)[codes]
+
+
 @dataclass(frozen=True)
 class AdditiveModel:
     """The intercept is the first coefficient."""
@@ -125,7 +169,19 @@ class AdditiveModel:
     coefficients: list[float]
 
     def log_mean(self, table: pa.Table) -> Floats:
-        return CodedRows.of(self.terms, table).times(np.array(self.coefficients))
+        return sum(
+            (effect.at(table) for effect in self._effects),
+            np.full(table.num_rows, self.coefficients[0]),
+        )
+
+    @cached_property
+    def _effects(self) -> list["_Effect | _PairEffect"]:
+        ends = np.cumsum([1, *(sum(term.group_sizes) for term in self.terms)])
+        parts = np.split(np.array(self.coefficients), ends)[1:-1]
+        return [
+            _PairEffect(term, own) if isinstance(term, PairTerm) else _Effect(term, own)
+            for term, own in zip(self.terms, parts, strict=True)
+        ]
 
     def matrix(self, table: pa.Table) -> sparse.csr_matrix:
         rows = CodedRows.of(self.terms, table)

@@ -128,9 +128,11 @@ class BoostedMean(MeanEstimator):
 
     def _mean(self, table: pa.Table) -> Floats:
         start = self._start(table)
-        frame = self._with_start(as_frame(self.columns_, table), start)
-        trees = self._total(self.boosters_, frame) / self.member_count_ if self.boosters_ else 0
+        trees = self._trees(table, start) / self.member_count_ if self.boosters_ else 0
         return np.exp(self.log_level_ + start + trees)
+
+    def _trees(self, table: pa.Table, start: Floats) -> Floats:
+        return self._total(self.boosters_, self._with_start(as_frame(self.columns_, table), start))
 
     def fit_response(self, response: Response, folds: ArrayLike | None, gam: GAM | None) -> Self:
         """`gam` saves a refit, where one was already fitted on these rows and folds."""
@@ -228,7 +230,10 @@ class BoostedMean(MeanEstimator):
         return self.start_.log_mean(table) if self.start_ else np.zeros(table.num_rows)
 
     def _with_start(self, frame: pd.DataFrame, start: Floats) -> pd.DataFrame:
-        return frame.assign(start=start.round(5).astype("float32")) if self.start_ else frame
+        return frame.assign(**self._start_column(start))
+
+    def _start_column(self, start: Floats) -> dict[str, Floats]:
+        return {"start": start.round(5).astype("float32")} if self.start_ else {}
 
     def _signs(self, is_flat: bool) -> list[int]:
         signs = signs_of(self.columns_, self.monotone)

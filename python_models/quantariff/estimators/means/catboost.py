@@ -2,6 +2,7 @@
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
 
 from quantariff.estimators.means import boosted
 from quantariff.estimators.means.boosted import BoostingRows
@@ -46,6 +47,12 @@ class CatBoostMean(boosted.BoostedMean):
 
     def _total(self, boosters: list[bytes], frame: pd.DataFrame) -> Floats:
         return boosting.catboost_total(boosters, frame)
+
+    def _trees(self, table: pa.Table, start: Floats) -> Floats:
+        if not 0 < table.num_rows <= boosting.FEW_ROWS:
+            return super()._trees(table, start)
+        further = self._start_column(start).values()
+        return boosting.catboost_total_of_few(self.boosters_, self.columns_, table, *further)
 
 
 class CatBoostFrequency(CatBoostMean, boosted.BoostedFrequency):

@@ -6,6 +6,7 @@ from typing import Annotated, Self
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
 from numpy.typing import ArrayLike, NDArray
 
 from quantariff.estimators.quantiles.contracts import DEFAULT_LEVELS, QuantileEstimator
@@ -106,5 +107,7 @@ class BoostedQuantiles(QuantileEstimator):
         table = self._fitted_table(X)
         if not self.boosters_:
             return np.tile(np.exp(self.flat_quantiles_ + self.log_median_), (table.num_rows, 1))
-        frame = as_frame(self.columns_, table)
-        return np.exp(self._average(self.boosters_, frame) + self.log_median_)
+        return np.exp(self._trees(table) + self.log_median_)
+
+    def _trees(self, table: pa.Table) -> Floats:
+        return self._average(self.boosters_, as_frame(self.columns_, table))

@@ -2,6 +2,7 @@
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
 from numpy.typing import NDArray
 
 from quantariff.estimators.quantiles.boosted import BoostedQuantiles
@@ -43,3 +44,9 @@ class CatBoostQuantiles(BoostedQuantiles):
 
     def _average(self, boosters: list[bytes], frame: pd.DataFrame) -> Floats:
         return boosting.catboost_total(boosters, frame).reshape(len(frame), -1) / len(boosters)
+
+    def _trees(self, table: pa.Table) -> Floats:
+        if not 0 < table.num_rows <= boosting.FEW_ROWS:
+            return super()._trees(table)
+        total = boosting.catboost_total_of_few(self.boosters_, self.columns_, table)
+        return total.reshape(table.num_rows, -1) / len(self.boosters_)

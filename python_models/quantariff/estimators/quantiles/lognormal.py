@@ -76,7 +76,7 @@ class LognormalQuantiles(QuantileEstimator):
 
     def predict_unsorted(self, X: Features) -> Floats:
         table = self._fitted_table(X)
-        matrix = self.design_.matrix(table)
+        matrix = self.design_.rows(table)
         spread = np.exp(matrix @ self.log_spread_coef_)
         deviations = np.outer(spread, ndtri(self._checked_levels()))
         return np.exp((matrix @ self.mean_coef_)[:, None] + deviations)

@@ -1,9 +1,12 @@
 """What every boosted model shares, whatever it predicts and whichever library grows its trees."""
 
 import tempfile
+from collections.abc import Iterable
+from functools import cache, lru_cache
 from pathlib import Path
 from typing import Annotated, Any
 
+import numpy as np
 import pandas as pd
 import pyarrow as pa
 from annotated_types import Ge, Gt, Le
@@ -16,7 +19,11 @@ Depth = Annotated[int, Ge(1), Le(12)]
 LearningRate = Annotated[float, Gt(0), Le(1)]
 Rounds = Annotated[int, Ge(1)]
 
-CATBOOST_SETTINGS = {
+# Loading a model takes longer than predicting a quote. These are three each for the most perils.
+KEPT_MODELS = 150
+FEW_ROWS = 100
+
+CATBOOST_SETTINGS: dict[str, Any] = {
     # Target statistics for categories take several times longer, for no gain.
     "one_hot_max_size": 255,
     # The thread count can change a model, so members are fitted side by side instead.
@@ -28,15 +35,20 @@ CATBOOST_SETTINGS = {
 
 def as_frame(columns: list[Column], table: pa.Table) -> pd.DataFrame:
     """Columns by position, since the libraries restrict names. An unseen level is the last."""
-    frame = pd.DataFrame(index=range(table.num_rows))
+    found = {}
     for index, column in enumerate(columns):
         values = column.encode(table)
         if column.levels is None:
-            frame[f"x{index}"] = values.astype("float32")
+            found[f"x{index}"] = values.astype("float32")
         else:
             count = len(column.levels) + 1
-            frame[f"x{index}"] = pd.Categorical.from_codes(values % count, range(count))
-    return frame
+            found[f"x{index}"] = pd.Categorical.from_codes(values % count, dtype=_numbered(count))
+    return pd.DataFrame(found, pd.RangeIndex(table.num_rows), copy=False)
+
+
+@cache
+def _numbered(count: int) -> pd.CategoricalDtype:
+    return pd.CategoricalDtype(range(count))
 
 
 def can_split(frame: pd.DataFrame, target: Floats) -> bool:
@@ -48,8 +60,7 @@ def can_split(frame: pd.DataFrame, target: Floats) -> bool:
 def catboost_pool(frame: pd.DataFrame, target: Floats | None = None, **rows: Floats) -> Any:
     from catboost import Pool
 
-    categories = frame.select_dtypes("category").columns.tolist()
-    return Pool(frame, target, cat_features=categories, **rows)
+    return Pool(frame, target, cat_features=list(_categories(frame)), thread_count=1, **rows)
 
 
 def catboost_bytes(booster: Any) -> bytes:
@@ -64,17 +75,45 @@ def catboost_bytes(booster: Any) -> bytes:
 
 
 def catboost_total(boosters: list[bytes], frame: pd.DataFrame) -> Floats:
+    counts = [len(kind.categories) for kind in _categories(frame).values()]
+    return _catboost_total(boosters, catboost_pool(frame), counts)
+
+
+def catboost_total_of_few(
+    boosters: list[bytes], columns: list[Column], table: pa.Table, *further: Floats
+) -> Floats:
+    """As `catboost_total`, without the data frame that would take most of the time."""
+    from catboost import Pool
+
+    counts = {at: len(one.levels) + 1 for at, one in enumerate(columns) if one.levels is not None}
+    values = [*(column.encode(table) for column in columns), *further]
+    typed = (v % counts[at] if at in counts else v.astype("float32") for at, v in enumerate(values))
+    rows = np.array([own.tolist() for own in typed], object).T
+    pool = Pool(rows, cat_features=list(counts), thread_count=1)
+    return _catboost_total(boosters, pool, counts.values())
+
+
+def _catboost_total(boosters: list[bytes], pool: Any, level_counts: Iterable[int]) -> Floats:
+    is_one_hot = max(level_counts, default=0) <= CATBOOST_SETTINGS["one_hot_max_size"]
+    return sum(
+        one.predict(pool, prediction_type="RawFormulaVal", thread_count=1)
+        for one in _loaded(tuple(boosters), is_one_hot)
+    )
+
+
+@lru_cache(maxsize=KEPT_MODELS)
+def _loaded(boosters: tuple[bytes, ...], is_one_hot: bool) -> list[Any]:
     from catboost import CatBoost, sum_models
 
     models = [CatBoost().load_model(blob=blob) for blob in boosters]
     # One model passes over the rows once. Target statistics cannot be merged without loss.
-    is_one_hot = all(
-        len(frame[name].cat.categories) <= 255 for name in frame.select_dtypes("category")
-    )
-    if len(models) > 1 and is_one_hot:
-        models = [sum_models(models)]
-    pool = catboost_pool(frame)
-    return sum(one.predict(pool, prediction_type="RawFormulaVal") for one in models)
+    return [sum_models(models)] if len(models) > 1 and is_one_hot else models
+
+
+def _categories(frame: pd.DataFrame) -> dict[int, pd.CategoricalDtype]:
+    return {
+        at: kind for at, kind in enumerate(frame.dtypes) if isinstance(kind, pd.CategoricalDtype)
+    }
 
 
 def xgboost_library() -> Any:

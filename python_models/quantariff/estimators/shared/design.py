@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from itertools import product
 from typing import Self
 
@@ -151,24 +152,31 @@ class Design:
         return replace(self, terms=kept, redundant_terms=redundant)
 
     def matrix(self, table: pa.Table) -> sparse.csc_matrix:
-        rows = table.num_rows
-        blocks = [sparse.csc_matrix(np.ones((rows, 1)))]
-        for column in self.columns:
-            terms = [term for term in self.terms if term.factor == column.name and not term.parts]
-            if terms and (knots := self.knots.get(column.name)):
+        return self.rows(table).tocsc()
+
+    def rows(self, table: pa.Table) -> sparse.csr_matrix:
+        """The matrix, stored by row."""
+        count, width = table.num_rows, 1
+        # For each row, its entries and their places. Those that are 0 are dropped at the end.
+        entries, places = [np.ones(count)], [np.zeros(count, np.int32)]
+        for column, terms in self._plain_terms:
+            values = column.encode(table)
+            if knots := self.knots.get(column.name):
                 at_knots = np.identity(len(knots))[:, [term.knot or 0 for term in terms]]
-                blocks.append(
-                    sparse.csc_matrix(natural_spline(knots, at_knots, column.encode(table)))
-                )
-            elif terms and column.levels is None:
-                standardised = (column.encode(table) - terms[0].centre) / terms[0].spread
-                blocks.append(sparse.csc_matrix(standardised[:, None]))
-            elif terms:
-                codes = Column(column.name, [str(term.level) for term in terms]).encode(table)
-                hits = np.flatnonzero(codes >= 0)
-                entries = (np.ones(hits.size), (hits, codes[hits]))
-                blocks.append(sparse.csc_matrix(entries, shape=(rows, len(terms))))
-        return sparse.hstack([*blocks, *self._products(table)], format="csc")
+                entries += list(natural_spline(knots, at_knots, values).T)
+                places += [np.full(count, width + i, np.int32) for i in range(len(terms))]
+            elif column.levels is None:
+                entries.append((values - terms[0].centre) / terms[0].spread)
+                places.append(np.full(count, width, np.int32))
+            else:
+                entries.append((values >= 0).astype(float))
+                places.append(width + np.maximum(values, 0))
+            width += len(terms)
+        parts = (np.array(part).T.ravel() for part in (entries, places))
+        plain = sparse.csr_matrix((*parts, len(entries) * np.arange(count + 1)), (count, width))
+        plain.eliminate_zeros()
+        products = self._products(table)
+        return sparse.hstack([plain, *products], format="csr") if products else plain
 
     def to_natural_units(self) -> sparse.csr_matrix:
         """Maps coefficients on `matrix` to those on the columns as given, intercept first."""
@@ -184,7 +192,21 @@ class Design:
     ) -> Floats:
         """For one fit, or for several: an intercept and a row of slopes each."""
         natural = np.concatenate([np.asarray(intercept)[..., None], slopes], axis=-1)
-        return self.matrix(table) @ (self.from_natural_units() @ natural.T)
+        return self.rows(table) @ (self._from_natural_units @ natural.T)
+
+    @cached_property
+    def _from_natural_units(self) -> sparse.csr_matrix:
+        return self.from_natural_units()
+
+    @cached_property
+    def _plain_terms(self) -> list[tuple[Column, list[Term]]]:
+        """Each column that has any, with its levels cut down to theirs."""
+        found = []
+        for column in self.columns:
+            if own := [t for t in self.terms if t.factor == column.name and not t.parts]:
+                levels = None if column.levels is None else [str(term.level) for term in own]
+                found.append((replace(column, levels=levels), own))
+        return found
 
     def _products(self, table: pa.Table) -> list[sparse.csc_matrix]:
         products, blocks = [term.parts for term in self.terms if term.parts], {}

@@ -2,12 +2,12 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from math import prod
 from typing import Any
 
 import numpy as np
 import pyarrow as pa
-import pyarrow.compute as pc
 from numpy.typing import NDArray
 
 from quantariff.estimators.shared.base import FitError
@@ -28,19 +28,23 @@ class Column:
     scale: Scale | None = None
 
     def encode(self, table: pa.Table) -> NDArray[Any]:
-        if self.name not in table.column_names:
+        if table.schema.get_field_index(self.name) < 0:
             raise FitError(f"X has no column {self.name!r}, which the model was fitted with.")
         values = _complete(table, self.name)
         if self.levels is not None:
-            coded = values.dictionary_encode().combine_chunks()
-            known = pc.index_in(
-                coded.dictionary.cast(pa.string()), pa.array(self.levels, pa.string())
-            )
-            return known.fill_null(UNSEEN).to_numpy()[coded.indices.to_numpy()]
-        numbers = values.cast(pa.float64(), safe=False).to_numpy()
+            is_coded = pa.types.is_dictionary(values.type)
+            coded = (values if is_coded else values.dictionary_encode()).combine_chunks()
+            seen = _as(coded.dictionary, pa.string()).to_pylist()
+            known = np.array([self._codes.get(level, UNSEEN) for level in seen], np.int32)
+            return known[coded.indices.to_numpy()]
+        numbers = _as(values, pa.float64()).to_numpy()
         if not np.isfinite(numbers).all():
             raise FitError(f"Column {self.name!r} is not finite. Replace its NaN and inf values.")
         return self.scale.apply(numbers) if self.scale else numbers
+
+    @cached_property
+    def _codes(self) -> dict[str, int]:
+        return {level: code for code, level in enumerate(self.levels or ())}
 
 
 def learn_columns(table: pa.Table, transform: Transform = "none") -> list[Column]:
@@ -69,6 +73,10 @@ def checked_pairs(columns: Sequence[Column], pairs: Pairs | None) -> list[tuple[
 
 def pair_name(*names: str | None) -> str:
     return " x ".join(filter(None, names))
+
+
+def _as(values: pa.Array, kind: pa.DataType) -> pa.Array:
+    return values if values.type == kind else values.cast(kind, safe=False)
 
 
 def _complete(table: pa.Table, name: str) -> pa.ChunkedArray:

@@ -6,6 +6,7 @@ therefore starts as its pooled form, and early stopping leaves it there if the f
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -19,6 +20,7 @@ Tensor = Any
 RowLosses = Callable[[Tensor, Tensor], Tensor]
 STEPS_BETWEEN_CHECKS = 10
 PATIENCE = 60
+CHUNK_ROWS = 2048
 
 
 @dataclass(frozen=True)
@@ -37,12 +39,25 @@ class Networks:
     """Weights as nested lists, indexed by layer and then by member, so that they store as JSON."""
 
     layers: list[list[list[list[float]]]]
+    # The hidden units' precision in training, at which they are much quicker. Format 1 has double.
+    is_single: bool = False
 
-    def each_member(self, matrix: sparse.csc_matrix) -> Floats:
+    def each_member(self, matrix: sparse.spmatrix) -> Floats:
         """Outputs by member and row. Column 0 of `matrix` is 1, and serves as the bias."""
         rows = matrix.tocsr()
-        members = zip(*map(np.array, self.layers), strict=True)
-        return np.array([_forward(np, rows, *weights) for weights in members])
+        tanh = _single_tanh if self.is_single else np.tanh
+        # Small chunks stay in the processor's cache.
+        starts = range(0, rows.shape[0], CHUNK_ROWS)
+        chunks = [rows[i : i + CHUNK_ROWS] for i in starts] if len(starts) > 1 else [rows]
+        return np.hstack([[_forward(tanh, X, *own) for own in self._members] for X in chunks])
+
+    @cached_property
+    def _members(self) -> list[tuple[Floats, ...]]:
+        return list(zip(*map(np.array, self.layers), strict=True))
+
+
+def _single_tanh(values: Floats) -> Floats:
+    return np.tanh(values, out=values, dtype=np.float32, casting="unsafe")
 
 
 class Adam:
@@ -63,10 +78,8 @@ class Adam:
             weight.detach().sub_(rate * mean / ((square / (1 - 0.999**self.steps)).sqrt() + 1e-8))
 
 
-def _forward(
-    library: Any, X: Any, linear: Any, first: Any, second: Any, bias: Any, last: Any
-) -> Any:
-    hidden = library.tanh(library.tanh(X @ first) @ second + bias)
+def _forward(tanh: Any, X: Any, linear: Any, first: Any, second: Any, bias: Any, last: Any) -> Any:
+    hidden = tanh(tanh(X @ first) @ second + bias)
     return X @ linear + hidden @ last
 
 
@@ -100,7 +113,7 @@ def train_networks(
     sparsity = torch.tensor(training.sparsity)
 
     def losses(chosen: Tensor) -> Tensor:
-        return row_losses(_forward(torch, X[chosen], *weights), chosen)
+        return row_losses(_forward(torch.tanh, X[chosen], *weights), chosen)
 
     threads = torch.get_num_threads()
     # One thread, so that sums are added in the same order on every machine.
@@ -126,4 +139,4 @@ def train_networks(
             optimiser.step(torch.autograd.grad(fit + decay / rows + lasso / np.sqrt(rows), weights))
     finally:
         torch.set_num_threads(threads)
-    return Networks([layer.tolist() for layer in best])
+    return Networks([layer.tolist() for layer in best], is_single=True)

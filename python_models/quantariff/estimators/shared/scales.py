@@ -70,4 +70,5 @@ def _steadying_shift(values: Floats) -> float | None:
 def _skewness(values: Floats) -> float:
     if not np.ptp(values):
         return 0.0
-    return float((((values - values.mean()) / values.std()) ** 3).mean())
+    standard = (values - values.mean()) / values.std()
+    return float((standard * standard * standard).mean())

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Self
 
 import numpy as np
@@ -43,10 +44,14 @@ class Axis:
 
     def places(self, table: pa.Table) -> Places:
         if self.levels is not None:
-            codes = Column(self.name, self.levels).encode(table)
+            codes = self._column.encode(table)
             return np.where(codes == UNSEEN, self.other, codes).astype(np.intp)
         values = table[self.name].cast(pa.float64(), safe=False).to_numpy()
         return np.where(np.isnan(values), self.other, band_of(values, self.cuts))
+
+    @cached_property
+    def _column(self) -> Column:
+        return Column(self.name, self.levels)
 
     def examples(self) -> pa.Array:
         """A value for each place."""
@@ -74,12 +79,17 @@ class Table:
 
     def rows(self, table: pa.Table) -> Places:
         """Each row's place among `cells`, or UNSEEN."""
-        wanted, cells = cells_of(self.axes, table), np.array(self.cells, np.intp)
-        found = np.searchsorted(cells, wanted)
-        return np.where(np.append(cells, UNSEEN - 1)[found] == wanted, found, UNSEEN)
+        wanted, cells = cells_of(self.axes, table), self._padded[0]
+        found = np.searchsorted(cells[:-1], wanted)
+        return np.where(cells[found] == wanted, found, UNSEEN)
 
     def log_relativity(self, table: pa.Table) -> Floats:
-        return np.append(self.logs, 0.0)[self.rows(table)]
+        return self._padded[1][self.rows(table)]
+
+    @cached_property
+    def _padded(self) -> tuple[Places, Floats]:
+        """The cells and their logs, with one more for a row that is in none."""
+        return np.array([*self.cells, UNSEEN - 1], np.intp), np.array([*self.logs, 0.0])
 
     def places(self) -> tuple[Places, ...]:
         """For each axis, every cell's place on it."""

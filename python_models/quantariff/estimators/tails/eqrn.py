@@ -221,7 +221,7 @@ class ExtremeQuantileNetwork(TailEstimator):
         outputs = np.zeros((1, table.num_rows, 2))
         if ensemble.networks and ensemble.design:
             outputs = ensemble.networks.each_member(
-                ensemble.design.matrix(_with_threshold(table, base))
+                ensemble.design.rows(_with_threshold(table, base))
             )
         start_scale, start_shape = _start_parameters(ensemble.starts, base)
         multiple, shape = self._parameters(np, outputs, start_shape)
