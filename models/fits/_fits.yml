@@ -10,6 +10,8 @@ models:
   - name: fitted_distribution
     description: >-
       What ties the curves to their means and derives a year's total, laid out as candidates.
+  - name: input_hashes
+    description: One row per peril. Hashes of the large tables that its fits read.
   - name: curve_losses
     description: One row per loss that a curve is fitted on, and the number of claims behind it.
   - name: severity_grids

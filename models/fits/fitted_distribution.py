@@ -4,6 +4,7 @@ import pyarrow as pa
 from duckdb import DuckDBPyConnection
 
 from quantariff.fits import joining
+from quantariff.fits.keeping import Reads
 from quantariff.fits.perils import PerilRisks, Perils
 from quantariff.staging.settings import read_book
 
@@ -23,4 +24,5 @@ def model(dbt: Any, session: DuckDBPyConnection) -> pa.Table:
             risks.book, risks, risks.own(losses), policies, risks.models(*fits, grids=grids)
         )
 
-    return perils.each(joined)
+    reads = Reads("fitted_distribution", [], [dbt.ref("input_hashes"), losses, grids, *fits])
+    return perils.each(reads.unless_kept(joined))

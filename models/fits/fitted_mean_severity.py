@@ -4,6 +4,7 @@ import pyarrow as pa
 from duckdb import DuckDBPyConnection
 
 from quantariff.fits import mean_severity
+from quantariff.fits.keeping import Reads
 from quantariff.fits.perils import PerilRisks, Perils
 from quantariff.staging.settings import read_book
 
@@ -26,4 +27,9 @@ def model(dbt: Any, session: DuckDBPyConnection) -> pa.Table:
             risks.book, risks, *rows, earlier, risks.own(singles), risks.own(curves)
         )
 
-    return perils.each(fitted)
+    reads = Reads(
+        "fitted_mean_severity",
+        ["mean_severity", "severity", "tail"],
+        [dbt.ref("input_hashes"), losses, counts, curves, grids, singles],
+    )
+    return perils.each(reads.unless_kept(fitted))

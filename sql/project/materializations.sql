@@ -54,11 +54,7 @@
         {%- endset -%}
         {% do assert_columns_equivalent(listed) %}
         {% call statement('describe') -%}
-            comment on {{ kind }} {{ this }} is {{ quote_text(model['description']) }};
-            {%- for name, column in model['columns'].items() %}
-                comment on column {{ this }}.{{ quote_name(name) }}
-                is {{ quote_text(column['description']) }};
-            {%- endfor %}
+            {{ comments(this, model, kind) }}
             {%- for factor in factors %}
                 comment on column {{ this }}.{{ quote_name(factor['published_name']) }}
                 is 'A {{ factor['kind'] }} rating factor, as in the source file.';
@@ -70,4 +66,13 @@
         {%- endcall %}
     {%- endif -%}
     {% do adapter.commit() %}
+{%- endmacro %}
+
+
+{% macro comments(relation, node, kind) -%}
+    comment on {{ kind }} {{ relation }} is {{ quote_text(node['description']) }};
+    {%- for name, column in node['columns'].items() %}
+        comment on column {{ relation }}.{{ quote_name(name) }}
+        is {{ quote_text(column['description']) }};
+    {%- endfor %}
 {%- endmacro %}

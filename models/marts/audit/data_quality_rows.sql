@@ -1,3 +1,6 @@
+-- depends_on: {{ ref('dated_claims') }}
+-- depends_on: {{ ref('dated_policies') }}
+{%- set undated = [] if book_layout()['has_dates'] else ['claims', 'periods'] %}
 with losses as (
     select
         *,
@@ -21,19 +24,21 @@ file_rows as (
     {{ skipped_file_rows() }}
 ),
 
-claims as (
-    select * from {{ ref('dated_claims') }}
-    where is_current
-),
+{% if not undated %}
+    claims as (
+        select * from {{ ref('dated_claims') }}
+        where is_current
+    ),
 
-periods as (
-    select
-        dated.* exclude (claim_amount),
-        null::varchar as claim_id,
-        cleaned.claim_amount
-    from {{ ref('dated_policies') }} as dated
-    inner join {{ ref('policy_exposures') }} as cleaned on dated.policy_id = cleaned.policy_id
-),
+    periods as (
+        select
+            dated.* exclude (claim_amount),
+            null::varchar as claim_id,
+            cleaned.claim_amount
+        from {{ ref('dated_policies') }} as dated
+        inner join {{ ref('policy_exposures') }} as cleaned on dated.policy_id = cleaned.policy_id
+    ),
+{% endif %}
 
 policies as materialized (
     select
@@ -75,7 +80,7 @@ policies as materialized (
     left join loss_totals on cleaned.policy_id = loss_totals.policy_id
 )
 
-{% for name, rows, condition, amount, action in quality_checks() %}
+{% for name, rows, condition, amount, action in quality_checks() if rows not in undated %}
     select
         '{{ name }}' as check_name,
         policy_id,

@@ -6,13 +6,16 @@ with arguments as (
 ),
 
 {% set is_before_terms = book_layout()['has_cover'] %}
-by_peril as (
-    select
-        *,
-        asked - smallest_deductible as excess
-    from {{ ref('covered_curves') }}
-    cross join arguments
-),
+{% set covered = ref('covered_curves') %}
+{% if is_before_terms %}
+    by_peril as (
+        select
+            *,
+            asked - smallest_deductible as excess
+        from {{ covered }}
+        cross join arguments
+    ),
+{% endif %}
 
 risks as (
     {% if is_before_terms %}

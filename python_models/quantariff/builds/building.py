@@ -3,6 +3,7 @@
 import os
 import shutil
 from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from pathlib import Path
 
@@ -11,7 +12,8 @@ import duckdb
 from quantariff.book import Book, load_book
 from quantariff.builds.dbt_process import LOG_NAME, Step, run_dbt
 from quantariff.builds.feeds import write_feeds
-from quantariff.builds.reuse import Reuse, plan_reuse, reuse_keys
+from quantariff.builds.reuse import Reuse, kept_fits, plan_reuse, release_with_fits, reuse_keys
+from quantariff.builds.unused import unused_features
 from quantariff.common.layout import DATABASE_NAME, REPORT_NAME, project_folder
 from quantariff.errors import BuildError
 from quantariff.report import write_report
@@ -19,6 +21,7 @@ from quantariff.staging.identity import hash_file, identify
 from quantariff.staging.sources import claim_source, policy_source
 from quantariff.warehouse import releases
 from quantariff.warehouse.reading import fetch_rows
+from quantariff.warehouse.releases import Release
 from quantariff.warehouse.workspace import workspace
 
 FAILURE_LOG_NAME = "failed-build.log"
@@ -42,7 +45,11 @@ def build(
         releases.require_room(warehouse)
         identity, rebuilt = identify(book), set[str]()
         keys = reuse_keys(book, identity)
-        kept = plan_reuse(releases.current_release(warehouse), keys) if reuse else None
+        current = releases.current_release(warehouse) if reuse else None
+        kept = plan_reuse(current, keys)
+        earlier = None if kept else release_with_fits(current, identity)
+        # A mart that has just become a stand-in has changed, though no step rebuilt it.
+        with_feeds = kept and kept.release.record["reuse_keys"]["unused"] == keys["unused"]
 
         def step_started(step: Step) -> None:
             rebuilt.add(step.name)
@@ -50,7 +57,7 @@ def build(
 
         try:
             database = build_database(
-                book_path, scratch, step_started, book.resources.threads, kept
+                book_path, scratch, step_started, book.resources.threads, kept, earlier
             )
             staged = scratch / "release"
             staged.mkdir()
@@ -62,10 +69,15 @@ def build(
                     or identify(book) != identity
                 ):
                     raise BuildError("The book or its files changed during the build. Build again.")
-                on_step(Step("feeds", "publishing", 1, 2))
-                files = write_feeds(connection, staged, kept.release if kept else None, rebuilt)
-                on_step(Step("report", "publishing", 2, 2))
-                write_report(connection, staged / REPORT_NAME)
+                fits = kept_fits(connection, earlier) if earlier else []
+                with ThreadPoolExecutor(1) as beside, connection.cursor() as cursor:
+                    on_step(Step("feeds", "publishing", 1, 2))
+                    report = beside.submit(write_report, cursor, staged / REPORT_NAME)
+                    files = write_feeds(
+                        connection, staged, current if with_feeds else None, rebuilt
+                    )
+                    on_step(Step("report", "publishing", 2, 2))
+                    report.result()
                 connection.execute("checkpoint")
         except (BuildError, duckdb.Error) as failure:
             raise BuildError(
@@ -76,6 +88,7 @@ def build(
             **identity,
             "book": [_relative(book_path, warehouse), str(book_path)],
             "reused": kept and {"release": kept.release.name, "changed": kept.changed_settings},
+            "kept_fits": fits,
             "reuse_keys": keys,
             "files": files,
         }
@@ -98,6 +111,7 @@ def build_database(
     on_step: Callable[[Step], None],
     threads: int | None,
     kept: Reuse | None = None,
+    earlier: Release | None = None,
 ) -> Path:
     command = [
         "build",
@@ -109,7 +123,9 @@ def build_database(
     if kept:
         shutil.copyfile(kept.release.folder / DATABASE_NAME, scratch / DATABASE_NAME)
         command += ["--select", *kept.selection]
-    run_dbt(command, project_folder(), book_path, scratch, on_step)
+    unused = unused_features(load_book(book_path))
+    fits = (earlier.folder / DATABASE_NAME).absolute() if earlier else None
+    run_dbt(command, project_folder(), book_path, scratch, on_step, unused, fits)
     return scratch / DATABASE_NAME
 
 

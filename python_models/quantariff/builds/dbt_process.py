@@ -8,7 +8,7 @@ import os
 import re
 import subprocess
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -20,8 +20,10 @@ from quantariff.common.layout import (
     BOOK_VARIABLE,
     DATABASE_NAME,
     DATABASE_VARIABLE,
+    EARLIER_VARIABLE,
     PARENT_LOCK_VARIABLE,
     TEMPLATES_VARIABLE,
+    UNUSED_VARIABLE,
 )
 from quantariff.errors import BuildError, InputError
 
@@ -52,9 +54,15 @@ def run_dbt(
     book: Path | None,
     scratch: Path,
     on_step: Callable[[Step], None] = lambda step: None,
+    unused: Sequence[str] = (),
+    earlier: Path | None = None,
 ) -> None:
-    """The database is in `scratch`, which also takes all else that dbt writes."""
+    """The database is in `scratch`, which also takes all else that dbt writes.
+
+    The models of `unused` features are left out, and fits may be kept from the database `earlier`.
+    """
     command = [sys.executable, "-P", "-m", "quantariff.builds.dbt_child", *arguments]
+    command += ["--exclude", *(f"tag:{feature}" for feature in unused)] if unused else []
     command += ["--project-dir", str(project), "--profiles-dir", str(project / "profiles")]
     command += ["--target-path", str(scratch / "target"), "--log-path", str(scratch)]
     command += ["--log-format", "json", "--log-format-file", "text", "--log-level-file", "info"]
@@ -66,6 +74,8 @@ def run_dbt(
         # Relative, because dbt-duckdb reads the path as a URL and cuts it at a #.
         DATABASE_VARIABLE: DATABASE_NAME,
         PARENT_LOCK_VARIABLE: str((scratch / PARENT_LOCK_NAME).absolute()),
+        UNUSED_VARIABLE: " ".join(unused),
+        EARLIER_VARIABLE: str(earlier or ""),
         "DO_NOT_TRACK": "1",
         "PYTHONUTF8": "1",
         # Fits limit these pools themselves, but one that ends would lift the limit for another.

@@ -28,7 +28,7 @@ class PerilRisks(Risks):
 
     def __init__(self, book: Book, features: Rows, peril: Peril, law: str | None = None) -> None:
         super().__init__(features, rules_to_table(peril.rules))
-        self.peril, self.book, self._law = peril, _own_book(book, peril), law
+        self.peril, self.book, self.law = peril, _own_book(book, peril), law
 
     def own(self, rows: AnyRows) -> AnyRows:
         return rows_of(self.peril.name, rows) if self.book.has_cover else rows
@@ -64,7 +64,7 @@ class PerilRisks(Risks):
 
     @cached_property
     def completion(self) -> Completion:
-        law = storage.from_json(CensoredLossLaw, self._law) if self._law else None
+        law = storage.from_json(CensoredLossLaw, self.law) if self.law else None
         peril = self.peril
         return Completion(law, peril.smallest_deductible, peril.horizon, self.book.amounts == "net")
 

@@ -92,15 +92,21 @@ class Curves:
         limited = areas[:, :1] - areas.take(index) + width * (low + amount) / 2
         limited += amount * (1 - level)
 
-        shape, odds = self._shape, np.maximum(remaining / chance, 1)
+        # Chances usually fall along a row, so the first columns have no part in the tail.
+        tail = np.s_[:, (chance < remaining).any(axis=0).argmax() :]
+        shape, odds = self._shape, np.maximum(remaining / chance[tail], 1)
         growth = np.expm1(shape * np.log(odds))
-        amount += self.scale[:, None] / shape * growth
-        limited += remaining * self.scale[:, None] / (1 - shape) * (1 - (1 + growth) / odds)
+        amount[tail] += self.scale[:, None] / shape * growth
+        limited[tail] += remaining * self.scale[:, None] / (1 - shape) * (1 - (1 + growth) / odds)
         return np.minimum(amount, self.caps[:, None]), np.minimum(limited, self.mean()[:, None])
 
     def beyond(self, amounts: Floats) -> tuple[Floats, Floats]:
         """P(Y > x) and E(Y - x)+, with a column for each of the rising amounts."""
-        chance, excess = self._tail(amounts)
+        # Below every threshold, the tail's part is the same for all amounts.
+        first = max(int(np.searchsorted(amounts, self.knots[:, -1].min())) - 1, 0)
+        chance, excess = np.empty((2, len(self), amounts.size))
+        for whole, part in zip((chance, excess), self._tail(amounts[first:]), strict=True):
+            whole[:, :first], whole[:, first:] = part[:, :1], part
         rows, pieces = self.knots.shape
         count = int(np.searchsorted(amounts, self.knots[:, -1].max()))
         body = amounts[:count]

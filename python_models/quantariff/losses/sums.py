@@ -14,6 +14,7 @@ from quantariff.losses.total import masses_of_a_sum
 # By the most claims expected: a grid's points, and the lowest share of it that serves no quantile.
 # Sharing each of many claims between two points blurs their sum, so those need finer grids.
 GRIDS = (
+    (1.3, 2**8, 1 / 5),
     (3, 2**10, 1 / 10),
     (16, 2**11, 1 / 6),
     (128, 2**12, 1 / 3),

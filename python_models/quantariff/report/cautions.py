@@ -24,6 +24,7 @@ def cautions(connection: DuckDBPyConnection) -> list[str]:
         _about_prices,
         _about_perils,
         _about_models,
+        _about_segments,
     )
     return [caution for about in parts for caution in about(connection)]
 
@@ -138,6 +139,20 @@ def _about_models(connection: DuckDBPyConnection) -> Iterator[str]:
                 f"size and {curve['totals_of_several']:,} totals of several, which say little of "
                 "its tail. A claims file would give firmer ILFs and TVaR."
             )
+
+
+def _about_segments(connection: DuckDBPyConnection) -> Iterator[str]:
+    levels = connection.table("features.segment_levels")
+    # Format 1 details them all.
+    if "is_detailed" not in levels.columns:
+        return
+    plain = levels.filter("is_segment and not is_detailed").aggregate("segment, count(*)")
+    if named := [f"{name} ({count:,} levels)" for name, count in plain.order("segment").fetchall()]:
+        yield (
+            f"No total loss or thin-segment fit was made by level of {', '.join(named)}. The "
+            "other rollups have them. To get those too, list every segment that you want under "
+            "segments."
+        )
 
 
 keep_released_names(__name__)

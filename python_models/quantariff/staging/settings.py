@@ -79,6 +79,7 @@ def layout_of(book: Book) -> dict[str, Any]:
         "has_charges": book.risk_file.charged_premium is not None,
         "has_controls": book.has_controls,
         "tariff_scenario": book.tariff_scenario,
+        "has_direct": bool(book.models_by_slot["direct"]),
         "has_expectiles": book.expectiles is not None,
         "is_claims_only": book.is_claims_only,
         "is_compound": book.is_compound,

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 
 from duckdb import DuckDBPyConnection
 
+from quantariff.book.perils import ONLY_PERIL
 from quantariff.common.text import printable
 from quantariff.report.cautions import cautions
 from quantariff.terminal.tables import format_table
@@ -184,11 +185,29 @@ def _severity(connection: DuckDBPyConnection) -> str:
 def describe_reuse(warehouse: Path) -> str | None:
     release = current_release(warehouse)
     if release is None or not (reused := release.record["reused"]):
-        return None
+        return _describe_kept_fits(release.record.get("kept_fits", []) if release else [])
     rebuilt = "Nothing had changed."
     if reused["changed"]:
         rebuilt = f"Rebuilt only what depends on {' and '.join(reused['changed'])}."
     return f"Reused the features, every fit and the predictions of {reused['release']}. {rebuilt}"
+
+
+def _describe_kept_fits(kept: list[dict[str, str]]) -> str | None:
+    fits = dict[str, list[str]]()
+    for one in kept:
+        fits.setdefault(one["peril"], []).append(one["fit"])
+    perils = dict[str, list[str]]()
+    for peril, own in fits.items():
+        perils.setdefault(", ".join(own), []).append(peril)
+    parts = (
+        own if names == [ONLY_PERIL] else f"{own} for {', '.join(names)}"
+        for own, names in perils.items()
+    )
+    return (
+        printable(f"Kept the fits whose inputs had not changed: {'; '.join(parts)}.")
+        if kept
+        else None
+    )
 
 
 def describe_scoring(scored: "Scored", to: Path, seconds: float) -> str:

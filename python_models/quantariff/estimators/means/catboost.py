@@ -25,14 +25,16 @@ class CatBoostMean(boosted.BoostedMean):
         start = np.exp(rows.start)
         target, weight = rows.target / start, rows.weight * start ** (2 - power)
         # CatBoost has no gamma loss, and Tweedie's tends to it.
-        loss = "Poisson" if power == 1 else f"Tweedie:variance_power={min(power, 1.99)}"
+        loss = "Poisson:" if power == 1 else f"Tweedie:variance_power={min(power, 1.99)};"
         prior = PRIOR_CLAIMS_AFTER_A_GAM if self.start_ and power == 1 else PRIOR_CLAIMS
         settings = boosting.CATBOOST_SETTINGS | {
             "depth": self.depth,
             "learning_rate": self.learning_rate,
             "iterations": trees,
             "random_seed": self.random_state,
-            "loss_function": loss,
+            "loss_function": f"{loss}hints=skip_train~true",
+            # Only target statistics need the rows shuffled.
+            "has_time": boosting.is_one_hot(rows.frame),
             # CatBoost multiplies it by the mean weight.
             "l2_leaf_reg": prior / weight.mean(),
             "leaf_estimation_iterations": 1,

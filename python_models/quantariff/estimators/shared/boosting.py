@@ -1,7 +1,6 @@
 """What every boosted model shares, whatever it predicts and whichever library grows its trees."""
 
 import tempfile
-from collections.abc import Iterable
 from functools import cache, lru_cache
 from pathlib import Path
 from typing import Annotated, Any
@@ -22,10 +21,11 @@ Rounds = Annotated[int, Ge(1)]
 # Loading a model takes longer than predicting a quote. These are three each for the most perils.
 KEPT_MODELS = 150
 FEW_ROWS = 100
+MOST_ONE_HOT = 255
 
 CATBOOST_SETTINGS: dict[str, Any] = {
     # Target statistics for categories take several times longer, for no gain.
-    "one_hot_max_size": 255,
+    "one_hot_max_size": MOST_ONE_HOT,
     # The thread count can change a model, so members are fitted side by side instead.
     "thread_count": 1,
     "allow_writing_files": False,
@@ -75,8 +75,11 @@ def catboost_bytes(booster: Any) -> bytes:
 
 
 def catboost_total(boosters: list[bytes], frame: pd.DataFrame) -> Floats:
-    counts = [len(kind.categories) for kind in _categories(frame).values()]
-    return _catboost_total(boosters, catboost_pool(frame), counts)
+    return _catboost_total(boosters, catboost_pool(frame), is_one_hot(frame))
+
+
+def is_one_hot(frame: pd.DataFrame) -> bool:
+    return all(len(kind.categories) <= MOST_ONE_HOT for kind in _categories(frame).values())
 
 
 def catboost_total_of_few(
@@ -90,24 +93,23 @@ def catboost_total_of_few(
     typed = (v % counts[at] if at in counts else v.astype("float32") for at, v in enumerate(values))
     rows = np.array([own.tolist() for own in typed], object).T
     pool = Pool(rows, cat_features=list(counts), thread_count=1)
-    return _catboost_total(boosters, pool, counts.values())
+    return _catboost_total(boosters, pool, max(counts.values(), default=0) <= MOST_ONE_HOT)
 
 
-def _catboost_total(boosters: list[bytes], pool: Any, level_counts: Iterable[int]) -> Floats:
-    is_one_hot = max(level_counts, default=0) <= CATBOOST_SETTINGS["one_hot_max_size"]
+def _catboost_total(boosters: list[bytes], pool: Any, can_merge: bool) -> Floats:
     return sum(
         one.predict(pool, prediction_type="RawFormulaVal", thread_count=1)
-        for one in _loaded(tuple(boosters), is_one_hot)
+        for one in _loaded(tuple(boosters), can_merge)
     )
 
 
 @lru_cache(maxsize=KEPT_MODELS)
-def _loaded(boosters: tuple[bytes, ...], is_one_hot: bool) -> list[Any]:
+def _loaded(boosters: tuple[bytes, ...], can_merge: bool) -> list[Any]:
     from catboost import CatBoost, sum_models
 
     models = [CatBoost().load_model(blob=blob) for blob in boosters]
     # One model passes over the rows once. Target statistics cannot be merged without loss.
-    return [sum_models(models)] if len(models) > 1 and is_one_hot else models
+    return [sum_models(models)] if len(models) > 1 and can_merge else models
 
 
 def _categories(frame: pd.DataFrame) -> dict[int, pd.CategoricalDtype]:
