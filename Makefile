@@ -34,7 +34,6 @@ lint: $(DEVELOPING)
 	$(BIN)/sqlfluff lint --processes 2 models sql tests/dbt
 
 bench: $(INSTALLED)
-	$(PIP) --requirement benchmarks/requirements.txt
 	$(BIN)/python benchmarks/whole_job.py
 
 # Resolves pyproject.toml afresh and pins the result.

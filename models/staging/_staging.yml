@@ -2,7 +2,7 @@ models:
   - name: book_settings
     description: One row. The validated book file, and the identity of this build.
   - name: libraries
-    description: One row per module that is loaded here, before models start to run side by side.
+    description: One row per module that the fits need, loaded before they run side by side.
   - name: raw_policies
     description: >-
       One row per row of the policies file (the claims file, in a claims-only book). The columns

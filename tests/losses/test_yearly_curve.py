@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from quantariff.estimators.means.count_law import CountLaw
+from quantariff.estimators.means.count_law import CountLaw, Counts
 from quantariff.estimators.shared import storage
 from quantariff.fits.distribution import Severities
 from quantariff.fits.grids import LEVELS
@@ -123,3 +123,13 @@ def test_a_risks_curve_is_the_same_alone_in_a_batch_and_from_the_stored_model():
         claims, counts, UPPER
     )
     assert np.abs(errors - 1).max() < 0.05
+
+
+@pytest.mark.parametrize("dispersion", [0, 0.5, 4])
+def test_the_chances_of_each_count_are_scipys(dispersion):
+    means = np.array([0.01, 0.4, 6])
+    found = Counts(means, np.full(3, float(dispersion))).chances(12)
+    law = stats.poisson(means[:, None])
+    if dispersion:
+        law = stats.nbinom(1 / dispersion, 1 / (1 + dispersion * means[:, None]))
+    assert found == pytest.approx(law.pmf(np.arange(13)), rel=1e-9)

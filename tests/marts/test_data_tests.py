@@ -12,15 +12,19 @@ from support import QUICK_MODELS, ROOT, dbt, small_policies, write_book
 
 PORTFOLIO = "where segment = 'portfolio' and policy_limit"
 RISK = "where risk_id = 0"
+# The models that have tests, and that the plain demo's build had no use for.
+LEFT_OUT = ["tag:expectiles", "tag:intervals"]
 
 
 def premium_of(value):
     return f"update pricing.risk_expected_loss set pure_premium = {value} {RISK}"
 
 
-def run_tests(plain_demo, folder, damage, selection):
+def run_tests(plain_demo, folder, damage, selection, with_models=()):
     """The tests' outcomes by name, on a damaged copy of the demo warehouse."""
     shutil.copy(plain_demo.path, folder)
+    if with_models:
+        assert dbt("run", "--select", *with_models, scratch=folder).returncode == 0
     with duckdb.connect(folder / plain_demo.path.name) as connection:
         connection.execute(damage)
     result = dbt("test", "--select", *selection, scratch=folder)
@@ -61,7 +65,7 @@ def test_every_data_test_fails_on_its_own_kind_of_damage(plain_demo, tmp_path):
     for mart in ("coefficient_curves", "data_quality_rows"):
         damage += f"insert into marts.{mart} default values;"
     damage += "update marts.data_quality_rows set claim_id = 'one';"
-    outcomes = run_tests(plain_demo, tmp_path, damage, ["quantariff"])
+    outcomes = run_tests(plain_demo, tmp_path, damage, ["quantariff"], LEFT_OUT)
     assert sum(name.startswith("unique_key") for name in outcomes) > len(stored) > 30
     assert [name for name in outcomes if outcomes[name]["status"] != "fail"] == []
 

@@ -19,6 +19,15 @@ AT_LEVEL = f"""
     select quantile, {MACROS.curve_tvar("asked", "quantile")}
     from (select *, {MACROS.curve_quantile("asked")} as quantile from ({CURVE}))
 """
+BY_PIECE = f"""
+    select quantile + ({MACROS.stop_loss_at_level("asked", "quantile", "piece")}) / (1 - asked)
+    from (
+        select *, {MACROS.curve_quantile("asked")} as quantile,
+            {MACROS.piece_holding("asked", "levels")} as piece,
+            {MACROS.weights_above("levels")} as weights_above
+        from ({CURVE})
+    )
+"""
 AT_AMOUNT = f"""
     select {MACROS.curve_limited_mean("asked")}, {MACROS.curve_stop_loss("asked")},
         {MACROS.curve_exceedance("asked")}, {MACROS.curve_mean()}
@@ -54,6 +63,8 @@ def test_quantile_and_tvar(case):
     assert quantile == pytest.approx(curve.quantile(level), rel=1e-9)
     assert tvar == pytest.approx(curve.integral(lambda y: y, level) / (1 - level), rel=1e-6)
     assert tvar >= quantile
+    [by_piece] = curve.sql(BY_PIECE, level)
+    assert by_piece == pytest.approx(tvar, rel=1e-7) and by_piece >= quantile
 
 
 @settings(max_examples=300)

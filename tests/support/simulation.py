@@ -3,12 +3,17 @@
 import numpy as np
 
 
+def members(level):
+    levels = "features.segment_levels using (segment_id)"
+    return f"from features.segment_members join {levels} where level = '{level}'"
+
+
 def claim_sampler(warehouse, level="all"):
     """The expected number of claims, and a function that draws claims at given uniform numbers."""
     risks = warehouse.frame(
         f"""
         select knots, tail_scale, tail_shape, expected_claims from pricing.risk_claim_curves
-        semi join (from features.risk_segments where level = '{level}') using (risk_id)
+        semi join ({members(level)}) using (risk_id)
         order by risk_id
         """
     )
@@ -34,7 +39,7 @@ def row_counts(warehouse, level):
         f"""
         select exposure * frequency as mean, dispersion * pow(exposure, -fading) as spread
         from features.policy_exposures join fits.predicted_frequency using (risk_id)
-        semi join (from features.risk_segments where level = '{level}') using (risk_id)
+        semi join ({members(level)}) using (risk_id)
         where exposure > 0 order by policy_id
         """
     )

@@ -5,6 +5,7 @@ import pandas as pd
 import pytest
 
 from quantariff.book import Book
+from quantariff.fits.store import StoredModels
 from quantariff.scoring import Tariff
 from support import assert_scores_its_own_policies, controlled_book
 from support.controlled_book import FREQUENCY_TREND, ONLINE, SCALE, SEVERITY_TREND
@@ -129,7 +130,7 @@ def test_the_rating_table_multiplies_out_with_interactions_scales_and_credibilit
         return np.prod(found)
 
     tariff = Tariff.load(controlled.folder)
-    stored = tariff._models.of("frequency")["annual"]
+    stored = StoredModels(tariff.candidates).of("frequency")["annual"]
     X = risks[["year", "channel", "power", "age", "region"]].assign(**{"age (missing)": 0.0})
     X = X.assign(**{f" {name}": risks[name] for name in ("bonus", "postcode", "east", "north")})
     expected = stored.estimators[stored.names.index(model)].predict(X)

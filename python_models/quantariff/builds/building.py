@@ -49,7 +49,7 @@ def build(
         kept = plan_reuse(current, keys)
         earlier = None if kept else release_with_fits(current, identity)
         # A mart that has just become a stand-in has changed, though no step rebuilt it.
-        with_feeds = kept and kept.release.record["reuse_keys"]["unused"] == keys["unused"]
+        with_feeds = kept and kept.release.record["unused"] == unused_features(book)
 
         def step_started(step: Step) -> None:
             rebuilt.add(step.name)
@@ -89,6 +89,7 @@ def build(
             "book": [_relative(book_path, warehouse), str(book_path)],
             "reused": kept and {"release": kept.release.name, "changed": kept.changed_settings},
             "kept_fits": fits,
+            "unused": unused_features(book),
             "reuse_keys": keys,
             "files": files,
         }

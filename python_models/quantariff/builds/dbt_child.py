@@ -4,6 +4,7 @@ import gc
 import os
 import sys
 import threading
+from contextlib import closing
 from pathlib import Path
 
 from quantariff.builds.worker_link import WorkerLink
@@ -19,8 +20,7 @@ def _exit_when_orphaned(parent_lock: str) -> None:
         os._exit(1)
 
 
-def main() -> None:
-    link = WorkerLink()
+def _run_dbt(link: WorkerLink) -> None:
     # dbt makes millions of small objects that stay, and collecting among them takes seconds.
     gc.set_threshold(2_000_000, 20, 20)
     from dbt.cli.main import cli
@@ -31,16 +31,17 @@ def main() -> None:
         threading.Thread(target=_exit_when_orphaned, args=[parent_lock], daemon=True).start()
     templates = os.environ.get(TEMPLATES_VARIABLE)
     tune_dbt(link, Path(templates) if templates else None)
+    cli()
+
+
+def main() -> None:
     try:
-        cli()
+        with closing(WorkerLink()) as link:
+            _run_dbt(link)
     except SystemExit as stop:
         sys.stdout.flush()
-        link.close()
         # Everything is committed, and unloading the libraries one by one takes a second.
         os._exit(int(stop.code or 0))
-    except BaseException:
-        link.close()
-        raise
 
 
 if __name__ == "__main__":

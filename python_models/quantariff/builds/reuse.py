@@ -9,7 +9,6 @@ from duckdb import DuckDBPyConnection
 
 from quantariff.book import Book
 from quantariff.book.marks import NoRefit, marked
-from quantariff.builds.unused import unused_features
 from quantariff.common.layout import DATABASE_NAME
 from quantariff.staging.identity import hash_file, hash_text, settings_of
 from quantariff.warehouse.releases import Release
@@ -37,20 +36,14 @@ class Reuse:
 
 
 def reuse_keys(book: Book, identity: Mapping[str, Any]) -> dict[str, str]:
-    """A hash of each price setting, and under `fits` one of all else that shapes the warehouse.
-
-    `unused` names the features whose marts are stand-ins.
-    """
+    """A hash of each price setting, and under `fits` one of all else that shapes the warehouse."""
     settings = settings_of(book)
     keys = {key: hash_text(repr(settings.pop(key))) for key in PRICE_SETTINGS}
     keys[TARIFF_SCENARIO] = hash_text(repr(book.tariff_scenario))
     if book.has_class_levels:
         settings["taus"] = sorted({scenario.tau for scenario in book.scenarios or []})
     rest = {key: identity[key] for key in identity if key not in ("build_id", "settings_hash")}
-    return keys | {
-        "fits": hash_text(repr([settings, rest])),
-        "unused": " ".join(unused_features(book)),
-    }
+    return keys | {"fits": hash_text(repr([settings, rest]))}
 
 
 def plan_reuse(release: Release | None, keys: dict[str, str]) -> Reuse | None:

@@ -4,6 +4,7 @@ A rule is plain data, stored in the warehouse. `risk_features` applies the rules
 with the factor columns, so the book's policies and new quotes are treated alike.
 """
 
+import json
 import math
 from functools import reduce
 from itertools import pairwise
@@ -17,6 +18,7 @@ from pydantic import BaseModel, TypeAdapter
 
 MISSING_LEVEL = "(missing)"
 POOLED_LEVEL = "(other)"
+MOST_LISTED_LEVELS = 100
 OBSERVED_RISK = "observed_risk_id"
 FLAGS = ("has_missing_factor", "has_pooled_level", "has_unseen_level", "is_outside_training_range")
 
@@ -184,7 +186,16 @@ def exact(number: float) -> ir.FloatingValue:
 
 
 def _is_one_of(level: ir.StringValue, levels: list[str]) -> ir.BooleanValue:
-    return level.isin(levels) if levels else ibis.literal(False)
+    if len(levels) <= MOST_LISTED_LEVELS:
+        return level.isin(levels) if levels else ibis.literal(False)
+    # As one text, since Ibis and DuckDB each take seconds over thousands of literals.
+    listed = from_json(json.dumps(levels), '["VARCHAR"]').unnest().name("level")
+    return level.isin(listed.as_table().level)
+
+
+@ibis.udf.scalar.builtin
+def from_json(text: str, structure: str) -> list[str]:
+    """DuckDB's own."""
 
 
 def _any(flags: list[ir.BooleanValue]) -> ir.BooleanValue:

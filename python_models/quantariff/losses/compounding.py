@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from quantariff.estimators.means.count_law import Counts
 from quantariff.estimators.shared.base import Floats
 from quantariff.estimators.shared.contracts import BaseEstimator
-from quantariff.losses.curves import Curves
+from quantariff.losses.curves import Curves, chunks
 from quantariff.losses.sums import rough_quantiles, sum_quantiles
 
 # Curves are compared by their log quantiles at these levels, less their mean, times the weights.
@@ -52,12 +52,12 @@ class Compounder(BaseEstimator):
     def fit(self, claims: Curves, counts: Counts) -> Self:
         """Half of the prototypes go to the furthest curves, and half where curves are crowded."""
         traits, chosen = _traits(claims, bool(np.median(counts.mean_given_any) < FEW_CLAIMS)), [0]
-        distance = _nearest(traits, traits[:1])[1]
+        distance = _distances(traits, traits[0])
         while len(chosen) < 2 * np.sqrt(len(claims)) and distance.max() > NEAR:
             weights = (distance**2).cumsum()
             drawn = np.searchsorted(weights, (len(chosen) * 0.618034 % 1) * weights[-1], "right")
             chosen.append(int(distance.argmax() if len(chosen) % 2 else drawn))
-            distance = np.minimum(distance, _nearest(traits, traits[chosen[-1:]])[1])
+            distance = np.minimum(distance, _distances(traits, traits[chosen[-1]]))
         own = claims[chosen].in_units_of(claims.knots[chosen, -1])
         caps = np.where(np.isinf(own.caps), 0, own.caps)
         parts = np.column_stack([own.knots, own.scale, own.shape, caps])
@@ -88,7 +88,9 @@ class Compounder(BaseEstimator):
             lower, upper = (self._correction(nearest, node + i, own.dispersion) for i in (0, 1))
             share = (place - node**2) / (2 * node + 1)
             correction = lower + (upper - lower) * share[:, None]
-            found[near] = rough_quantiles(claims[near], own, levels) * correction
+            for part in chunks(near.size):
+                rough = rough_quantiles(claims[near[part]], own[part], levels)
+                found[near[part]] = rough * correction[part]
         return np.maximum.accumulate(found, axis=1)
 
     @property
@@ -161,7 +163,13 @@ def _traits(claims: Curves, has_few: bool) -> Floats:
 def _nearest(traits: Floats, others: Floats) -> tuple[NDArray[np.intp], Floats]:
     """For each row, which of the others is nearest, and how far it is."""
     padded = np.column_stack([traits, np.ones(len(traits))])
-    partial = padded @ np.vstack([-2 * others.T, (others**2).sum(axis=1)])
-    nearest = partial.argmin(axis=1)
-    squares = partial[np.arange(len(traits)), nearest] + np.einsum("ij,ij->i", traits, traits)
-    return nearest, np.sqrt(squares) * DISTANCE_UNIT
+    pulls = np.vstack([-2 * others.T, (others**2).sum(axis=1)])
+    nearest = np.concatenate(
+        [(padded[part] @ pulls).argmin(axis=1) for part in chunks(len(traits))]
+    )
+    return nearest, _distances(traits, others[nearest])
+
+
+def _distances(traits: Floats, others: Floats) -> Floats:
+    gaps = traits - others
+    return np.sqrt(np.einsum("ij,ij->i", gaps, gaps)) * DISTANCE_UNIT

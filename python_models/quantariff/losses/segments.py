@@ -9,7 +9,7 @@ from scipy import sparse
 from scipy.special import expit
 
 from quantariff.estimators.shared.base import Floats, side_by_side, single_threaded
-from quantariff.losses.curves import Curves
+from quantariff.losses.curves import Curves, chunks
 from quantariff.losses.mixture import ClaimMixture, amounts_for
 from quantariff.losses.total import TotalLoss
 
@@ -22,7 +22,7 @@ DISTRIBUTIONS = pa.schema(
     {"segment_id": pa.int32(), "curve": pa.string()}
     | dict.fromkeys(("probability", "amount", "tvar", "grid_mean"), NUMBER)
 )
-BATCH_RISKS, CHUNK_RISKS = 16_384, 512
+BATCH_RISKS, CHUNK_RISKS = 16_384, 1024
 POINT_MASS_SHARE, MOST_LIMITS_PLACED = 0.01, 30
 TAIL = ("tail_scale", "tail_shape", "max_amount")
 # From 0.00001 to 0.99999, and closest in the middle, where a step is 0.5%.
@@ -49,10 +49,10 @@ def claim_mixtures(
     def weighted_sums(batch: pa.RecordBatch) -> Floats:
         knots = batch["knots"].flatten().to_numpy().reshape(batch.num_rows, -1)
         scale, shape, caps = (batch[name].to_numpy() for name in TAIL)
-        # Small chunks stay in the processor's cache.
-        chunks = (slice(i, i + CHUNK_RISKS) for i in range(0, batch.num_rows, CHUNK_RISKS))
-        each = (Curves(np.array(levels), knots[c], scale[c], shape[c], caps[c]) for c in chunks)
-        figures = np.vstack([np.hstack(chunk.beyond(amounts)) for chunk in each])
+        whole = Curves(np.array(levels), knots, scale, shape, caps)
+        figures = np.empty((batch.num_rows, 2 * amounts.size))
+        for part in chunks(batch.num_rows, CHUNK_RISKS):
+            np.concatenate(whole[part].beyond(amounts), axis=1, out=figures[part])
         return weights[batch["risk_id"].to_numpy()].T @ figures
 
     # The rows come in the order in which they were written, so the sums are the same every time.

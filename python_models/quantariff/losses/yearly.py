@@ -14,7 +14,7 @@ from numpy.typing import ArrayLike, NDArray
 from quantariff.estimators.means.count_law import Counts
 from quantariff.estimators.shared.base import Floats
 from quantariff.losses.compounding import Compounder
-from quantariff.losses.curves import Curves, factor_for_mean
+from quantariff.losses.curves import Curves, chunks, factor_for_mean
 
 FURTHER_LEVELS = np.r_[
     [0.001, 0.025],
@@ -33,7 +33,8 @@ LOWEST_LEVEL, TAIL_SHARES = 1e-5, (0.3, 0.1)
 JUDGED_LEVELS, ACCURATE_WITHIN = (0.5, 0.999), 0.015
 # A tail's scale is taken to be this many times as uncertain as the knots, in meeting the mean.
 TAIL_DOUBT, MOST_TAIL_MOVE = 30.0, 0.7
-CHUNK_RISKS = 2048
+# The few risks that need an FFT or more knots get them together, which costs far less than apart.
+BLOCK_RISKS = 32_768
 
 
 def extended_levels(claim_levels: ArrayLike, cap: float | Floats) -> Floats:
@@ -59,14 +60,12 @@ class CurveGroup:
 def sum_curves(compounder: Compounder, claims: Curves, counts: Counts) -> list[CurveGroup]:
     """Each risk's total, given that it has a claim."""
     groups = []
-    # Small chunks stay in the processor's cache.
-    for start in range(0, len(claims), CHUNK_RISKS):
-        rows = np.arange(start, min(start + CHUNK_RISKS, len(claims)))
-        own = claims[rows]
+    for block in chunks(len(claims), BLOCK_RISKS):
+        rows, own = np.arange(len(claims))[block], claims[block]
         sums = _Sums(
             np.array(compounder.levels),
-            compounder.predict(own, counts[rows]),
-            own.mean() * np.maximum(counts[rows].mean_given_any, 1 + 1e-12),
+            compounder.predict(own, counts[block]),
+            own.mean() * np.maximum(counts.mean_given_any[block], 1 + 1e-12),
         )
         plain, plain_error = sums.over(own)
         others = np.flatnonzero(plain_error > ACCURATE_WITHIN)
@@ -93,6 +92,11 @@ class _Sums:
 
     def over(self, floor: Curves) -> tuple[Curves, Floats]:
         """The floor, raised towards the quantiles until it has the mean, and its worst error."""
+        parts = [self[part]._over(floor[part]) for part in chunks(len(floor))]
+        knots, scale, error = map(np.concatenate, zip(*parts, strict=True))
+        return replace(floor, knots=knots, scale=scale), error
+
+    def _over(self, floor: Curves) -> tuple[Floats, Floats, Floats]:
         at_knots = self.quantiles[:, np.searchsorted(self.levels, floor.levels - 1e-9)]
         raised = replace(floor, knots=at_knots.clip(floor.knots, floor.caps[:, None]))
         raised = replace(raised, scale=np.maximum(self._tail_scale(raised), floor.scale))
@@ -115,7 +119,7 @@ class _Sums:
         curves = curves_at(np.nan_to_num(factor), slice(None))
         judged = (self.levels >= JUDGED_LEVELS[0]) & (self.levels <= JUDGED_LEVELS[1])
         error = np.abs(curves.quantiles(self.levels[judged]) / self.quantiles[:, judged] - 1)
-        return curves, np.where(np.isnan(factor), np.inf, error.max(axis=1))
+        return curves.knots, curves.scale, np.where(np.isnan(factor), np.inf, error.max(axis=1))
 
     def _tail_scale(self, curves: Curves) -> Floats:
         """By least squares on the relative errors of the quantiles above the last knot."""

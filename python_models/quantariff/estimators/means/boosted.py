@@ -128,8 +128,12 @@ class BoostedMean(MeanEstimator):
 
     def _mean(self, table: pa.Table) -> Floats:
         start = self._start(table)
-        trees = self._trees(table, start) / self.member_count_ if self.boosters_ else 0
-        return np.exp(self.log_level_ + start + trees)
+        if self.boosters_:
+            start = start + self._trees(table, start) / self.member_count_
+        elif not self.start_:
+            # For its checks of the columns.
+            as_frame(self.columns_, table)
+        return np.exp(self.log_level_ + start)
 
     def _trees(self, table: pa.Table, start: Floats) -> Floats:
         return self._total(self.boosters_, self._with_start(as_frame(self.columns_, table), start))

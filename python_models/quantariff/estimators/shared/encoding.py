@@ -8,12 +8,15 @@ from typing import Any
 
 import numpy as np
 import pyarrow as pa
+import pyarrow.compute as pc
 from numpy.typing import NDArray
 
 from quantariff.estimators.shared.base import FitError
 from quantariff.estimators.shared.scales import Scale, Transform
 
 UNSEEN = -1
+# Arrow indexes a column's levels anew for each lookup, which only many values repay.
+FEW_LEVELS = 100
 MOST_PAIRED_LEVELS = 2000
 # Columns whose effects depend on each other, two by two.
 Pairs = Sequence[Sequence[str]]
@@ -34,13 +37,20 @@ class Column:
         if self.levels is not None:
             is_coded = pa.types.is_dictionary(values.type)
             coded = (values if is_coded else values.dictionary_encode()).combine_chunks()
-            seen = _as(coded.dictionary, pa.string()).to_pylist()
-            known = np.array([self._codes.get(level, UNSEEN) for level in seen], np.int32)
-            return known[coded.indices.to_numpy()]
+            return self._places(_as(coded.dictionary, pa.string()))[coded.indices.to_numpy()]
         numbers = _as(values, pa.float64()).to_numpy()
         if not np.isfinite(numbers).all():
             raise FitError(f"Column {self.name!r} is not finite. Replace its NaN and inf values.")
         return self.scale.apply(numbers) if self.scale else numbers
+
+    def _places(self, seen: pa.Array) -> NDArray[np.int32]:
+        if len(seen) > FEW_LEVELS:
+            return pc.index_in(seen, self._listed).fill_null(UNSEEN).to_numpy()
+        return np.array([self._codes.get(level, UNSEEN) for level in seen.to_pylist()], np.int32)
+
+    @cached_property
+    def _listed(self) -> pa.Array:
+        return pa.array(self.levels, pa.string())
 
     @cached_property
     def _codes(self) -> dict[str, int]:

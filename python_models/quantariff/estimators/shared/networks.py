@@ -20,7 +20,7 @@ Tensor = Any
 RowLosses = Callable[[Tensor, Tensor], Tensor]
 STEPS_BETWEEN_CHECKS = 10
 PATIENCE = 60
-CHUNK_ROWS = 2048
+CHUNK_ROWS = 1024
 
 
 @dataclass(frozen=True)
@@ -49,15 +49,15 @@ class Networks:
         # Small chunks stay in the processor's cache.
         starts = range(0, rows.shape[0], CHUNK_ROWS)
         chunks = [rows[i : i + CHUNK_ROWS] for i in starts] if len(starts) > 1 else [rows]
-        return np.hstack([[_forward(tanh, X, *own) for own in self._members] for X in chunks])
+        return np.hstack([_forward(np, tanh, X, *self._arrays) for X in chunks])
 
     @cached_property
-    def _members(self) -> list[tuple[Floats, ...]]:
-        return list(zip(*map(np.array, self.layers), strict=True))
+    def _arrays(self) -> list[Floats]:
+        return list(map(np.array, self.layers))
 
 
 def _single_tanh(values: Floats) -> Floats:
-    return np.tanh(values, out=values, dtype=np.float32, casting="unsafe")
+    return np.tanh(values.astype(np.float32)).astype(float)
 
 
 class Adam:
@@ -78,9 +78,15 @@ class Adam:
             weight.detach().sub_(rate * mean / ((square / (1 - 0.999**self.steps)).sqrt() + 1e-8))
 
 
-def _forward(tanh: Any, X: Any, linear: Any, first: Any, second: Any, bias: Any, last: Any) -> Any:
-    hidden = tanh(tanh(X @ first) @ second + bias)
-    return X @ linear + hidden @ last
+def _forward(
+    library: Any, tanh: Any, X: Any, linear: Any, first: Any, second: Any, bias: Any, last: Any
+) -> Any:
+    """Every member's outputs. One product with X serves them all, and both of their paths."""
+    both = library.concatenate([linear, first], axis=2)
+    members, inputs, width = both.shape
+    entered = X @ both.swapaxes(0, 1).reshape(inputs, members * width)
+    entered, outputs = entered.reshape(-1, members, width).swapaxes(0, 1), linear.shape[2]
+    return entered[..., :outputs] + tanh(tanh(entered[..., outputs:]) @ second + bias) @ last
 
 
 def train_networks(
@@ -113,7 +119,7 @@ def train_networks(
     sparsity = torch.tensor(training.sparsity)
 
     def losses(chosen: Tensor) -> Tensor:
-        return row_losses(_forward(torch.tanh, X[chosen], *weights), chosen)
+        return row_losses(_forward(torch, torch.tanh, X[chosen], *weights), chosen)
 
     threads = torch.get_num_threads()
     # One thread, so that sums are added in the same order on every machine.

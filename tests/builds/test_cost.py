@@ -1,0 +1,172 @@
+"""A build does only the work that its book needs, and gives what doing it all would."""
+
+import json
+import os
+import shutil
+import signal
+import subprocess
+from pathlib import Path
+
+import duckdb
+import numpy as np
+import pytest
+
+from quantariff.book import load_book
+from quantariff.builds.building import build as build_here
+from quantariff.builds.dbt_process import run_dbt
+from quantariff.builds.unused import unused_features
+from quantariff.staging.identity import hash_file
+from quantariff.warehouse.comparing import differing_marts
+from support import ROOT, Warehouse, build, command_line, quantariff, small_policies, write_book
+
+pytestmark = pytest.mark.build
+
+PLAIN = {
+    "policies": {"path": "policies.csv", "id": "id", "claim_amount": "paid"},
+    "factors": {"zone": "categorical", "age": "numeric", "postcode": "categorical"},
+}
+COLUMNS = """
+    select schema_name || '.' || table_name,
+        list((column_name, data_type, comment) order by column_index)
+    from duckdb_columns() where not internal group by all
+"""
+FITS = ["fitted_frequency", "fitted_mean_severity", "fitted_severity", "fitted_thin_segments"]
+
+
+def policies():
+    return small_policies().assign(postcode=[f"p{number % 149}" for number in range(2000)])
+
+
+@pytest.fixture(scope="module")
+def plain(tmp_path_factory):
+    folder, steps = tmp_path_factory.mktemp("plain"), []
+    build_here(write_book(folder, PLAIN, policies=policies()), folder / "warehouse", steps.append)
+    return folder, steps
+
+
+@pytest.fixture
+def project(plain, tmp_path):
+    return shutil.copytree(plain[0], tmp_path / "moved", symlinks=True)
+
+
+def mark_the_fits(folder):
+    """With a note that no fit would give, so that one which is kept can be told from a new one."""
+    release = (folder / "warehouse" / "current").resolve()
+    with duckdb.connect(release / "quantariff.duckdb") as connection:
+        for table in FITS[:3]:
+            connection.execute(f"update fits.{table} set note = 'marked'")
+    record = json.loads((release / "release.json").read_text())
+    record["files"]["quantariff.duckdb"] = hash_file(release / "quantariff.duckdb")
+    (release / "release.json").write_text(json.dumps(record))
+
+
+def kept(folder):
+    warehouse = Warehouse(folder / "warehouse")
+    warehouse.path = warehouse.path.resolve()
+    return set(warehouse.rows("select peril, slot from fits.candidates where note = 'marked'"))
+
+
+def test_what_is_left_out_would_be_empty_and_its_stand_ins_have_its_columns(plain, tmp_path):
+    folder, steps, every_step = *plain, []
+    run_dbt(["build"], ROOT, folder / "book.yml", tmp_path, every_step.append)
+    short, whole = Warehouse(folder / "warehouse"), Warehouse(tmp_path)
+    left_out = {
+        one.name: one.layer for one in every_step if one.name not in {s.name for s in steps}
+    }
+    models = {name for name, layer in left_out.items() if layer != "tests"}
+    assert len(unused_features(load_book(folder / "book.yml"))) == 11
+    assert {"dated_policies", "covered_curves", "tariff_tables", "layer_costs"} <= models
+
+    real, stand_ins = dict(whole.rows(COLUMNS)), dict(short.rows(COLUMNS))
+    assert stand_ins == {name: real[name] for name in stand_ins}
+    assert not [name for name in real.keys() - stand_ins if name.startswith("marts.")]
+    for name in (name for name in real if name.split(".")[1] in models):
+        assert whole.value(f"select count(*) from {name}") == 0, name
+    with duckdb.connect(short.path, read_only=True) as one, duckdb.connect(whole.path) as other:
+        assert differing_marts(one, other) == []
+
+    # dbt leaves out every test that reads such a model.
+    tests = {name for name in left_out.keys() - models if not any(one in name for one in models)}
+    assert tests == {"features_reconcile_to_dated_rows"}
+
+
+def test_a_tail_with_few_claims_loads_no_network(plain):
+    loaded = Warehouse(plain[0] / "warehouse").frame("from staging.libraries").module.tolist()
+    assert "catboost" in loaded and "torch" not in loaded
+
+
+def test_many_levels_get_rollups_but_no_total_loss_until_they_are_listed(project):
+    def levels(warehouse, mart):
+        counts = f"select segment, count(distinct level) from marts.{mart} group by all"
+        return dict(warehouse.rows(counts))
+
+    usual = Warehouse(project / "warehouse")
+    assert levels(usual, "segment_premiums")["postcode"] == 149
+    for mart in ("portfolio_risk", "exceedance_curves", "thin_segments"):
+        assert "postcode" not in levels(usual, mart) and levels(usual, mart)["zone"] == 2
+    said = "No total loss or thin-segment fit was made by level of postcode (149 levels)"
+    assert said in (usual.folder / "report.html").read_text()
+
+    listed = build(write_book(project, PLAIN | {"segments": ["postcode"]}), project / "listed")
+    assert levels(listed, "portfolio_risk") == {"portfolio": 1, "postcode": 149}
+    assert "No total loss" not in listed.output
+
+
+def test_a_new_severity_model_refits_no_frequency_and_new_claims_refit_it(project):
+    mark_the_fits(project)
+    changed = PLAIN | {"models": {"severity": "lognormal"}}
+    output = build(write_book(project, changed), project / "warehouse").output
+    assert kept(project) == {("all", "frequency")}
+    assert "Kept the fits whose inputs had not changed: frequency, thin segments." in output
+
+    rows = policies()
+    rows.loc[1:9, "paid"] = 500.0
+    build(write_book(project, changed, policies=rows), project / "warehouse")
+    assert kept(project) == set()
+
+
+def test_a_change_to_one_peril_refits_no_other_and_equals_a_full_build(tmp_path):
+    rows = policies().assign(glass=lambda own: np.roll(own.paid, 1) / 5)
+    perils = {"own": {"claim_amount": "paid"}, "glass": {"claim_amount": "glass", "limit": 400}}
+    settings = {
+        "policies": {"path": "policies.csv", "id": "id"},
+        "factors": {"zone": "categorical", "age": "numeric"},
+        "perils": perils,
+    }
+    build(write_book(tmp_path, settings, policies=rows), tmp_path / "warehouse")
+    marked = shutil.copytree(tmp_path, tmp_path / "marked", symlinks=True)
+    mark_the_fits(marked)
+    perils["glass"] |= {"limit": 300, "factors": ["age"]}
+    for folder in (marked, tmp_path):
+        output = build(write_book(folder, settings), folder / "warehouse").output
+    assert kept(marked) == {
+        ("own", one) for one in ("frequency", "mean_severity", "severity", "tail")
+    }
+    assert "thin segments for own." in output
+    assert "identical marts." in quantariff("verify", cwd=tmp_path).stdout
+
+
+def test_a_feed_empties_when_its_feature_is_turned_off(project):
+    layers = {"layers": [{"name": "xl", "attachment": 1000, "limit": 5000}]}
+    for settings, has_rows in ((PLAIN | layers, True), (PLAIN, False)):
+        warehouse = build(write_book(project, settings), project / "warehouse")
+        assert "Reused the features" in warehouse.output
+        warehouse.path = warehouse.path.resolve()
+        for rows in ("marts.layer_costs", f"'{warehouse.folder}/feeds/layer_costs.parquet'"):
+            assert bool(warehouse.value(f"select count(*) from {rows}")) == has_rows
+
+
+def test_a_worker_that_is_killed_is_named_as_short_of_memory(project):
+    def children(process_id):
+        return Path(f"/proc/{process_id}/task/{process_id}/children").read_text().split()
+
+    command = command_line("build", "book.yml", "--refit")
+    with subprocess.Popen(command, cwd=project, stderr=subprocess.PIPE, text=True) as process:
+        assert any("Reading the files" in line for line in process.stderr)
+        [dbt] = children(process.pid)
+        [worker] = (
+            one for one in children(dbt) if "spawn_main" in Path(f"/proc/{one}/cmdline").read_text()
+        )
+        os.kill(int(worker), signal.SIGKILL)
+        assert "perhaps for lack of memory. Nothing was published" in process.stderr.read()
+    assert process.returncode == 1
