@@ -5,6 +5,8 @@ models:
     description: One row per basis and candidate mean model, with its fitted state as JSON.
   - name: fitted_direct
     description: One row per model of the total loss, if any is asked for, with its state as JSON.
+  - name: fitted_claim_curves
+    description: The rows of fitted_severity for one claim, which do not wait for the frequency.
   - name: fitted_severity
     description: One row per basis and candidate quantile or tail model, with its state as JSON.
   - name: fitted_distribution

@@ -30,7 +30,7 @@ COLUMNS = """
         list((column_name, data_type, comment) order by column_index)
     from duckdb_columns() where not internal group by all
 """
-FITS = ["fitted_frequency", "fitted_mean_severity", "fitted_severity", "fitted_thin_segments"]
+FITS = ["fitted_frequency", "fitted_mean_severity", "fitted_claim_curves", "fitted_severity"]
 
 
 def policies():
@@ -53,7 +53,7 @@ def mark_the_fits(folder):
     """With a note that no fit would give, so that one which is kept can be told from a new one."""
     release = (folder / "warehouse" / "current").resolve()
     with duckdb.connect(release / "quantariff.duckdb") as connection:
-        for table in FITS[:3]:
+        for table in FITS:
             connection.execute(f"update fits.{table} set note = 'marked'")
     record = json.loads((release / "release.json").read_text())
     record["files"]["quantariff.duckdb"] = hash_file(release / "quantariff.duckdb")

@@ -4,7 +4,8 @@ select
 from {{ ref('risk_curves') }}
 where not coalesce(
     list_count(knots) = len(levels)
-    and knots = list_sort(knots)
+    -- One fall makes the rest infinite. Sorting to compare takes four times as long.
+    and list_reduce(knots, lambda low, knot: if(knot >= low, knot, 'inf'::double)) = threshold
     and (knots[1] > 0 or max_amount = 0)
     and isfinite(threshold)
     and threshold <= max_amount

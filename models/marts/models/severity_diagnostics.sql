@@ -10,7 +10,8 @@ risks as (
     select
         curves.basis,
         starts.start,
-        {{ curve_quantile('starts.start') }} as start_amount,
+        {{ piece_at('starts.start') }} as piece,
+        {{ curve_quantile('starts.start', 'piece') }} as start_amount,
         curves.tail_shape,
         curves.had_crossing,
         curves.tail_shape >= settings.max_shape - 1e-6

@@ -6,6 +6,9 @@ found there half made, and the look fails.
 
 import math
 import os
+from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
 from importlib import import_module
 from pkgutil import iter_modules
 
@@ -18,7 +21,9 @@ from quantariff.common.aliases import keep_released_names
 from quantariff.common.layout import BOOK_VARIABLE
 from quantariff.estimators.tails.eqrn import FEWEST_EXCESSES
 from quantariff.fits.grids import DEFAULT_TAIL_START
+from quantariff.readers.formats import matching_files
 
+LARGE_FILE_BYTES = 2_000_000
 # Ibis and DuckDB import these two late. The rest are what dbt's Python models call.
 ALWAYS = (
     "ibis.backends.sql.compilers",
@@ -47,6 +52,16 @@ def load_ahead() -> None:
     """While dbt starts. Whether the tail needs its network is not yet known."""
     if path := os.environ.get(BOOK_VARIABLE):
         load_for_fitting(load_book(path), claims=0)
+
+
+@contextmanager
+def loading_meanwhile(book: Book) -> Iterator[None]:
+    """A large file will need them all, and reading it leaves a core free and calls none of them."""
+    paths = matching_files(book.risk_file.path)
+    with ThreadPoolExecutor(1) as beside:
+        if sum(path.stat().st_size for path in paths) > LARGE_FILE_BYTES:
+            beside.submit(load_for_fitting, book)
+        yield
 
 
 def load_for_fitting(book: Book, claims: float = math.inf) -> list[str]:

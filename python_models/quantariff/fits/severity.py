@@ -19,7 +19,7 @@ from quantariff.fits.blending import BlendedQuantiles
 from quantariff.fits.curves import LimitedMean, as_curves, predict_tail
 from quantariff.fits.distribution import predict_rows
 from quantariff.fits.grids import Grid, read_grids
-from quantariff.fits.inputs import Risks, Sample
+from quantariff.fits.inputs import Risks, Rows, Sample
 from quantariff.fits.records import fitted_table
 from quantariff.fits.selection import Candidate, Choice, choose
 from quantariff.fits.task import Task, naming_the_model
@@ -77,9 +77,13 @@ def single_losses(risks: Risks, losses: DuckDBPyRelation) -> dict[str, Sample]:
 
 
 @single_threaded
-def fit(book: Book, risks: Risks, losses: DuckDBPyRelation, grids: DuckDBPyRelation) -> pa.Table:
+def fit(
+    book: Book, risks: Risks, losses: DuckDBPyRelation, grids: Rows, basis: str | None = None
+) -> pa.Table:
+    """On one basis, or on all that the book fits."""
     samples = single_losses(risks, losses)
-    fitted = [grid for grid in read_grids(grids) if grid.basis in book.fitted_bases]
+    bases = [basis] if basis else book.fitted_bases
+    fitted = [grid for grid in read_grids(grids) if grid.basis in bases]
     pairs = side_by_side(lambda grid: choose_curve(book, risks, samples[grid.basis], grid), fitted)
     return fitted_table([choice for pair in pairs for choice in pair], risks)
 

@@ -16,7 +16,7 @@ STAGES = {
     "features": "Cleaning and building features",
     "fitted_frequency": "Fitting claim frequency",
     "fitted_mean_severity": "Fitting mean severity",
-    "fitted_severity": "Fitting severity curves and tails",
+    "fitted_claim_curves": "Fitting severity curves and tails",
     "predicted_severity": "Predicting each risk's curve",
     "fitted_thin_segments": "Refitting thin segments",
     "segment_back_tests": "Back-testing the distribution",
