@@ -56,7 +56,8 @@ print(statistics.median(times[5:]))
 DISTINCT = ", Density + copy as Density"
 
 
-def show(measure: str, first: str, now: str, ratio: str = "", target: str = "") -> None:
+def show(measure: str, *cells: str) -> None:
+    first, now, ratio, target = [*cells, "", ""][:4]
     print(f"{measure:<40} {first:>16} {now:>16} {ratio:>7}  {target}", flush=True)
 
 

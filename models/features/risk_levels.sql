@@ -1,9 +1,9 @@
 select
     risks.risk_id,
+    {% for factor in book_factors() %}
+        {{ factor['column'] }}_levels.segment_id as {{ factor['column'] }},
+    {% endfor %}
     book.segment_id as portfolio
-    {%- for factor in book_factors() %},
-        {{ factor['column'] }}_levels.segment_id as {{ factor['column'] }}
-    {%- endfor %}
 from {{ ref('risk_features') }} as risks
 inner join {{ ref('segment_levels') }} as book on book.factor = 'portfolio'
 {% for factor in book_factors() %}

@@ -21,6 +21,14 @@ counted as (
         on perils.peril = counts.peril and levels.segment_id = counts.segment_id
     cross join {{ ref('book_settings') }} as settings
     where levels.is_detailed
+),
+
+judged as (
+    select
+        * exclude (rules),
+        claim_count between rules['min_claims'] and rules['max_claims'] as is_thin,
+        claim_count < rules['min_claims'] as is_too_small
+    from counted
 )
 
 select
@@ -31,6 +39,12 @@ select
     level,
     level_order,
     claim_count,
-    claim_count between rules['min_claims'] and rules['max_claims'] as is_thin,
-    claim_count < rules['min_claims'] as is_too_small
-from counted
+    is_thin,
+    is_too_small
+from judged
+{% if not book_layout()['lists_segments'] %}
+    -- Whole factors, in the book's order, for as long as their fits stay within the budget.
+    qualify
+        factor = 'portfolio' or count_if(is_thin) over (order by try_cast(factor[8:] as integer))
+        * {{ book_factors() | length }} <= {{ book_layout()['thin_fit_budget'] }}
+{% endif %}

@@ -13,4 +13,4 @@ def model(dbt: Any, session: DuckDBPyConnection) -> pa.Table:
     book = book_to_build()
     with loading_meanwhile(book):
         rows = policy_source(book).read()
-    return rows
+    return rows  # noqa: RET504 (dbt wants a model to end with its return.)

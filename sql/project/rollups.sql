@@ -44,8 +44,8 @@
             sum({{ name }})::bigint as {{ name }},
             {%- endfor %}
             {%- for name in sums %}
-            {{ joined_parts('sum(wholes_' ~ loop.index ~ ')', 'sum(fractions_' ~ loop.index ~ ')') }}
-                as {{ name }},
+            {%- set own = loop.index ~ ')' %}
+            {{ joined_parts('sum(wholes_' ~ own, 'sum(fractions_' ~ own) }} as {{ name }},
             {%- endfor %}
             level_id
         from (

@@ -20,6 +20,8 @@ RESERVED_NAMES = frozenset(
 )
 # Unless it is listed under `segments`, a factor with more gets no total losses or thin segments.
 MOST_DETAILED_LEVELS = 100
+# Nor do the thin segments' fits, times the factors that each is fitted on, come to more than this.
+THIN_FIT_BUDGET = 4000
 
 
 @dataclass(frozen=True)

@@ -54,6 +54,7 @@ class _Names(dict[str, Any]):
 class _RunContext(ModelContext):
     # dbt's own namespace for the first node, and the same by name. The project has one package.
     _first: tuple[MacroNamespace, dict[str, Any]] | None = None
+    namespace: Mapping[str, Any]
 
     def _build_namespace(self) -> MacroNamespace:
         if _RunContext._first is None:

@@ -195,7 +195,8 @@ def _is_one_of(level: ir.StringValue, levels: list[str]) -> ir.BooleanValue:
 
 @ibis.udf.scalar.builtin
 def from_json(text: str, structure: str) -> list[str]:
-    """DuckDB's own."""
+    """DuckDB's own. Ibis reads only the signature."""
+    return json.loads(text)
 
 
 def _any(flags: list[ir.BooleanValue]) -> ir.BooleanValue:

@@ -153,6 +153,17 @@ def _about_segments(connection: DuckDBPyConnection) -> Iterator[str]:
             "other rollups have them. To get those too, list every segment that you want under "
             "segments."
         )
+    unfitted = """
+        select segment from features.segment_levels
+        anti join features.segment_claims using (segment_id)
+        where is_detailed group by segment, factor order by len(factor), factor
+    """
+    if names := [name for (name,) in connection.sql(unfitted).fetchall()]:
+        more = f" or the {len(names) - 1:,} factors after it" if len(names) > 1 else ""
+        yield (
+            f"To save time, no thin segment of {names[0]}{more} was refitted. List the segments "
+            "that you want under segments."
+        )
 
 
 keep_released_names(__name__)

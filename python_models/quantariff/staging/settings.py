@@ -11,7 +11,7 @@ import pyarrow as pa
 from duckdb import DuckDBPyRelation
 
 from quantariff.book import Book
-from quantariff.book.factors import MOST_DETAILED_LEVELS, factor_columns
+from quantariff.book.factors import MOST_DETAILED_LEVELS, THIN_FIT_BUDGET, factor_columns
 from quantariff.book.marks import InSql, marked
 from quantariff.book.terms import published_terms, term_columns, total_columns
 from quantariff.common.aliases import keep_released_names
@@ -55,6 +55,7 @@ def layout_of(book: Book) -> dict[str, Any]:
         "factors": [asdict(factor) for factor in factor_columns(book)],
         "lists_segments": book.segments is not None,
         "most_detailed_levels": MOST_DETAILED_LEVELS,
+        "thin_fit_budget": THIN_FIT_BUDGET,
         "terms": [term.column for term in term_columns(book)],
         "published_terms": [asdict(term) for term in published_terms(book)],
         "peril_totals": list(total_columns(book).values()),

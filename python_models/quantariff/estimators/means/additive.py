@@ -21,6 +21,9 @@ ROWS_FOR_EACH_STEP = 20
 MOST_CODES = 1024
 PAIR_KNOTS = 6
 FEW_ROWS = 1000
+# What crossing two terms costs, and what each row adds to that, in the products of a dense matrix.
+PRODUCTS_A_PAIR, PRODUCTS_A_COUNT = 2_000_000, 50
+DENSE_ROWS = 4096
 MOST_CODES_IN_A_PAIR = 48
 Codes = NDArray[np.intp]
 
@@ -239,6 +242,9 @@ class CodedRows:
     def gram(self, weight: Floats) -> Floats:
         slices = self._slices()
         gram = np.zeros((slices[-1].stop,) * 2)
+        crossings = len(slices) ** 2 / 2
+        if weight.size * gram.size < crossings * (PRODUCTS_A_PAIR + PRODUCTS_A_COUNT * weight.size):
+            return self._dense_gram(weight)
         for i, (basis, own) in enumerate(zip(self.bases, slices, strict=True)):
             totals = np.bincount(self.codes[i], weight, basis.shape[0])
             gram[own, own] = (self._transposed[i] @ (basis.toarray() * totals[:, None])).T
@@ -249,6 +255,17 @@ class CodedRows:
             gram[slices[j], slices[i]] = self._transposed[j] @ (self._transposed[i] @ crossed).T
             gram[slices[i], slices[j]] = gram[slices[j], slices[i]].T
         return gram
+
+    def _dense_gram(self, weight: Floats) -> Floats:
+        """Quicker with many terms and few rows. A weight is negative only by rounding."""
+        bases, gram = [basis.toarray() for basis in self.bases], 0.0
+        for start in range(0, max(weight.size, 1), DENSE_ROWS):
+            rows = slice(start, start + DENSE_ROWS)
+            own = zip(bases, self.codes, strict=True)
+            matrix = np.hstack([basis[codes[rows]] for basis, codes in own])
+            matrix *= np.sqrt(weight[rows].clip(min=0))[:, None]
+            gram = gram + matrix.T @ matrix
+        return np.asarray(gram)
 
     def take(self, rows: NDArray[np.bool_]) -> Self:
         chosen = np.flatnonzero(rows)

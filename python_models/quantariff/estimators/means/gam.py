@@ -39,6 +39,8 @@ FIRST_PRECISION = 100.0
 TUNING_STEPS = 5
 UPDATES_FOR_EACH_STEP = 8
 MOST_STEPS = 100
+# A fit's time grows with the cube of its coefficients, so past this many no number gets steps.
+MOST_STEPS_IN_ALL = 1000
 # In squared standard errors, summed over the coefficients.
 CONVERGED_BELOW = 1e-7
 
@@ -57,7 +59,7 @@ class GAM(RatedModel, MeanEstimator):
         The most that a spline may have.
     steps : bool, default True
         Give a number with few distinct values a shrunk effect for each too, since scales such as
-        bonus-malus are not smooth.
+        bonus-malus are not smooth. None has them where they would come to over 1,000.
     monotone : mapping of str to {'increasing', 'decreasing'}, optional
         The direction that each of these numeric columns' effects must keep. Such an effect is
         straight between its knots, and has no steps.
@@ -116,12 +118,15 @@ class GAM(RatedModel, MeanEstimator):
         # Rounded, so that the fit is the same in any currency.
         response = replace(response, y=(response.y / unit).round(12))
         columns = learn_columns(table, "auto")
-        terms: list[AdditiveTerm | PairTerm] = [
+        smooths = [
             replace(AdditiveTerm.learn(one, table, 2 * self.knots, False), is_straight=True)
             if one.name in (self.monotone or ())
             else AdditiveTerm.learn(one, table, self.knots, self.steps)
             for one in columns
         ]
+        if sum(len(term.stepped_values) for term in smooths) > MOST_STEPS_IN_ALL:
+            smooths = [replace(term, stepped_values=[]) for term in smooths]
+        terms: list[AdditiveTerm | PairTerm] = [*smooths]
         terms += [
             PairTerm.learn(*pair, table) for pair in checked_pairs(columns, self.interactions)
         ]
