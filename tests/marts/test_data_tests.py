@@ -30,7 +30,8 @@ def run_tests(plain_demo, folder, damage, selection, with_models=()):
     result = dbt("test", "--select", *selection, scratch=folder)
     assert result.returncode == 1, result.stdout
     outcomes = json.loads((folder / "target" / "run_results.json").read_text())["results"]
-    return {outcome["unique_id"].split(".")[2]: outcome for outcome in outcomes}
+    tests = (outcome for outcome in outcomes if outcome["unique_id"].startswith("test."))
+    return {outcome["unique_id"].split(".")[2]: outcome for outcome in tests}
 
 
 def test_every_data_test_fails_on_its_own_kind_of_damage(plain_demo, tmp_path):

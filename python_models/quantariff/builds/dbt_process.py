@@ -143,7 +143,9 @@ def _explain(failures: list[dict[str, Any]], other_output: list[str], status: in
     for event in failures:
         if event["info"]["name"] in ("RunResultError", "MainEncounteredError"):
             return BuildError(_cause(event["info"]["msg"]))
-    last_words = f" {other_output[-1]}" if other_output else ""
+    # Python's own helper has the last word, about what the dead process did not tidy.
+    said = [line for line in other_output if "resource_tracker" not in line]
+    last_words = f" {said[-1]}" if said else ""
     hint = " It was killed, perhaps for lack of memory." if status == -9 else ""
     return BuildError(f"dbt stopped with status {status}.{hint}{last_words}")
 

@@ -72,7 +72,8 @@ class Reads:
 
 
 def _hash_rows(rows: DuckDBPyRelation) -> str:
-    """In any order."""
+    """In any order. Another fit stands for all that it read."""
+    rows = rows.select(INPUT_HASH) if INPUT_HASH in rows.columns else rows
     return str(rows.aggregate("count(*), sum(hash(hash(*columns(*))))").fetchall())
 
 
