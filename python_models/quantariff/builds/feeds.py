@@ -21,6 +21,7 @@ def write_feeds(
 ) -> dict[str, str]:
     """Returns each file's hash. A mart that was not rebuilt shares its file with `earlier`."""
     (staged / FEEDS_NAME).mkdir()
+    is_view = mart_names(connection)
 
     def write(mart: str) -> tuple[str, str]:
         name = f"{FEEDS_NAME}/{mart}.parquet"
@@ -31,14 +32,11 @@ def write_feeds(
         # A small dictionary holds the labels, and no time is lost in trying one on the amounts.
         target = f"{quote_text(staged / name)} (dictionary_size_limit 500)"
         with connection.cursor() as cursor:
+            # A view has no order to keep, and is written in less memory without one.
+            cursor.execute(f"set session preserve_insertion_order = {not is_view[mart]}")
             cursor.execute(f"copy marts.{quote_name(mart)} to {target}")
         return name, hash_file(staged / name)
 
-    marts, hashes = mart_names(connection), dict[str, str]()
     # Two at a time, so that one is hashed while the next is written.
     with ThreadPoolExecutor(2) as pool:
-        for are_views in (True, False):
-            # A view has no order to keep, and is written in less memory without one.
-            connection.execute(f"set global preserve_insertion_order = {not are_views}")
-            hashes.update(pool.map(write, [mart for mart in marts if marts[mart] == are_views]))
-    return hashes
+        return dict(pool.map(write, sorted(is_view, key=is_view.__getitem__, reverse=True)))

@@ -1,7 +1,8 @@
 """Prices a file of quotes, a batch at a time."""
 
-from collections import Counter
+from collections import Counter, deque
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from concurrent.futures import Future, ThreadPoolExecutor
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -53,9 +54,9 @@ def score(
     scored = Scored(tariff.build_id)
 
     def priced_batches() -> Iterator[pa.Table]:
-        for batch in _enlarged(checked_batches(tariff, reader)):
-            priced = tariff.price_batch(batch, scored.quotes + 1)
-            scored.count(priced, priced.num_rows // batch.rows.size)
+        scenarios = tariff.tables["pricing.solved_scenarios"].num_rows
+        for priced in _priced(tariff, _enlarged(checked_batches(tariff, reader))):
+            scored.count(priced, scenarios)
             on_progress(scored.quotes, reader.row_count)
             yield priced
 
@@ -82,6 +83,19 @@ def checked_batches(tariff: Tariff, reader: TableReader) -> Iterator[Batch]:
     for batch in reader.batches():
         tariff.terms(batch)
         yield batch
+
+
+def _priced(tariff: Tariff, batches: Iterable[Batch]) -> Iterator[pa.Table]:
+    """In order. The next is read, and the last written, while two are priced."""
+    pending, first_number = deque[Future[pa.Table]](), 1
+    with ThreadPoolExecutor(2) as pool:
+        for batch in batches:
+            pending.append(pool.submit(tariff.price_batch, batch, first_number))
+            first_number += batch.rows.size
+            if len(pending) > 2:
+                yield pending.popleft().result()
+        while pending:
+            yield pending.popleft().result()
 
 
 def _enlarged(batches: Iterable[Batch]) -> Iterator[Batch]:
