@@ -74,7 +74,8 @@ def test_every_risk_keeps_its_mean_stays_above_a_claim_and_follows_its_own_fft(
     claims, random = varied_curves(120 if rate > 10 else 400, cap), np.random.default_rng(1)
     counts = CountLaw(dispersion).counts(rate * random.lognormal(0, 0.3, len(claims)))
     # The prototypes come from other risks, as they do for a quote.
-    found = totals(fitted(varied_curves(2000, cap, seed=2), counts), claims, counts)
+    compounder = fitted(varied_curves(2000, cap, seed=2), counts[np.arange(2000) % len(claims)])
+    found = totals(compounder, claims, counts)
     for group in found.groups:
         own, yearly = claims[group.rows], counts[group.rows]
         assert yearly.any_claim * group.curves.mean() == pytest.approx(
@@ -123,6 +124,24 @@ def test_a_risks_curve_is_the_same_alone_in_a_batch_and_from_the_stored_model():
         claims, counts, UPPER
     )
     assert np.abs(errors - 1).max() < 0.05
+
+
+@pytest.mark.parametrize(("rate", "cap", "seed"), [(0.15, 9000, 3), (0.4, 20000, 4), (1, 20000, 5)])
+def test_no_risk_borrows_from_a_prototype_whose_cap_or_light_tail_is_unlike_its_own(
+    rate, cap, seed
+):
+    claims = varied_curves(2000, cap, seed=seed + 10)
+    counts = CountLaw().counts(rate * np.random.default_rng(1).lognormal(0, 0.3, len(claims)))
+    found = totals(fitted(varied_curves(2000, cap, seed), counts), claims, counts).quantiles(UPPER)
+    assert found == pytest.approx(sum_quantiles(claims, counts, UPPER), rel=0.05)
+
+
+def test_a_stored_model_takes_no_fft_for_a_risk_that_it_was_fitted_on(monkeypatch):
+    claims, counts = varied_curves(20), CountLaw(0.5).counts(np.geomspace(0.02, 0.1, 20))
+    compounder = fitted(claims, counts)
+    restored = storage.from_json(Compounder, storage.to_json(compounder))
+    monkeypatch.delattr(Compounder, "_computed")
+    assert np.array_equal(restored.predict(claims, counts), compounder.predict(claims, counts))
 
 
 @pytest.mark.parametrize("dispersion", [0, 0.5, 4])

@@ -13,7 +13,7 @@ from quantariff.estimators.means.contracts import CountModel, MeanModel
 from quantariff.estimators.means.count_law import CountLaw
 from quantariff.estimators.quantiles.blend import QuantileBlend
 from quantariff.estimators.quantiles.contracts import QuantileModel
-from quantariff.estimators.shared.base import Features, Floats, as_table, side_by_side
+from quantariff.estimators.shared.base import Features, Floats, as_table, chunks, side_by_side
 from quantariff.estimators.shared.contracts import Model
 from quantariff.fits.inputs import PREDICTION_BATCH_ROWS, Sample
 
@@ -78,8 +78,7 @@ class BlendedMean(Blended, MeanModel):
     def balance(self, X: Features, volume: Floats, actual: float, cap: float = np.inf) -> None:
         """Scale it so that its predictions, held to `cap`, times `volume` add up to `actual`."""
         table = as_table(X)
-        starts = range(0, table.num_rows, PREDICTION_BATCH_ROWS)
-        batches = (table.slice(start, PREDICTION_BATCH_ROWS) for start in starts)
+        batches = (table[part] for part in chunks(table.num_rows, PREDICTION_BATCH_ROWS))
         means = np.concatenate(side_by_side(self.predict, batches))
         factor = actual / float((means * volume).sum())
         if actual >= cap * volume.sum():

@@ -99,6 +99,8 @@ def curve_table(models: StoredModels, basis: str, ids: Floats, found: Severities
             "mean_severity": found.mean[rows],
         }
         batches.append(pa.record_batch(columns, SEVERITY))
+    if len(batches) == 1:
+        return pa.Table.from_batches(batches)
     order = np.argsort(np.concatenate([group.rows for group in found.groups]))
     return pa.Table.from_batches(batches).take(order)
 

@@ -7,7 +7,7 @@ from typing import Self
 import numpy as np
 from numpy.typing import NDArray
 
-from quantariff.estimators.shared.base import Floats
+from quantariff.estimators.shared.base import Floats, chunks
 from quantariff.losses.curves import Curves, factor_for_mean, off_one
 from quantariff.losses.payments import Payments
 from quantariff.losses.yearly import CAPPED_LEVELS
@@ -45,8 +45,7 @@ class AllPerils:
     def in_chunks(
         cls, perils: Sequence[Payments], risk_ids: NDArray[np.int_], size: int = CHUNK_RISKS
     ) -> list[Self]:
-        starts = range(0, risk_ids.size, size)
-        return [cls.of(perils, risk_ids[start : start + size]) for start in starts]
+        return [cls.of(perils, risk_ids[part]) for part in chunks(risk_ids.size, size)]
 
     @property
     def frequency(self) -> Floats:

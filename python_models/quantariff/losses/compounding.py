@@ -1,14 +1,15 @@
 """The quantiles of a sum of claims for very many risks, from the FFTs of a few like them."""
 
+from functools import cached_property
 from typing import Self
 
 import numpy as np
 from numpy.typing import NDArray
 
 from quantariff.estimators.means.count_law import Counts
-from quantariff.estimators.shared.base import Floats
+from quantariff.estimators.shared.base import Floats, chunks
 from quantariff.estimators.shared.contracts import BaseEstimator
-from quantariff.losses.curves import Curves, chunks
+from quantariff.losses.curves import Curves, significant
 from quantariff.losses.sums import rough_quantiles, sum_quantiles
 
 # Curves are compared by their log quantiles at these levels, less their mean, times the weights.
@@ -16,7 +17,7 @@ COMPARED_LEVELS = np.array([0.1, 0.25, 0.5, 0.75, 0.9, 0.97, 0.99, 0.997, 0.9997
 # With few claims, given one, a sum's far tail is one claim's, so the first weights pass over it.
 WEIGHTS_FOR_FEW = np.array([0.15, 0.4, 1, 1.6, 1.6, 0.7, 0.3, 0.1, 0.05])
 WEIGHTS_FOR_MANY = np.array([0.15, 0.3, 0.6, 1, 1, 1, 1, 0.8, 0.5])
-FEW_CLAIMS = 1.25
+FEW_CLAIMS = 1.15
 # Distances are whole multiples of this, so that no rounding error can change which is least.
 DISTANCE_UNIT = 1 / 256
 # Prototypes are added while a curve is further than this from all.
@@ -28,7 +29,9 @@ TOO_FAR = {1.01: 0.2, 1.04: 0.09, 1.08: 0.075}
 # fixed benefits, whose sums jump.
 NODE_STEP, FEW_PROTOTYPES = 0.08, 24
 PROTOTYPE_DIGITS = 4
-RARELY_CAPPED = 0.003
+# Where more sums than this hold a claim at its cap, their quantiles turn a corner, and a prototype
+# must be nearer by the second figure.
+RARELY_CAPPED, NEARER_AT_A_CORNER = 0.003, 0.6
 Key = tuple[int, int, float]
 
 
@@ -38,22 +41,24 @@ class Compounder(BaseEstimator):
     So the correction is found for prototypes of the training curves, at a ladder of claim rates,
     and each risk takes its nearest prototype's. `levels` are the quantiles' own, and `dispersion`
     is a year's. The prototypes are in units of their thresholds, with a cap of 0 for none.
+    The corrections that the training risks need are stored, so that a quote seldom takes an FFT.
     """
 
     claim_levels_: Floats
     prototypes_: Floats
+    # A row for each: its key, and then the correction at each level.
+    corrections_: Floats
 
     def __init__(self, levels: list[float], dispersion: float = 0.0) -> None:
         self.levels = levels
         self.dispersion = dispersion
-        self._corrections: dict[Key, Floats] = {}
         self._traits: dict[bool, Floats] = {}
 
     def fit(self, claims: Curves, counts: Counts) -> Self:
         """Half of the prototypes go to the furthest curves, and half where curves are crowded."""
         traits, chosen = _traits(claims, bool(np.median(counts.mean_given_any) < FEW_CLAIMS)), [0]
         distance = _distances(traits, traits[0])
-        while len(chosen) < 2 * np.sqrt(len(claims)) and distance.max() > NEAR:
+        while len(chosen) < 3 * np.sqrt(len(claims)) and distance.max() > NEAR:
             weights = (distance**2).cumsum()
             drawn = np.searchsorted(weights, (len(chosen) * 0.618034 % 1) * weights[-1], "right")
             chosen.append(int(distance.argmax() if len(chosen) % 2 else drawn))
@@ -64,33 +69,25 @@ class Compounder(BaseEstimator):
         # Rounded, so that they are the same in any currency.
         rounded = [float(f"{part:.{PROTOTYPE_DIGITS}g}") for part in parts.ravel()]
         self.claim_levels_, self.prototypes_ = claims.levels, np.reshape(rounded, parts.shape)
-        self._corrections, self._traits = {}, {}
+        self._known, self._traits = {}, {}
+        nearest, is_far = self._nearest_prototypes(claims, counts)
+        if not is_far.all():
+            self._between_nodes(nearest[~is_far], counts[~is_far])
+        self.corrections_ = np.array([[*key, *own] for key, own in sorted(self._known.items())])
         return self
 
     def predict(self, claims: Curves, counts: Counts) -> Floats:
         """One row a risk and one column a level, given that there is a claim."""
         levels = np.array(self.levels)
-        nearest, distance = np.empty(len(claims), np.intp), np.empty(len(claims))
-        for has_few in (True, False):
-            if (rows := (counts.mean_given_any < FEW_CLAIMS) == has_few).any():
-                if has_few not in self._traits:
-                    self._traits[has_few] = _traits(self._prototypes(), has_few)
-                traits = _traits(claims[rows], has_few)
-                nearest[rows], distance[rows] = _nearest(traits, self._traits[has_few])
-        is_far = distance > np.interp(counts.mean_given_any, list(TOO_FAR), list(TOO_FAR.values()))
+        nearest, is_far = self._nearest_prototypes(claims, counts)
         found, near = np.empty((len(claims), levels.size)), np.flatnonzero(~is_far)
         if is_far.any():
             found[is_far] = sum_quantiles(claims[is_far], counts[is_far], levels)
+        for part in chunks(near.size):
+            rows = near[part]
+            found[rows] = rough_quantiles(claims[rows], counts[rows], levels)
         if near.size:
-            nearest, own = nearest[near], counts[near]
-            place = np.log(own.mean_given_any).clip(min=0) / self._node_step**2
-            node = np.sqrt(place).astype(int)
-            lower, upper = (self._correction(nearest, node + i, own.dispersion) for i in (0, 1))
-            share = (place - node**2) / (2 * node + 1)
-            correction = lower + (upper - lower) * share[:, None]
-            for part in chunks(near.size):
-                rough = rough_quantiles(claims[near[part]], own[part], levels)
-                found[near[part]] = rough * correction[part]
+            found[near] *= self._between_nodes(nearest[near], counts[near])
         return np.maximum.accumulate(found, axis=1)
 
     @property
@@ -101,6 +98,35 @@ class Compounder(BaseEstimator):
     @property
     def _node_step(self) -> float:
         return NODE_STEP / max(FEW_PROTOTYPES // len(self.prototypes_), 1)
+
+    @cached_property
+    def _known(self) -> dict[Key, Floats]:
+        return {(int(row[0]), int(row[1]), float(row[2])): row[3:] for row in self.corrections_}
+
+    def _nearest_prototypes(
+        self, claims: Curves, counts: Counts
+    ) -> tuple[NDArray[np.intp], NDArray[np.bool_]]:
+        """Each risk's, and whether it is too far to serve."""
+        nearest, distance = np.empty(len(claims), np.intp), np.empty(len(claims))
+        for has_few in (True, False):
+            if (rows := (counts.mean_given_any < FEW_CLAIMS) == has_few).any():
+                if has_few not in self._traits:
+                    self._traits[has_few] = _traits(self._prototypes(), has_few)
+                traits = _traits(claims[rows], has_few)
+                nearest[rows], distance[rows] = _nearest(traits, self._traits[has_few])
+        furthest = np.interp(counts.mean_given_any, list(TOO_FAR), list(TOO_FAR.values()))
+        if self.prototypes_[:, -1].any() or np.isfinite(claims.max_amount).any():
+            at_cap = np.maximum(_chance_at_cap(claims), _chance_at_cap(self._prototypes())[nearest])
+            furthest[at_cap * counts.mean_given_any > RARELY_CAPPED] *= NEARER_AT_A_CORNER
+        return nearest, distance > furthest
+
+    def _between_nodes(self, prototype: NDArray[np.intp], counts: Counts) -> Floats:
+        place = np.log(counts.mean_given_any).clip(min=0) / self._node_step**2
+        node = np.sqrt(place).astype(int)
+        lower, upper = (self._correction(prototype, node + i, counts.dispersion) for i in (0, 1))
+        upper -= lower
+        upper *= ((place - node**2) / (2 * node + 1))[:, None]
+        return np.add(lower, upper, out=upper)
 
     def _prototypes(self) -> Curves:
         knots, (scale, shape, caps) = self.prototypes_[:, :-3], self.prototypes_[:, -3:].T
@@ -120,9 +146,9 @@ class Compounder(BaseEstimator):
         keys = list(
             zip(prototype[first].tolist(), node[first].tolist(), rounded.tolist(), strict=True)
         )
-        if missing := [key for key in keys if key not in self._corrections]:
-            self._corrections.update(zip(missing, self._computed(missing), strict=True))
-        return np.array([self._corrections[key] for key in keys])[inverse]
+        if missing := [key for key in keys if key not in self._known]:
+            self._known.update(zip(missing, self._computed(missing), strict=True))
+        return np.array([self._known[key] for key in keys])[inverse]
 
     def _computed(self, keys: list[Key]) -> Floats:
         prototype, node, dispersion = map(np.array, zip(*keys, strict=True))
@@ -132,7 +158,7 @@ class Compounder(BaseEstimator):
         corrections = np.ones((len(keys), levels.size))
         corrections[several] = sum_quantiles(claims, counts, levels)
         corrections[several] /= rough_quantiles(claims, counts, levels)
-        return corrections
+        return significant(corrections)
 
 
 def _spread(dispersion: float | Floats) -> Floats:
@@ -153,11 +179,15 @@ def _traits(claims: Curves, has_few: bool) -> Floats:
     logs = np.log(claims.quantiles(COMPARED_LEVELS))
     centred = logs - np.average(logs, axis=1, weights=weights)[:, None]
     # A sum's quantiles step at the cap, at a level that this chance sets.
+    traits = np.column_stack([centred * weights, np.log(_chance_at_cap(claims) + RARELY_CAPPED)])
+    return np.round(traits / DISTANCE_UNIT)
+
+
+def _chance_at_cap(claims: Curves) -> Floats:
     at_cap, is_capped = np.zeros(len(claims)), np.isfinite(claims.caps)
     if capped := claims[is_capped]:
         at_cap[is_capped] = capped.in_units_of(capped.caps).beyond(np.array([1 - 1e-3]))[0][:, 0]
-    traits = np.column_stack([centred * weights, np.log(at_cap + RARELY_CAPPED)])
-    return np.round(traits / DISTANCE_UNIT)
+    return at_cap
 
 
 def _nearest(traits: Floats, others: Floats) -> tuple[NDArray[np.intp], Floats]:

@@ -12,7 +12,6 @@ from quantariff.estimators.shared.base import Floats
 SIGNIFICANT_DIGITS = 8
 MEAN_TOLERANCE = 1e-10
 MOST_SEARCH_STEPS = 60
-CHUNK_RISKS = 4096
 
 
 @dataclass(frozen=True)
@@ -167,11 +166,6 @@ class Curves:
         growth += 1
         growth *= scale / (1 - shape)
         return chance, np.multiply(chance, growth, out=growth)
-
-
-def chunks(count: int, size: int = CHUNK_RISKS) -> list[slice]:
-    """Small ones stay in the processor's cache."""
-    return [slice(start, start + size) for start in range(0, count, size)]
 
 
 def off_one(shape: Floats) -> Floats:

@@ -8,8 +8,8 @@ from duckdb import DuckDBPyRelation
 from scipy import sparse
 from scipy.special import expit
 
-from quantariff.estimators.shared.base import Floats, side_by_side, single_threaded
-from quantariff.losses.curves import Curves, chunks
+from quantariff.estimators.shared.base import Floats, chunks, side_by_side, single_threaded
+from quantariff.losses.curves import Curves
 from quantariff.losses.mixture import ClaimMixture, amounts_for
 from quantariff.losses.total import TotalLoss
 

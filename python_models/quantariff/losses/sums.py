@@ -7,7 +7,7 @@ import numpy as np
 from scipy.special import ndtri
 
 from quantariff.estimators.means.count_law import Counts
-from quantariff.estimators.shared.base import FitError, Floats
+from quantariff.estimators.shared.base import FitError, Floats, chunks
 from quantariff.losses.curves import Curves
 from quantariff.losses.total import masses_of_a_sum
 
@@ -51,8 +51,8 @@ def sum_quantiles(claims: Curves, counts: Counts, levels: Floats) -> Floats:
     found = np.empty((len(claims), levels.size))
     kinds = np.searchsorted([most for most, _, _ in GRIDS], counts.mean_given_any)
     for kind, (_, points, coarse_share) in enumerate(GRIDS):
-        own, step = np.flatnonzero(kinds == kind), POINTS_AT_ONCE // points
-        for rows in (own[start : start + step] for start in range(0, own.size, step)):
+        own = np.flatnonzero(kinds == kind)
+        for rows in (own[part] for part in chunks(own.size, POINTS_AT_ONCE // points)):
             found[rows] = _on_ever_finer_grids(
                 claims[rows], counts[rows], levels, points, coarse_share
             )

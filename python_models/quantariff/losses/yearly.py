@@ -12,9 +12,9 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from quantariff.estimators.means.count_law import Counts
-from quantariff.estimators.shared.base import Floats
+from quantariff.estimators.shared.base import Floats, chunks
 from quantariff.losses.compounding import Compounder
-from quantariff.losses.curves import Curves, chunks, factor_for_mean
+from quantariff.losses.curves import Curves, factor_for_mean
 
 FURTHER_LEVELS = np.r_[
     [0.001, 0.025],

@@ -50,7 +50,9 @@ def write_table(
     suffix = path.suffix.lower()
     with replacing(path) as partial:
         if suffix == ".parquet":
-            with parquet.ParquetWriter(partial, schema) as writer:
+            # Amounts seldom repeat, so a dictionary of them costs time and saves no space.
+            repeating = [one.name for one in schema if not pa.types.is_floating(one.type)]
+            with parquet.ParquetWriter(partial, schema, use_dictionary=repeating) as writer:
                 for batch in batches:
                     writer.write(batch)
         elif suffix == ".xlsx":

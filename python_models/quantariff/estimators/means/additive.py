@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from scipy import sparse
 from scipy.interpolate import CubicSpline, make_interp_spline
 
-from quantariff.estimators.shared.base import Floats
+from quantariff.estimators.shared.base import Floats, chunks
 from quantariff.estimators.shared.encoding import Column
 from quantariff.estimators.shared.splines import natural_spline, spline_knots
 
@@ -259,8 +259,7 @@ class CodedRows:
     def _dense_gram(self, weight: Floats) -> Floats:
         """Quicker with many terms and few rows. A weight is negative only by rounding."""
         bases, gram = [basis.toarray() for basis in self.bases], 0.0
-        for start in range(0, max(weight.size, 1), DENSE_ROWS):
-            rows = slice(start, start + DENSE_ROWS)
+        for rows in chunks(max(weight.size, 1), DENSE_ROWS):
             own = zip(bases, self.codes, strict=True)
             matrix = np.hstack([basis[codes[rows]] for basis, codes in own])
             matrix *= np.sqrt(weight[rows].clip(min=0))[:, None]

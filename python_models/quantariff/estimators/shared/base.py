@@ -22,6 +22,7 @@ Arguments = ParamSpec("Arguments")
 Item = TypeVar("Item")
 Result = TypeVar("Result")
 NO_INPUT = {b"quantariff": b"no input"}
+CHUNK_ROWS = 4096
 
 
 class FitError(ValueError):
@@ -81,6 +82,11 @@ def as_required(values: ArrayLike | None, name: str, rows: int, sign: Sign = "po
         raise FitError(f"Complex data not supported: {name} must be real.")
     is_column = given.shape == (rows, 1)
     return as_vector(column_or_1d(given, warn=True) if is_column else given, name, rows, sign)
+
+
+def chunks(count: int, size: int = CHUNK_ROWS) -> list[slice]:
+    """Small ones stay in the processor's cache."""
+    return [slice(start, start + size) for start in range(0, count, size)]
 
 
 def one_thread() -> AbstractContextManager[Any]:

@@ -34,16 +34,20 @@ CATBOOST_SETTINGS: dict[str, Any] = {
 
 
 def as_frame(columns: list[Column], table: pa.Table) -> pd.DataFrame:
-    """Columns by position, since the libraries restrict names. An unseen level is the last."""
+    """Columns by position, since the libraries restrict names."""
     found = {}
     for index, column in enumerate(columns):
-        values = column.encode(table)
-        if column.levels is None:
-            found[f"x{index}"] = values.astype("float32")
-        else:
-            count = len(column.levels) + 1
-            found[f"x{index}"] = pd.Categorical.from_codes(values % count, dtype=_numbered(count))
+        values = _for_trees(column, table)
+        if column.levels is not None:
+            values = pd.Categorical.from_codes(values, dtype=_numbered(len(column.levels) + 1))
+        found[f"x{index}"] = values
     return pd.DataFrame(found, pd.RangeIndex(table.num_rows), copy=False)
+
+
+def _for_trees(column: Column, table: pa.Table) -> Any:
+    """An unseen level is the last."""
+    values = column.encode(table)
+    return values.astype("float32") if column.levels is None else values % (len(column.levels) + 1)
 
 
 @cache
@@ -89,9 +93,8 @@ def catboost_total_of_few(
     from catboost import Pool
 
     counts = {at: len(one.levels) + 1 for at, one in enumerate(columns) if one.levels is not None}
-    values = [*(column.encode(table) for column in columns), *further]
-    typed = (v % counts[at] if at in counts else v.astype("float32") for at, v in enumerate(values))
-    rows = np.array([own.tolist() for own in typed], object).T
+    values = [_for_trees(one, table) for one in columns] + [v.astype("float32") for v in further]
+    rows = np.array([own.tolist() for own in values], object).T
     pool = Pool(rows, cat_features=list(counts), thread_count=1)
     return _catboost_total(boosters, pool, max(counts.values(), default=0) <= MOST_ONE_HOT)
 

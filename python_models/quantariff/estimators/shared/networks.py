@@ -13,7 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import sparse
 
-from quantariff.estimators.shared.base import Floats
+from quantariff.estimators.shared.base import Floats, chunks
 
 Tensor = Any
 # From outputs (member, row, output) and those rows' numbers, to losses (member, row).
@@ -46,10 +46,9 @@ class Networks:
         """Outputs by member and row. Column 0 of `matrix` is 1, and serves as the bias."""
         rows = matrix.tocsr()
         tanh = _single_tanh if self.is_single else np.tanh
-        # Small chunks stay in the processor's cache.
-        starts = range(0, rows.shape[0], CHUNK_ROWS)
-        chunks = [rows[i : i + CHUNK_ROWS] for i in starts] if len(starts) > 1 else [rows]
-        return np.hstack([_forward(np, tanh, X, *self._arrays) for X in chunks])
+        parts = chunks(rows.shape[0], CHUNK_ROWS)
+        pieces = [rows[part] for part in parts] if len(parts) > 1 else [rows]
+        return np.hstack([_forward(np, tanh, X, *self._arrays) for X in pieces])
 
     @cached_property
     def _arrays(self) -> list[Floats]:
