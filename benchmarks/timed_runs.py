@@ -81,4 +81,4 @@ def turn_about(
 def write_parquet(query: str, path: Path) -> None:
     """In a process of its own, or this one's memory would count towards each child's peak."""
     script = "import duckdb, sys; duckdb.sql(sys.argv[1]).write_parquet(sys.argv[2])"
-    subprocess.run([sys.executable, "-c", script, query, path], check=True)
+    subprocess.check_output([sys.executable, "-c", script, query, path])

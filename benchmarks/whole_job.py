@@ -2,7 +2,7 @@
 
     python benchmarks/whole_job.py [PART ...]
 
-It takes about half an hour on two cores. `peer`, which runs only when it is named, needs
+It takes about 40 minutes on two cores. `peer`, which runs only when it is named, needs
 requirements.txt.
 """
 

@@ -146,7 +146,7 @@ def test_a_change_to_one_peril_refits_no_other_and_equals_a_full_build(tmp_path)
     assert "identical marts." in quantariff("verify", cwd=tmp_path).stdout
 
 
-def test_a_feed_empties_when_its_feature_is_turned_off(project):
+def test_a_feed_follows_its_feature_and_a_new_feature_leaves_other_feeds_shared(project):
     layers = {"layers": [{"name": "xl", "attachment": 1000, "limit": 5000}]}
     for settings, has_rows in ((PLAIN | layers, True), (PLAIN, False)):
         warehouse = build(write_book(project, settings), project / "warehouse")
@@ -154,6 +154,8 @@ def test_a_feed_empties_when_its_feature_is_turned_off(project):
         warehouse.path = warehouse.path.resolve()
         for rows in ("marts.layer_costs", f"'{warehouse.folder}/feeds/layer_costs.parquet'"):
             assert bool(warehouse.value(f"select count(*) from {rows}")) == has_rows
+        if has_rows:
+            assert (warehouse.folder / "feeds/policy_tail_risk.parquet").stat().st_nlink == 2
 
 
 def test_a_worker_that_is_killed_is_named_as_short_of_memory(project):

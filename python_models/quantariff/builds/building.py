@@ -48,8 +48,9 @@ def build(
         current = releases.current_release(warehouse) if reuse else None
         kept = plan_reuse(current, keys)
         earlier = None if kept else release_with_fits(current, identity)
+        unused = unused_features(book)
         # A mart that has just become a stand-in has changed, though no step rebuilt it.
-        with_feeds = kept and kept.release.record["unused"] == unused_features(book)
+        with_feeds = kept and set(unused) <= set(kept.release.record["unused"])
 
         def step_started(step: Step) -> None:
             rebuilt.add(step.name)
@@ -89,7 +90,7 @@ def build(
             "book": [_relative(book_path, warehouse), str(book_path)],
             "reused": kept and {"release": kept.release.name, "changed": kept.changed_settings},
             "kept_fits": fits,
-            "unused": unused_features(book),
+            "unused": unused,
             "reuse_keys": keys,
             "files": files,
         }
