@@ -83,7 +83,7 @@ def choose(
         members = side_by_side(lambda entry: fitted(entry, member_rows), starters)
         gam = next((one.estimator for one in members if isinstance(one.estimator, GAM)), None)
         if not book.has_perils or _claims(task, sample) >= registry.FEWEST_CLAIMS_TO_BOOST_A_PERIL:
-            members.append(fitted(last | _for_its_size(task, sample), member_rows, gam=gam))
+            members.append(fitted(last | _tree_limit(task, sample), member_rows, gam=gam))
         members += further_members
 
     candidates, eligible = list(members), []
@@ -112,13 +112,9 @@ def _claims(task: Task[AnyModel], rows: Sample) -> int:
     return int(np.count_nonzero(rows["claim_count"])) if task.slot == "frequency" else len(rows)
 
 
-def _for_its_size(task: Task[AnyModel], rows: Sample) -> dict[str, float]:
-    """The options of a blend's booster."""
-    claims = _claims(task, rows)
-    trees = max(registry.TREE_BUDGETS[task.slot] // claims, registry.FEWEST_TREES)
-    is_brisk = task.slot == "severity" and claims >= registry.MANY_CLAIMS
-    pace = registry.BRISK_QUANTILES if is_brisk else {}
-    return pace | ({"iterations": trees} if trees < registry.MOST_TREES else {})
+def _tree_limit(task: Task[AnyModel], rows: Sample) -> dict[str, int]:
+    trees = max(registry.TREE_BUDGETS[task.slot] // _claims(task, rows), registry.FEWEST_TREES)
+    return {"iterations": trees} if trees < registry.MOST_TREES else {}
 
 
 def _blend(

@@ -44,8 +44,5 @@ SIMPLE_MODELS: dict[str, list[dict[str, Any]]] = {
 # time grows no faster than its book. No book gets fewer than the second figure.
 TREE_BUDGETS = {"frequency": 2_000_000, "mean_severity": 1_200_000, "severity": 5_000_000}
 FEWEST_TREES, MOST_TREES = 60, 1000
-# With this many claims the held loss is steady, so a quantile booster can stop sooner.
-MANY_CLAIMS = 10_000
-BRISK_QUANTILES = {"learning_rate": 0.15, "early_stopping_rounds": 10}
 # With fewer, a booster seldom earns a weight, and each peril's would lengthen the build.
 FEWEST_CLAIMS_TO_BOOST_A_PERIL = 1000

@@ -210,13 +210,17 @@ def _describe_kept_fits(kept: list[dict[str, str]]) -> str | None:
     )
 
 
+def _quotes(count: int) -> str:
+    return "1 quote" if count == 1 else f"{count:,} quotes"
+
+
 def describe_scoring(scored: "Scored", to: Path, seconds: float) -> str:
     lines = [
-        f"Priced {scored.quotes:,} quotes with build {scored.build_id} into {to}, in "
+        f"Priced {_quotes(scored.quotes)} with build {scored.build_id} into {to}, in "
         f"{seconds:.0f} s ({scored.quotes / seconds:,.0f} a second)."
     ]
     lines += [
-        f"  - {flag}, {scored.flagged[flag]:,} quotes: {meaning}."
+        f"  - {flag}, {_quotes(scored.flagged[flag])}: {meaning}."
         for flag, meaning in FLAG_MEANINGS.items()
         if scored.flagged[flag]
     ]

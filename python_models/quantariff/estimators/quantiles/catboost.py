@@ -10,9 +10,6 @@ from quantariff.estimators.shared import boosting
 from quantariff.estimators.shared.base import Floats
 from quantariff.estimators.shared.catboost_turns import fit_booster
 
-# Noise in the choice of splits guards a small fit. One this large is as good without it.
-MANY_ROWS = 10_000
-
 
 class CatBoostQuantiles(BoostedQuantiles):
     """Minimises the check loss of log amounts, summed over the levels.
@@ -34,8 +31,6 @@ class CatBoostQuantiles(BoostedQuantiles):
             "boost_from_average": True,
             "random_seed": self.random_state,
         }
-        if len(frame) >= MANY_ROWS:
-            settings |= {"bootstrap_type": "No", "random_strength": 0, "score_function": "L2"}
         training, stopping = (
             boosting.catboost_pool(frame[rows], target[rows]) for rows in (~held, held)
         )
