@@ -9,7 +9,7 @@ from duckdb import DuckDBPyRelation
 from numpy.typing import NDArray
 from scipy import sparse
 
-from quantariff.estimators.shared.base import Floats, side_by_side, single_threaded
+from quantariff.estimators.shared.base import Floats, chunks, side_by_side, single_threaded
 from quantariff.fits.records import NUMBER, TEXT
 from quantariff.losses.payments import Payments
 from quantariff.losses.segments import segment_weights
@@ -119,13 +119,9 @@ def _loss_quantiles(
     amounts = np.r_[
         0, np.geomspace(ends[:, 0].min() / 1.001, ends[:, 1].max() * 1.001, AMOUNTS_TO_MIX)
     ]
-    chunks = [
-        own[start : start + CHUNK_RISKS]
-        for own in whole
-        for start in range(0, len(own), CHUNK_RISKS)
-    ]
+    parts = [own[rows] for own in whole for rows in chunks(len(own), CHUNK_RISKS)]
     numbers = np.sum(
-        side_by_side(lambda own: weights[own.risk_id].T @ own.number_above(amounts[None]), chunks),
+        side_by_side(lambda own: weights[own.risk_id].T @ own.number_above(amounts[None]), parts),
         axis=0,
     )
     hazards = {

@@ -30,7 +30,7 @@ TOO_FAR = {1.01: 0.2, 1.04: 0.09, 1.08: 0.075}
 NODE_STEP, FEW_PROTOTYPES = 0.08, 24
 PROTOTYPE_DIGITS = 4
 # Where more sums than this hold a claim at its cap, their quantiles turn a corner, and a prototype
-# must be nearer by the second figure.
+# must be nearer by the second figure. Rarer chances than the first count as much the same.
 RARELY_CAPPED, NEARER_AT_A_CORNER = 0.003, 0.6
 Key = tuple[int, int, float]
 
@@ -52,11 +52,12 @@ class Compounder(BaseEstimator):
     def __init__(self, levels: list[float], dispersion: float = 0.0) -> None:
         self.levels = levels
         self.dispersion = dispersion
-        self._traits: dict[bool, Floats] = {}
+        self._traits: dict[bool, tuple[Floats, Floats]] = {}
 
     def fit(self, claims: Curves, counts: Counts) -> Self:
         """Half of the prototypes go to the furthest curves, and half where curves are crowded."""
-        traits, chosen = _traits(claims, bool(np.median(counts.mean_given_any) < FEW_CLAIMS)), [0]
+        has_few, chosen = bool(np.median(counts.mean_given_any) < FEW_CLAIMS), [0]
+        traits, _ = _traits(claims, has_few)
         distance = _distances(traits, traits[0])
         while len(chosen) < 3 * np.sqrt(len(claims)) and distance.max() > NEAR:
             weights = (distance**2).cumsum()
@@ -107,17 +108,18 @@ class Compounder(BaseEstimator):
         self, claims: Curves, counts: Counts
     ) -> tuple[NDArray[np.intp], NDArray[np.bool_]]:
         """Each risk's, and whether it is too far to serve."""
-        nearest, distance = np.empty(len(claims), np.intp), np.empty(len(claims))
+        nearest = np.empty(len(claims), np.intp)
+        distance, at_cap = np.empty((2, len(claims)))
         for has_few in (True, False):
             if (rows := (counts.mean_given_any < FEW_CLAIMS) == has_few).any():
                 if has_few not in self._traits:
                     self._traits[has_few] = _traits(self._prototypes(), has_few)
-                traits = _traits(claims[rows], has_few)
-                nearest[rows], distance[rows] = _nearest(traits, self._traits[has_few])
+                theirs, theirs_at_cap = self._traits[has_few]
+                own, own_at_cap = _traits(claims[rows], has_few)
+                nearest[rows], distance[rows] = _nearest(own, theirs)
+                at_cap[rows] = np.maximum(own_at_cap, theirs_at_cap[nearest[rows]])
         furthest = np.interp(counts.mean_given_any, list(TOO_FAR), list(TOO_FAR.values()))
-        if self.prototypes_[:, -1].any() or np.isfinite(claims.max_amount).any():
-            at_cap = np.maximum(_chance_at_cap(claims), _chance_at_cap(self._prototypes())[nearest])
-            furthest[at_cap * counts.mean_given_any > RARELY_CAPPED] *= NEARER_AT_A_CORNER
+        furthest[at_cap * counts.mean_given_any > RARELY_CAPPED] *= NEARER_AT_A_CORNER
         return nearest, distance > furthest
 
     def _between_nodes(self, prototype: NDArray[np.intp], counts: Counts) -> Floats:
@@ -174,13 +176,15 @@ def _counts_with(mean_given_any: Floats, dispersion: Floats) -> Counts:
     return Counts(np.exp(high), dispersion)
 
 
-def _traits(claims: Curves, has_few: bool) -> Floats:
+def _traits(claims: Curves, has_few: bool) -> tuple[Floats, Floats]:
+    """What curves are compared by, and each one's chance of a claim at its cap."""
     weights = WEIGHTS_FOR_FEW if has_few else WEIGHTS_FOR_MANY
     logs = np.log(claims.quantiles(COMPARED_LEVELS))
     centred = logs - np.average(logs, axis=1, weights=weights)[:, None]
     # A sum's quantiles step at the cap, at a level that this chance sets.
-    traits = np.column_stack([centred * weights, np.log(_chance_at_cap(claims) + RARELY_CAPPED)])
-    return np.round(traits / DISTANCE_UNIT)
+    at_cap = _chance_at_cap(claims)
+    traits = np.column_stack([centred * weights, np.log(at_cap + RARELY_CAPPED)])
+    return np.round(traits / DISTANCE_UNIT), at_cap
 
 
 def _chance_at_cap(claims: Curves) -> Floats:

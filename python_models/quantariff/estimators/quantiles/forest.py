@@ -11,7 +11,7 @@ from scipy import sparse
 from sklearn.ensemble import RandomForestRegressor
 
 from quantariff.estimators.quantiles.contracts import DEFAULT_LEVELS, QuantileEstimator
-from quantariff.estimators.shared.base import Features, Floats, as_required
+from quantariff.estimators.shared.base import Features, Floats, as_required, chunks
 from quantariff.estimators.shared.design import Design
 from quantariff.estimators.shared.folds import centred_logs
 
@@ -111,8 +111,8 @@ class ForestQuantiles(QuantileEstimator):
         leaf_masses = share @ in_leaf.T @ at_point
 
         quantiles = []
-        for start in range(0, matrix.shape[0], BATCH_ROWS):
-            dense = matrix[start : start + BATCH_ROWS].astype(np.float32).toarray()
+        for rows in chunks(matrix.shape[0], BATCH_ROWS):
+            dense = matrix[rows].astype(np.float32).toarray()
             masses = self._indicators([tree.leaves(dense) for tree in self.trees_]) @ leaf_masses
             cumulative = masses.toarray().cumsum(axis=1)
             reached = [(cumulative >= level - 1e-12).argmax(axis=1) for level in levels]
