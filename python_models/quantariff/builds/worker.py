@@ -6,7 +6,7 @@ import os
 import sys
 import threading
 import traceback
-from contextlib import suppress
+from contextlib import nullcontext, suppress
 from itertools import count
 from multiprocessing.connection import wait
 from types import ModuleType
@@ -17,6 +17,11 @@ import duckdb
 from quantariff.common.text import quote_text
 
 Rows = list[tuple[Any, ...]]
+# Past this share of the memory limit, joins side by side spill, and are slower than in turn.
+IS_LARGE = """
+    select max(used_blocks * block_size) > parse_formatted_bytes(max(memory_limit)) / 4
+    from pragma_database_size()
+"""
 
 
 class Database:
@@ -25,6 +30,7 @@ class Database:
     def __init__(self) -> None:
         self._cursors: dict[int, duckdb.DuckDBPyConnection] = {}
         self._numbers = count()
+        self._turn, self._is_large = threading.Lock(), False
 
     def open(self, path: str, config: dict[str, Any], settings: dict[str, Any]) -> None:
         self._connection = duckdb.connect(path, config=config)
@@ -41,7 +47,8 @@ class Database:
     def execute(self, number: int, sql: str, bindings: Any) -> tuple[list[str] | None, Rows]:
         """The result's column names and its rows."""
         cursor = self._cursors[number]
-        cursor.execute(sql, bindings)
+        with self._turn if self._is_large else nullcontext():
+            cursor.execute(sql, bindings)
         if cursor.description is None:
             return None, []
         return [column[0] for column in cursor.description], cursor.fetchall()
@@ -57,6 +64,9 @@ class Database:
         else:
             with self._connection.cursor() as writer:
                 module.materialize(rows, writer)
+        # The largest tables, and the limit itself, come from Python models.
+        with self._connection.cursor() as own:
+            [(self._is_large,)] = own.sql(IS_LARGE).fetchall()
 
     def checkpoint(self) -> None:
         self._connection.execute("checkpoint")
