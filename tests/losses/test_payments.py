@@ -91,3 +91,18 @@ def test_mixed_payments_have_the_quantiles_and_the_mean_of_a_simulation():
     )
     assert curves.mean() == pytest.approx([paid.mean(), 0], rel=1e-3)
     assert mixed.frequency == pytest.approx([paid.size / 2e6, 0], rel=1e-4)
+
+
+@pytest.mark.parametrize("limit", [20_000, 1e6, 1e7])
+@pytest.mark.parametrize(("shape", "size"), [(-0.1, 0.1), (0.2, 0.1), (0.4, 1), (0.55, 0.5)])
+def test_a_limited_perils_tail_does_not_run_on_because_another_has_no_limit(limit, shape, size):
+    perils = [
+        payments(losses(0.6), 0.1, 0.0, limit),
+        payments(losses(shape, size=size), 0.05, 0.0, np.inf),
+    ]
+    mixed = AllPerils.of(perils, ONE)
+    curves = mixed.curves(FINE_LEVELS, 0.95)
+    amounts = np.array([curves.knots[0, -1] * 0.9, max(limit, curves.knots[0, -1]) * 1.01])
+    tail, beyond = sum(own.cost_above(amounts[None])[0] for own in perils) / mixed.frequency
+    assert curves.beyond(amounts)[1][0, 1] == pytest.approx(beyond, rel=0.1, abs=0.005 * tail)
+    assert curves.mean() == pytest.approx(mixed.mean_payment, rel=1e-6)

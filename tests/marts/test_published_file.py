@@ -77,6 +77,11 @@ def test_every_mart_is_a_feed_and_an_exposure(demo):
         assert demo.rows(fingerprint.format(feed)) == demo.rows(fingerprint.format(own))
 
 
+def test_no_claim_passes_the_accident_limit_though_windscreens_have_none(demo):
+    largest = "select max(amount) from marts.exceedance_curves where curve = 'occurrence'"
+    assert demo.value(largest) <= demo.value("select max(claim_limit) from marts.policies") * 1.001
+
+
 def test_the_manuals_queries_run(demo, plain_demo):
     pages = [ROOT / "README.md", *(ROOT / "docs").glob("*.md")]
     queries = [

@@ -21,6 +21,7 @@ TAIL_ODDS = np.r_[1.5 ** np.arange(1, 8), 17 * 2.2 ** np.arange(1, 9)]
 # A payment over a deductible may be as small as you like, but a knot must be above 0.
 LEAST_SHARE_OF_NEXT_KNOT = 1e-3
 HALVINGS = 16
+NEGLIGIBLE_SHARE_OF_TAIL = 0.002
 # Small chunks stay in the processor's cache.
 CHUNK_RISKS = 1024
 
@@ -131,27 +132,61 @@ class AllPerils:
     def _curves(self, levels: Floats, max_shape: float) -> Curves:
         caps = self._each([own.limit for _, own in self.parts]).max(axis=0)
         knots = np.minimum(self.quantiles(levels), caps[:, None])
+        caps, steepest = self._past_the_leading_limit(levels, knots[:, -1], caps)
+        knots = np.minimum(knots, caps[:, None])
         for index in (1, 0):
             knots[:, index] = np.maximum(
                 knots[:, index], LEAST_SHARE_OF_NEXT_KNOT * knots[:, index + 1]
             )
-        curves = Curves(levels, knots, *self._tail(levels, knots[:, -1], caps, max_shape), caps)
+        steepest = np.where(np.isinf(caps), np.minimum(steepest, max_shape), steepest)
+        curves = Curves(levels, knots, *self._tail(levels, knots[:, -1], caps, steepest), caps)
         mean = np.minimum(self.mean_payment, caps)
         factor = factor_for_mean(lambda by, rows: curves[rows].times(by), 0 * mean, mean)
         return curves.times(np.nan_to_num(factor, nan=1)).rounded()
 
+    def _costs_above(self, amounts: Floats) -> Floats:
+        return self._each([own.cost_above(amounts[at, None])[:, 0] for at, own in self.parts])
+
+    def _past_the_leading_limit(
+        self, levels: Floats, threshold: Floats, caps: Floats
+    ) -> tuple[Floats, Floats]:
+        """The caps, and the highest shape that each tail may have.
+
+        One tail serves all of a risk's perils. Where the dearest of them has a limit, it must not
+        run on past that just because a lesser peril has none.
+        """
+        limits = self._each([own.limit for _, own in self.parts])
+        steepest = np.full(self.size, np.inf)
+        if not ((limits > 0) & (limits < caps)).any():
+            return caps, steepest
+        # From just below, so that payments at a limit count.
+        costs = self._costs_above(0.99 * threshold)
+        leading = limits[costs.argmax(axis=0), np.arange(self.size)]
+        whole = costs.sum(axis=0)
+        beyond = self._costs_above(np.where(np.isinf(leading), 0, leading))
+        goes_on = beyond > NEGLIGIBLE_SHARE_OF_TAIL * whole
+        ends = np.maximum(leading, np.where(goes_on, limits, 0).max(axis=0))
+        caps = np.where(whole > 0, ends, caps)
+        if (rows := (leading < caps) & (leading > threshold)).any():
+            tail = self._costs_above(threshold).sum(axis=0)[rows]
+            mean_excess = tail / (self.frequency[rows] * (1 - levels[-1]))
+            steepest[rows] = _shape_that_leaves(
+                beyond.sum(axis=0)[rows] / tail, (leading - threshold)[rows] / mean_excess
+            )
+        return caps, steepest
+
     def _tail(
-        self, levels: Floats, threshold: Floats, caps: Floats, max_shape: float
+        self, levels: Floats, threshold: Floats, caps: Floats, steepest: Floats
     ) -> tuple[Floats, Floats]:
         """The shape of the peril that costs most up there, and the scale that gives their cost."""
-        costs = self._each([own.cost_above(threshold[at, None])[:, 0] for at, own in self.parts])
+        costs = self._costs_above(threshold)
         whole = self._each([own.pure_premium for _, own in self.parts])
         leader = (costs + 1e-12 * whole).argmax(axis=0), np.arange(self.size)
         tails = [
             own.losses.tail_from((own.entry + threshold[at])[:, None]) for at, own in self.parts
         ]
         scale, shape = (self._each([tail[i][:, 0] for tail in tails])[leader] for i in (0, 1))
-        shape = off_one(np.where(np.isinf(caps), np.minimum(shape, max_shape), shape))
+        shape = off_one(np.minimum(shape, steepest))
         excess = costs.sum(axis=0) / self.frequency
         is_open = excess > 1e-12 * threshold
         unit = Curves(levels[[0, -1]], np.zeros((self.size, 2)), scale, shape, caps - threshold)[
@@ -164,6 +199,16 @@ class AllPerils:
         scale = np.zeros(self.size)
         scale[is_open] = unit.scale * np.nan_to_num(factor, nan=1).clip(max=1e6)
         return scale, shape
+
+
+def _shape_that_leaves(share: Floats, distance: Floats) -> Floats:
+    """Of a Pareto tail with a mean of 1, which has that share of its cost beyond the distance."""
+    low, high = np.full(share.size, -0.5), np.ones(share.size)
+    for _ in range(HALVINGS):
+        shape = (low + high) / 2
+        is_too_heavy = (1 + shape * distance / (1 - shape)).clip(min=0) ** (1 - 1 / shape) > share
+        low, high = np.where(is_too_heavy, low, shape), np.where(is_too_heavy, shape, high)
+    return high
 
 
 def _points(own: Payments, width: int) -> Floats:
