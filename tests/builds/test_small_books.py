@@ -38,7 +38,7 @@ def test_fallbacks_and_floors_are_counted(odd_names):
         "from marts.scenarios order by tau"
     )
     assert rows == [(1, 2000, 0, True), (0, 0, 2000, True), (0, 0, 0, False)]
-    assert "too low: 100% of policies get no loading" in odd_names.output
+    assert "scenario too low, 100% of policies get no risk loading" in odd_names.output
 
 
 def test_the_users_text_stays_text(odd_names):

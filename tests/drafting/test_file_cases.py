@@ -258,5 +258,8 @@ def test_an_awkward_export_goes_from_init_to_its_prices_after_one_answer(tmp_pat
     }
     counted = "select row_count from marts.data_quality where check_name = 'payments_added_up'"
     assert warehouse.value(counted) == 2 * len(CLAIMS)
-    for caution in ("repeated_id_conflicts, 4 rows", "it's {{ days }} repeats the exposure"):
+    for caution in (
+        "4 rows sharing an id with a row that differs",
+        "it's {{ days }} repeats the exposure",
+    ):
         assert caution in warehouse.output

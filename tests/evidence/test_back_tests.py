@@ -67,6 +67,8 @@ def test_a_gross_miss_stops_the_build_and_warn_publishes_it(tmp_path):
     book = clustered.write(tmp_path, models=models, checks="warn")
     warehouse = build(book, tmp_path / "warehouse")
     assert "A back-test failed. In the training rows, " in warehouse.output
+    assert "So the chance of a claim may be too high. This touches " in warehouse.output
+    assert "Do not sign" in (warehouse.folder / "report.html").read_text()
     failed = warehouse.frame("from marts.back_tests where status = 'fail'")
     assert set(failed["sample"]) == {"training"}
     assert "no_claim_share" in set(failed.check_name)

@@ -178,4 +178,4 @@ def test_100_claims_with_one_10000_times_the_median_and_every_model(tmp_path):
     median = small.value("select avg(quantile) from marts.severity_at(0.5)")
     assert median == pytest.approx(np.exp(7), rel=0.35)
     assert "so it is pooled" in small.output
-    assert "See marts.severity_diagnostics" in small.output
+    assert "as heavy as curve.max_shape allows" in small.output

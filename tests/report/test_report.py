@@ -1,5 +1,7 @@
 """The report, in a browser."""
 
+import re
+
 import pytest
 
 from support.browser import open_report
@@ -44,3 +46,31 @@ def test_the_users_text_stays_text_in_the_report(odd_names):
         assert page.inner_text("h1").startswith(ODD_SETTINGS["name"])
         assert page.input_value("#premium-segment") == ODD_FACTOR
         assert set(page.locator("#premiums .xtick").all_text_contents()) == set(ODD_LEVELS)
+
+
+def test_it_opens_with_a_verdict_and_joins_only_levels_that_have_an_order(demo):
+    def modes(page, segment):
+        page.select_option("#premium-segment", segment)
+        return set(page.evaluate("document.getElementById('premiums').data.map(t => t.mode)"))
+
+    with open_report(demo.folder / "report.html") as page:
+        assert page.locator("h2").all_inner_texts()[:2] == ["No fault found", "Back-tests"]
+        passed = re.search(r"Back-tests: ([\d,]+) passed", demo.output)[1]
+        assert f"All {passed} back-tests passed" in page.inner_text(".verdict")
+        assert modes(page, "region") == {None, "markers"}
+        assert "lines+markers" in modes(page, "driver_age")
+        ticks = page.locator(".xtick, .ytick, .y2tick").all_text_contents()
+        assert "10,000,000" in ticks
+        assert not [tick for tick in ticks if re.fullmatch(r"[\d.]+[kMBG]", tick)]
+
+
+def test_printing_from_a_narrow_window_draws_each_chart_to_fit_its_place(demo):
+    gaps = """
+        [...document.querySelectorAll('.chart')]
+            .map(chart => Math.abs(chart.querySelector('svg').clientWidth - chart.clientWidth))
+    """
+    with open_report(demo.folder / "report.html") as page:
+        page.set_viewport_size({"width": 700, "height": 900})
+        page.evaluate(f"addEventListener('beforeprint', () => {{ window.gaps = {gaps}; }})")
+        assert page.pdf(format="A4").count(b"/Type /Page\n") in range(6, 11)
+        assert max(page.evaluate("window.gaps")) <= 1

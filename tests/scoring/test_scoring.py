@@ -30,7 +30,7 @@ def test_a_file_with_only_factors_is_priced_and_its_strangers_flagged(demo, tmp_
     result = quantariff("score", "q.csv", "--to", "p.csv", "--warehouse", demo.folder, cwd=tmp_path)
     for phrase in (
         "Priced 3,000 quotes",
-        "has_unseen_level, 2 quotes",
+        "2 quotes with a level that the book never had",
         "is_outside_training_range",
     ):
         assert phrase in result.stdout, result.stderr
@@ -119,7 +119,7 @@ def test_spark_matches_duckdb(demo, tmp_path, new_business, master, source, to):
     arguments = (source, "--to", to, "--engine", "spark", "--master", master)
     result = quantariff("score", *arguments, "--warehouse", demo.folder, cwd=tmp_path, timeout=300)
     assert "Priced 3,000 quotes" in result.stdout, result.stderr
-    assert "has_unseen_level, 2 quotes" in result.stdout
+    assert "2 quotes with a level that the book never had" in result.stdout
     if to == "parts":
         assert len(list((tmp_path / to).glob("*.parquet"))) == 2
     on_spark = pd.read_parquet(tmp_path / to).sort_values(KEYS, ignore_index=True)

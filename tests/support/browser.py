@@ -1,4 +1,4 @@
-"""Opens a report in headless Chromium, and fails on any error, request or empty chart."""
+"""Pages in headless Chromium."""
 
 import os
 import shutil
@@ -11,12 +11,18 @@ QUIET = ["--disable-background-networking", "--disable-component-update", "--dis
 
 
 @contextmanager
-def open_report(path):
+def new_page(**options):
     if (chromium := shutil.which("chromium")) is None:
         (pytest.fail if os.environ.get("CI") else pytest.skip)("needs chromium on the PATH")
-    problems = []
     with sync_playwright() as playwright:
-        page = playwright.chromium.launch(executable_path=chromium, args=QUIET).new_page()
+        yield playwright.chromium.launch(executable_path=chromium, args=QUIET).new_page(**options)
+
+
+@contextmanager
+def open_report(path):
+    """Fails on any error, request or empty chart."""
+    problems = []
+    with new_page() as page:
         page.on("console", lambda message: problems.append(message.text))
         page.on("pageerror", problems.append)
         page.on("dialog", lambda dialog: (problems.append("a dialog"), dialog.dismiss()))

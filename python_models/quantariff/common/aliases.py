@@ -96,7 +96,10 @@ NAMES = {
         ]
     },
     "registry": {"common.retired": ["call_with"]},
-    "report.cautions": {"common.retired": ["MEANS_DISAGREE_ABOVE"]},
+    "report.cautions": {
+        "common.retired": ["MEANS_DISAGREE_ABOVE"],
+        "report.model_cautions": ["LARGE_ADJUSTMENT"],
+    },
     "staging.sources": {"staging.raw_tables": ["ID_SEPARATOR", "MEASURES", "joined_id"]},
     "staging.settings": {
         "builds.chosen_book": ["book_to_build"],

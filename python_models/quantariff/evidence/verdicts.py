@@ -1,6 +1,6 @@
 """A missed back-test in words: what was expected, what happened, and what to do."""
 
-from typing import Any
+from typing import Any, NamedTuple
 
 from duckdb import DuckDBPyRelation
 
@@ -15,37 +15,60 @@ CHECK_SEVERITY = (
     "Check the amounts, and try auto for severity and mean_severity. A linear model needs "
     "transform: log on a skewed number, and a freak claim may need cleaning.claim_cap."
 )
+
+
+class Wording(NamedTuple):
+    title: str
+    bears_on: str
+    finding: str
+    fix: str
+
+
 # By the check's name, less any level.
 WORDING = {
-    "claims_per_row": (
+    "claims_per_row": Wording(
+        "Claims in a row that claims, against a year's",
+        "a year's VaR",
         "a row that claims holds {actual:.2f} claims on average, and a year that claims "
         "{expected:.2f}, so the rows' totals do not describe a year",
         COUNT_CLAIMS,
     ),
-    "claim_count": (
+    "claim_count": Wording(
+        "Number of claims",
+        "prices",
         "there were {actual:,.0f} claims, against {expected:,.0f} expected",
         CHECK_FREQUENCY,
     ),
-    "no_claim_share": (
+    "no_claim_share": Wording(
+        "Share of rows with no claim",
+        "the chance of a claim",
         "{actual:.1%} of rows had no claim, against {expected:.1%} expected",
         "Check that the exposure is in years, and try frequency: auto, which allows for claims "
         "that cluster.",
     ),
-    "loss": (
+    "loss": Wording(
+        "Total loss, before balancing",
+        "prices",
         "the loss was {actual:,.0f}, against {expected:,.0f} expected before balancing",
         "Check the exposure and the amounts, and try auto for frequency and mean_severity. A GLM "
         "needs transform: log for a skewed number.",
     ),
-    "limited_mean": (
+    "limited_mean": Wording(
+        "Mean claim, limited at the {level} quantile",
+        "the cost of a usual claim",
         "claims limited to the book's {level} quantile average {actual:,.2f}, against "
         "{expected:,.2f} expected",
         CHECK_SEVERITY,
     ),
-    "claims_above": (
+    "claims_above": Wording(
+        "Share of claims above their {level} quantile",
+        "one claim's VaR",
         "{actual:.1%} of claims passed their {level} quantile, against {expected:.0%} expected",
         CHECK_SEVERITY,
     ),
-    "totals_above": (
+    "totals_above": Wording(
+        "Share of policy totals above their {level} quantile",
+        "the risk loading",
         "{actual:.1%} of the rows that claimed passed the {level} quantile of their total, against "
         "{expected:.0%} expected",
         f"Try frequency: auto. {CHECK_SEVERITY}",
@@ -61,14 +84,36 @@ WORST_FIRST = (
 
 def describe(test: dict[str, Any], with_fix: bool = True) -> str:
     """From a row of marts.back_tests."""
-    name, level = test["check_name"], ""
-    if name not in WORDING:
-        name, level = name.rsplit("_", 1)
-    finding, fix = WORDING[name]
+    name, level = _name_and_level(test["check_name"])
     where = "" if test["segment"] == "portfolio" else f" where {test['segment']} is {test['level']}"
     where += f", for {test['peril']}" if test.get("peril") else ""
-    found = finding.format(actual=test["actual"], expected=test["expected"], level=level)
-    return f"In the {test['sample']} rows{where}, {found}.{f' {fix}' if with_fix else ''}"
+    found = WORDING[name].finding.format(
+        actual=test["actual"], expected=test["expected"], level=level
+    )
+    return f"In the {test['sample']} rows{where}, {found}.{f' {fix(test)}' if with_fix else ''}"
+
+
+def fix(test: dict[str, Any]) -> str:
+    return WORDING[_name_and_level(test["check_name"])[0]].fix
+
+
+def meaning(test: dict[str, Any]) -> str:
+    """For the price."""
+    name, _ = _name_and_level(test["check_name"])
+    is_worse = (test["actual"] > test["expected"]) != (name == "no_claim_share")
+    # Totals that hold more claims than a year's make the year look dearer than it is.
+    is_low = is_worse != (name == "claims_per_row")
+    return f"So {WORDING[name].bears_on} may be too {'low' if is_low else 'high'}."
+
+
+def title(check_name: str) -> str:
+    name, level = _name_and_level(check_name)
+    return WORDING[name].title.format(level=level)
+
+
+def _name_and_level(check_name: str) -> tuple[str, str]:
+    name, _, level = check_name.rpartition("_")
+    return (check_name, "") if check_name in WORDING else (name, level)
 
 
 def with_status(tests: DuckDBPyRelation, status: str) -> list[dict[str, Any]]:

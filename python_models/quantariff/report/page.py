@@ -11,8 +11,10 @@ from typing import Any
 import jinja2
 from duckdb import DuckDBPyConnection
 
+from quantariff.evidence import verdicts
 from quantariff.report.cautions import cautions
-from quantariff.report.queries import MOST_LEVELS_SHOWN, QUERIES
+from quantariff.report.data_findings import finding_title
+from quantariff.report.queries import QUERIES
 from quantariff.warehouse.reading import fetch_rows
 
 
@@ -30,18 +32,19 @@ def write_report(connection: DuckDBPyConnection, path: Path) -> None:
     )
     environment.filters |= {
         "money": _formatter(
-            lambda value: f"{value:,.0f}" if abs(value) >= 100 else f"{value:,.2f}"
+            lambda value: f"{value:,.0f}" if abs(value) >= 100 or not value else f"{value:,.2f}"
         ),
         "count": _formatter("{:,.0f}".format),
         "percent": _formatter("{:.1%}".format),
         "chance": _formatter(_chance),
         "figure": _formatter(lambda value, digits=3: f"{value:,.{digits}f}"),
         "score": _formatter("{:,.6g}".format),
+        "back_test_title": verdicts.title,
+        "finding_title": finding_title,
     }
     page = environment.get_template("report.html").render(
         data=data,
         cautions=cautions(connection),
-        most_levels_shown=MOST_LEVELS_SHOWN,
         plotly=(files("plotly") / "package_data" / "plotly.min.js").read_text(encoding="utf-8"),
         **data,
     )

@@ -17,11 +17,26 @@ QUERIES = {
             max(row_count) filter (check_name = 'holdout') as held_out,
             max(amount) filter (check_name = 'losses_used') as losses,
             (select sum(claim_count)::bigint from marts.policies) as claims,
-            (select max(exposure) from marts.segment_premiums where {BOOK}) as exposure,
-            (select max(levels) from (
-                select count(distinct level) as levels from marts.one_ways group by factor
-            )) as most_levels
+            (select max(exposure) from marts.segment_premiums where {BOOK}) as exposure
         from marts.data_quality
+    """,
+    # Only a number's bands have an order.
+    "factors": f"""
+        select
+            factor as segment, count(distinct level) as levels,
+            least(levels, {MOST_LEVELS_SHOWN}) as shown,
+            sum(exposure) filter ((factor, level) in ({SHOWN})) / sum(exposure) as share_shown,
+            factor in (
+                select column_name from duckdb_columns()
+                where (schema_name, table_name, data_type) = ('marts', 'policies', 'DOUBLE')
+            ) as is_ordered
+        from marts.one_ways group by factor order by factor
+    """,
+    "verdict": """
+        select
+            count(*) as tests, count(*) filter (status = 'fail') as failed,
+            count(*) filter (status = 'pass') as passed
+        from (from marts.back_tests union all by name from marts.peril_back_tests)
     """,
     "scenarios": f"""
         select
@@ -53,6 +68,7 @@ QUERIES = {
     "tariff": "from marts.tariff_summary",
     # A long table shows its levels with most exposure, and a map all its cells that have any.
     "relativities": f"""
+        select *, count(*) over (partition by table_order) as cells
         from marts.tariff_tables where table_order > 0 and (exposure > 0 or factor_2 is null)
         qualify coalesce(lower_1, upper_1, lower_2, upper_2) is not null
             or row_number() over (partition by table_order order by exposure desc, cell_id)

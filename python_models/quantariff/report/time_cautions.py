@@ -2,9 +2,8 @@
 
 from collections.abc import Iterator
 
-from duckdb import DuckDBPyConnection
-
 from quantariff.common.days import DAYS_IN_A_YEAR
+from quantariff.report.stakes import Stakes
 from quantariff.warehouse.reading import fetch_rows, mart_names
 
 # The move, over a triangle's last year, that suggests more to come.
@@ -13,25 +12,35 @@ ONE_CLAIMS_PART = 0.05
 # A trend is plain when it passes both this rate and this many standard errors.
 NOTABLE_RATE, ERRORS = 0.02, 3
 NOTABLE_PRICE_ERROR = 0.03
+MEASURES = {
+    "claim_count": "The number of claims",
+    "share_not_nil": "The share of claims that cost something",
+    "mean_claim": "The mean claim",
+}
 
 
-def about_time(connection: DuckDBPyConnection) -> Iterator[str]:
+def about_time(stakes: Stakes) -> Iterator[str]:
     # Format 1 has none of these marts.
-    if "trends" in mart_names(connection):
-        yield from _about_maturity(connection)
-        yield from _about_trends(connection)
+    if "trends" in mart_names(stakes.connection):
+        yield from _about_maturity(stakes)
+        yield from _about_trends(stakes)
 
 
-def _about_maturity(connection: DuckDBPyConnection) -> Iterator[str]:
-    latest = "select min(period) from marts.experience_by_period where is_immature"
-    [(since,)] = connection.sql(latest).fetchall()
+def _about_maturity(stakes: Stakes) -> Iterator[str]:
+    connection = stakes.connection
+    latest = """
+        select min(period), sum(trended_loss order by period)
+        from marts.experience_by_period where is_immature
+    """
+    [(since, loss)] = connection.sql(latest).fetchall()
     if since:
         is_developed = len(connection.table("marts.development_factors")) > 0
         fix = "Check valuation_date and the factors" if is_developed else "Set development"
         yield (
             f"The periods from {since} look immature{', even as developed' * is_developed}: their "
-            f"claims are too few or too small, which makes every price too low. {fix}, unless "
-            "that is a real change. See marts.experience_by_period."
+            f"claims are too few or too small, which makes every price too low. They hold "
+            f"{stakes.of_losses(loss)} so far. {fix}, unless that is a real change. See "
+            "marts.experience_by_period."
         )
     last_years = """
         from (
@@ -46,9 +55,11 @@ def _about_maturity(connection: DuckDBPyConnection) -> Iterator[str]:
         if abs(move := one["to_ultimate"] - 1) > STILL_DEVELOPING:
             whose = f" for {one['peril']}" if one["peril"] else ""
             yield (
-                f"{one['measure']}{whose} still moves by {move:+.0%} after {one['age_months']} "
-                "months, in the triangle's last year, and nothing is added beyond it. If more is "
-                "to come, give the development factors."
+                f"{MEASURES[one['measure']]}{whose} still moves by {move:+.0%} after "
+                f"{one['age_months']} months, in the triangle's last year, and prices allow for "
+                "nothing beyond it. One more such year would move them by about "
+                f"{stakes.of_expected(abs(move) * stakes.expected_in(peril=one['peril']))}. If "
+                "more is to come, give your own factors under development."
             )
     luckiest = """
         from marts.development_factors where measure = 'mean_claim' and age_to_age is not null
@@ -58,26 +69,36 @@ def _about_maturity(connection: DuckDBPyConnection) -> Iterator[str]:
         if (part := one["largest_change"] or 0) > ONE_CLAIMS_PART:
             whose = f" for {one['peril']}" if one["peril"] else ""
             yield (
-                f"One claim's change moves the amounts' factor{whose} at {one['age_months']} "
-                f"months by {part:.0%}, and every younger claim with it. If that is luck, give the "
-                "factors."
+                f"A single claim moves the development factor{whose} at {one['age_months']} "
+                f"months by {part:.0%}, and so every younger claim. That is up to "
+                f"{stakes.of_expected(part * stakes.expected_in(peril=one['peril']))}. If it was "
+                "luck, give your own factors under development."
             )
 
 
-def _about_trends(connection: DuckDBPyConnection) -> Iterator[str]:
-    for one in fetch_rows(connection, "from marts.trends order by measure desc"):
+def _about_trends(stakes: Stakes) -> Iterator[str]:
+    for one in fetch_rows(stakes.connection, "from marts.trends order by measure desc"):
         rate, applied, error = one["yearly_rate"], one["applied_rate"], one["std_error"]
         found = f"{rate:+.1%} a year (standard error {error:.1%})"
         if abs(rate - applied) > max(NOTABLE_RATE, ERRORS * error):
+            gap = abs(rate - applied) * stakes.expected_loss
+            yearly = f"Each year of that is worth {stakes.of_expected(gap)}."
             if one["measure"] == "frequency":
-                yield f"The frequency moves by {found}. Prices are at its average over the data."
+                yield (
+                    f"The claim frequency moves by {found}, but prices are at its average over "
+                    f"the data. {yearly} If you expect it to last, make the year a control."
+                )
             else:
                 used = f"{applied:+.1%}" if one["trended_to"] else "none"
-                yield f"Claims' size moves by {found}, and inflation is {used}. See marts.trends."
+                yield (
+                    f"The size of claims moves by {found}, but the prices' inflation is {used}. "
+                    f"{yearly} Set inflation.rate to match, or to estimate."
+                )
         elif one["trended_to"] and rate == applied:
             years = abs((one["trended_to"] - one["mean_loss_date"]).days) / DAYS_IN_A_YEAR
             if (spread := years * error / (1 + rate)) > NOTABLE_PRICE_ERROR:
                 yield (
                     f"Inflation is estimated at {found}, which gives every price a standard error "
-                    f"of {spread:.0%}. A rate from an index may be firmer."
+                    f"of {spread:.0%}, or {stakes.money(spread * stakes.expected_loss)} on the "
+                    "book. If an index gives a firmer rate, set inflation.rate to it."
                 )

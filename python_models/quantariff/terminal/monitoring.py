@@ -20,7 +20,7 @@ def describe_monitoring(found: Monitored) -> str:
         f"{found.policies:,} policies, priced with build {found.build_id}. Nothing was published."
     ]
     lines += [
-        f"  - {flag}, {count:,} policies: {FLAG_MEANINGS[flag]}."
+        f"  - {count:,} {'policy' if count == 1 else 'policies'} with {FLAG_MEANINGS[flag]}."
         for flag, count in found.flagged.items()
         if count
     ]

@@ -34,7 +34,7 @@ def summarise(connection: DuckDBPyConnection) -> str:
         _perils(connection),
         _scenarios(connection) or _severity(connection),
         "\n".join(map(printable, _tariff(connection))),
-        "\n".join(["Worth a look:", *found]) if found else "",
+        "\n".join(["Before you sign:", *found]) if found else "",
     ]
     return "\n\n".join(part for part in parts if part)
 
@@ -98,7 +98,10 @@ def _time(connection: DuckDBPyConnection) -> Iterator[str]:
 def _evidence(connection: DuckDBPyConnection) -> Iterator[str]:
     if "back_tests" not in mart_names(connection):
         return
-    counted = "select status, count(*) from marts.back_tests group by status"
+    counted = """
+        select status, count(*)
+        from (from marts.back_tests union all by name from marts.peril_back_tests) group by status
+    """
     tests = dict(connection.sql(counted).fetchall())
     missed = [f"{tests[key]:,} {word}" for key, word in MISSES.items() if key in tests]
     yield ", ".join([f"Back-tests: {tests.get('pass', 0):,} passed", *missed])
@@ -147,7 +150,7 @@ def _scenarios(connection: DuckDBPyConnection) -> str:
         "premium",
         "loading",
         "confidence",
-        "fallbacks",
+        "unloaded policies",
     )
     return format_table(header, rows, [False] + [True] * 7) if rows else ""
 
@@ -162,8 +165,8 @@ def _tariff(connection: DuckDBPyConnection) -> Iterator[str]:
         )
         if (technical := one["technical_deviance"]) and (error := one["deviance_gap_std_error"]):
             yield (
-                f"Its holdout deviance: {one['tariff_deviance'] / technical - 1:+.2%} on the "
-                f"models' (standard error {error / technical:.2%})"
+                f"Its holdout deviance is {one['tariff_deviance'] / technical - 1:+.2%} against "
+                f"the models' (standard error {error / technical:.2%}; lower is better)"
             )
         change, capped = one["indicated_rate_change"], one["capped_rate_change"]
         rate = "" if change is None else f", an indicated rate change of {change:+.1%}"
@@ -220,7 +223,7 @@ def describe_scoring(scored: "Scored", to: Path, seconds: float) -> str:
         f"{seconds:.0f} s ({scored.quotes / seconds:,.0f} a second)."
     ]
     lines += [
-        f"  - {flag}, {_quotes(scored.flagged[flag])}: {meaning}."
+        f"  - {_quotes(scored.flagged[flag])} with {meaning} ({flag})."
         for flag, meaning in FLAG_MEANINGS.items()
         if scored.flagged[flag]
     ]

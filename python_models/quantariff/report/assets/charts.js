@@ -13,7 +13,7 @@ const line = (name, x, y, color, more) => ({ name, x, y, mode: "lines+markers", 
 const dots = (name, x, y, more) => ({ name, x, y, mode: "markers", marker: { color: ACTUAL, size: 8 }, ...more });
 const guide = (name, x, y) => ({ name, x, y, mode: "lines", line: { color: "#8794a1", dash: "dash", width: 1.5 } });
 const errors = (array) => ({ error_y: { array, color: ACTUAL, thickness: 1 } });
-const axis = (text, more) => ({ title: { text, standoff: 8 }, automargin: true, zeroline: false, gridcolor: "#edf0f3", ...more });
+const axis = (text, more) => ({ title: { text, standoff: 8 }, automargin: true, zeroline: false, gridcolor: "#edf0f3", exponentformat: "none", separatethousands: true, ...more });
 const LEVELS = axis("", { type: "category", showgrid: false });
 
 // The template decides which charts a book has, so one with no place is skipped.
@@ -31,24 +31,47 @@ function draw(id, makeTraces, xaxis, yaxis, more) {
   Plotly.react(id, makeTraces(), layout, { displayModeBar: false, responsive: true });
 }
 
-// Lines over bars of volume, which have their own hidden axis.
-function drawOverVolume(id, rows, title, makeLines) {
+const factorOf = (segment) => data.factors.find((factor) => factor.segment === segment);
+const whole = (number) => Math.round(number).toLocaleString("en");
+
+// A line says that one level follows another, so it joins only a number's bands.
+function joinedIfOrdered(trace, isOrdered) {
+  const bands = trace.x.filter((level) => level !== "(missing)").length;
+  if (trace.mode === "markers" || (isOrdered && bands === trace.x.length)) return [trace];
+  const marks = { ...trace, mode: "markers", marker: { ...trace.marker, symbol: "line-ew", size: 14, line: { color: trace.marker.color, width: 3 } } };
+  const joined = { ...trace, mode: "lines", x: trace.x.slice(0, bands), y: trace.y.slice(0, bands), showlegend: false, hoverinfo: "skip" };
+  return isOrdered ? [{ ...trace, mode: "markers" }, joined] : [marks];
+}
+
+// Figures by level over bars of volume, which have their own hidden axis.
+function drawOverVolume(id, rows, title, makeLines, isOrdered = factorOf(rows[0].segment).is_ordered) {
   const x = column(rows, "level").map(asText);
   const volume = { name: "Volume", type: "bar", x, y: column(rows, "exposure"), marker: { color: VOLUME }, showlegend: false };
-  const traces = () => [volume, ...makeLines(x).map((trace) => ({ ...trace, yaxis: "y2" }))];
+  const traces = () => [volume, ...makeLines(x).flatMap((trace) => joinedIfOrdered(trace, isOrdered)).map((trace) => ({ ...trace, yaxis: "y2" }))];
   draw(id, traces, LEVELS, { visible: false, range: [0, 3 * Math.max(...volume.y)] }, {
     yaxis2: axis(title, { overlaying: "y", side: "left", rangemode: "tozero", tickmode: "auto", showgrid: false }),
   });
 }
 
-function onSegment(id, rows, show) {
+function sayWhatIsShown(rows) {
+  const factor = factorOf(rows[0].segment);
+  if (factor.shown === factor.levels) return "";
+  return `The ${factor.shown} largest of ${whole(factor.levels)} levels, which hold ${Math.round(100 * factor.share_shown)}% of the book. The marts have them all.`;
+}
+
+function onSegment(id, rows, show, sayShown = sayWhatIsShown) {
   const select = document.getElementById(id);
   if (!select) return;
   const names = distinct(rows, "segment").sort((a, b) => (a === "portfolio") - (b === "portfolio"));
   names.forEach((name) => select.add(new Option(name, name)));
-  // It opens on the factor with most levels, which has most to show.
-  select.value = names.reduce((a, b) => (where(rows, "segment", b).length > where(rows, "segment", a).length ? b : a));
-  select.onchange = () => show(where(rows, "segment", select.value));
+  // It opens on the factor that has most levels and still shows them all.
+  const size = (name) => (sayShown(where(rows, "segment", name)) ? 0.5 : where(rows, "segment", name).length * (name !== "portfolio"));
+  select.value = names.reduce((a, b) => (size(b) > size(a) ? b : a));
+  select.onchange = () => {
+    const own = where(rows, "segment", select.value);
+    document.getElementById(`${id}-note`).textContent = sayShown(own);
+    show(own);
+  };
   select.onchange();
 }
 
@@ -64,7 +87,7 @@ onSegment("premium-segment", data.premiums, (rows) => {
 
 onSegment("tariff-table", data.relativities.map((row) => ({ ...row, segment: row.table_name, level: row.level_1 })), (rows) => {
   if (rows[0].factor_2 === null) {
-    return drawOverVolume("relativities", rows, "Relativity", (x) => [line("Relativity", x, column(rows, "relativity"), MODEL)]);
+    return drawOverVolume("relativities", rows, "Relativity", (x) => [line("Relativity", x, column(rows, "relativity"), MODEL)], rows.some((row) => (row.lower_1 ?? row.upper_1) !== null));
   }
   const [x, y] = ["level_1", "level_2"].map((name) => rows.map((row) => asText(row[name] ?? "")));
   // A band's place is its bound's, since some bands of a row may have no exposure.
@@ -74,10 +97,10 @@ onSegment("tariff-table", data.relativities.map((row) => ({ ...row, segment: row
     color: column(rows, "relativity"), colorscale: [[0, MODEL], [0.5, "#d5dbe1"], [1, "#a8434b"]], cmid: 1, showscale: true,
     size: rows.map((row) => 4 + 20 * Math.sqrt(row.exposure / most)), opacity: 1,
   };
-  const text = rows.map((row) => `${row.relativity}, on ${Math.round(row.exposure).toLocaleString("en")} years`);
+  const text = rows.map((row) => `${row.relativity}, on ${whole(row.exposure)} years`);
   const side = (n) => ({ ...LEVELS, title: { text: asText(rows[0][`factor_${n}`]) }, categoryarray: order(n) });
   draw("relativities", () => [{ x, y, text, marker, mode: "markers", name: "" }], side(1), side(2), { showlegend: false });
-});
+}, (rows) => (rows.length < rows[0].cells ? `The ${rows.length} largest of ${whole(rows[0].cells)} cells. marts.tariff_tables has them all.` : ""));
 if (data.relativities.length) {
   const select = document.getElementById("tariff-table");
   select.selectedIndex = 0;
@@ -154,10 +177,10 @@ draw("confidence", () => [
 draw("ilfs", () => [
   line("Model", column(data.ilfs, "policy_limit"), column(data.ilfs, "ilf"), MODEL),
   dots("Data", column(data.ilfs, "policy_limit"), column(data.ilfs, "observed_ilf")),
-], axis("Limit", { type: "log", tickvals: column(data.ilfs, "policy_limit"), tickformat: "~s" }), axis("ILF"));
+], axis("Limit", { type: "log", tickvals: column(data.ilfs, "policy_limit"), tickformat: ",~f" }), axis("ILF"));
 
 const [claims, largest, total] = ["per_claim", "occurrence", "aggregate"].map((curve) => where(data.exceedance, "curve", curve));
-const AMOUNTS = { type: "log", tickformat: "~s", dtick: "D2" };
+const AMOUNTS = { type: "log", tickformat: ",~f", dtick: "D2" };
 draw("claim-exceedance", () => [
   line("Model", column(claims, "amount"), column(claims, "exceedance_prob"), MODEL),
   dots("Data", column(claims, "amount"), column(claims, "observed_prob")),
@@ -166,7 +189,7 @@ draw("claim-exceedance", () => [
 draw("return-periods", () => [
   line("Total loss", column(total, "return_period"), column(total, "amount"), MODEL),
   line("Largest claim", column(largest, "return_period"), column(largest, "amount"), SERIES[1]),
-], axis("Return period, in repeats of the exposure earned", { type: "log", tickvals: [2, 5, 10, 20, 50, 100, 200, 500, 1000] }), axis("Amount", AMOUNTS));
+], axis("Exceeded once in this many repeats of the book's exposure", { type: "log", tickvals: [2, 5, 10, 20, 50, 100, 200, 500, 1000] }), axis("Amount", AMOUNTS));
 
 draw("calibration", () => {
   const rows = where(data.calibration, "basis", "per_claim");
@@ -188,15 +211,17 @@ for (const [id, slot, title] of [["frequency-lift", "frequency", "Claims per yea
   ], axis("Decile of the prediction", { dtick: 1 }), axis(title, { rangemode: "tozero" }));
 }
 
+const weightOf = (factor) => column(where(data.importance, "factor", factor), "share").reduce((a, b) => a + b);
+const leading = distinct(data.importance, "factor").sort((a, b) => weightOf(a) - weightOf(b)).slice(-12);
 draw("importance", () => distinct(data.importance, "slot").map((slot, i) => {
-  const rows = where(data.importance, "slot", slot).slice(-12);
+  const rows = where(data.importance, "slot", slot).filter((row) => leading.includes(row.factor));
   return { name: slot.replace("_", " "), type: "bar", orientation: "h", y: column(rows, "factor").map(asText), x: column(rows, "share"), marker: { color: SERIES[i] } };
-}), axis("Share of the rise in deviance when it is shuffled", { tickformat: ".0%" }), LEVELS);
+}), axis("Share of the accuracy that is lost without it", { tickformat: ".0%" }), { ...LEVELS, categoryarray: leading.map(asText), dtick: 1 });
 
 draw("tail-qq", () => {
   const ends = [0, Math.max(...column(data.tail_qq, "theoretical"))];
   return [guide("A tail that fits", ends, ends), dots("Claims", column(data.tail_qq, "theoretical"), column(data.tail_qq, "observed"), { marker: { color: ACTUAL, size: 5 } })];
-}, axis("Exponential quantile"), axis("The claim's cumulative hazard"));
+}, axis("Expected rarity (exponential quantile)"), axis("Actual rarity"));
 
 draw("stability", () => {
   const x = column(data.stability, "threshold_level");
@@ -204,4 +229,14 @@ draw("stability", () => {
     line("Published", x, column(data.stability, "published_shape"), MODEL),
     dots("Holdout, with two standard errors", x, column(data.stability, "shape"), errors(data.stability.map((row) => 2 * row.shape_std_error))),
   ];
-}, axis("Threshold level"), axis("Shape"));
+}, axis("Quantile where the tail starts"), axis("Shape"));
+
+// A chart keeps the width that it was drawn at, so each is drawn again for the paper.
+function fitCharts(isPrinting) {
+  document.documentElement.classList.toggle("printing", isPrinting);
+  for (const chart of document.querySelectorAll(".chart")) {
+    Plotly.relayout(chart, { width: isPrinting ? chart.clientWidth : null });
+  }
+}
+window.addEventListener("beforeprint", () => fitCharts(true));
+window.addEventListener("afterprint", () => fitCharts(false));

@@ -1,0 +1,264 @@
+"""Each row of marts.data_quality in words: what was found, and for a caution what to do."""
+
+from collections.abc import Iterator
+from typing import Any, NamedTuple
+
+from quantariff.report.stakes import Stakes
+from quantariff.warehouse.reading import fetch_rows
+
+CLAIM, POLICY, ROW = ("claim", "claims"), ("policy", "policies"), ("row", "rows")
+PERIOD = ("period of cover", "periods of cover")
+TOO_LOW = "so no price covers them"
+NOT_FITTED = "They are priced, but the models do not learn from them."
+CHECK_DATES = "Correct the dates in the file."
+
+
+class Finding(NamedTuple):
+    things: tuple[str, str]
+    # Follows the things, and suits one of them or many.
+    which: str
+    # Empty for what every sound book has, which needs no caution.
+    advice: str = ""
+    amount_is: str = "worth"
+
+
+def _of_policies(which: str, advice: str = "", things: tuple[str, str] = POLICY) -> Finding:
+    return Finding(things, which, advice, "with claims of")
+
+
+FINDINGS = {
+    "policies_read": _of_policies("read"),
+    "losses_read": Finding(CLAIM, "read"),
+    "losses_used": Finding(CLAIM, "used"),
+    "holdout": _of_policies("held out"),
+    "losses_other_snapshots": Finding(ROW, "with an earlier or later value of a claim"),
+    "payments_added_up": Finding(ROW, "with a further payment on a claim"),
+    "development_added": Finding(CLAIM, "developed to their final value"),
+    "inflation_added": Finding(CLAIM, "moved by inflation"),
+    "inflation_claims_added": Finding(CLAIM, "added for inflation"),
+    "losses_outside_terms": Finding(CLAIM, "partly outside the terms"),
+    "period_past_valuation": _of_policies("running past the valuation date", things=PERIOD),
+    "totals_and_notes": Finding(
+        ROW, "of totals or notes", "They were skipped. Check that none is a real record."
+    ),
+    "development_without_date": Finding(
+        CLAIM,
+        "with no date",
+        "They are taken as final, which underprices any that are still open. Give them dates.",
+    ),
+    "inflation_without_date": Finding(
+        CLAIM, "with no date", "No inflation was added to them. Give them dates."
+    ),
+    "losses_above_cap": Finding(
+        CLAIM,
+        "above your claim cap",
+        "No price covers that excess. Add a large-loss load for it, or raise cleaning.claim_cap.",
+        "by a total of",
+    ),
+    "losses_above_limit": Finding(
+        CLAIM,
+        "paid above the policy's limit",
+        "No price covers that excess. Check the limits, and whether the amounts include costs or "
+        "are ground-up.",
+        "by a total of",
+    ),
+    "losses_under_deductible": Finding(
+        CLAIM,
+        "at or under the deductible",
+        "They pay nothing, and are not counted. If the amounts are payments, set amounts: net.",
+    ),
+    "losses_not_covered": Finding(
+        CLAIM,
+        "on a peril that the policy did not cover",
+        f"They were left out, {TOO_LOW}. Check the column that says who is covered.",
+    ),
+    "losses_after_valuation": Finding(
+        CLAIM,
+        "not yet known on the valuation date",
+        "They were left out. If they should count, set a later valuation_date.",
+    ),
+    "losses_outside_periods": Finding(
+        CLAIM,
+        "on a day when the policy was not on cover",
+        f"They were left out, {TOO_LOW}. Check the dates, and look for missing periods.",
+    ),
+    "losses_without_policy": Finding(
+        CLAIM,
+        "with no matching policy",
+        f"They were left out, {TOO_LOW}. If they are this book's, correct their policy ids.",
+    ),
+    "losses_negative": Finding(
+        CLAIM,
+        "with a negative amount",
+        "They were left out, so prices are before those recoveries. To price net of them, take "
+        "each off its claim in the file.",
+    ),
+    "losses_nil": Finding(
+        CLAIM,
+        "with an amount of 0",
+        "They are not counted, which is right if they closed at nil. If they are still open, add "
+        "their reserves.",
+    ),
+    "losses_without_amount": Finding(
+        CLAIM,
+        "with no amount",
+        f"They are not counted, {TOO_LOW}. If they cost something, fill in the amounts.",
+    ),
+    "repeated_id_copies": Finding(
+        ROW,
+        "repeating an earlier row",
+        "Only the first of each counts. If they are separate records, give each its own id.",
+    ),
+    "repeated_id_conflicts": Finding(
+        ROW,
+        "sharing an id with a row that differs",
+        f"All were left out, {TOO_LOW}. Keep the right row of each.",
+    ),
+    "claims_with_placeholder_date": Finding(
+        CLAIM,
+        "with a placeholder date, such as 1900-01-01",
+        f"The date is taken as missing. {CHECK_DATES}",
+    ),
+    "claims_reported_before_loss": Finding(
+        CLAIM,
+        "reported before the loss",
+        f"They are taken as reported on the day of the loss. {CHECK_DATES}",
+    ),
+    "claims_with_period_guessed": Finding(
+        CLAIM,
+        "with no loss date, on a policy with several periods",
+        "Their period was guessed, so they may count under the wrong factors. Give them dates.",
+    ),
+    "policy_with_placeholder_date": _of_policies(
+        "with a placeholder date, such as 9999-12-31",
+        f"The date is taken as missing. {CHECK_DATES}",
+    ),
+    "period_without_start": _of_policies("with no start", f"{NOT_FITTED} {CHECK_DATES}", PERIOD),
+    "period_ends_before_start": _of_policies(
+        "ending before the start", f"{NOT_FITTED} {CHECK_DATES}", PERIOD
+    ),
+    "period_without_end": _of_policies(
+        "with no end",
+        "They run until the next period or the valuation date. If they ended sooner, prices are "
+        "too low: give their ends.",
+        PERIOD,
+    ),
+    "period_overlapped": _of_policies(
+        "overlapping another of the same policy",
+        "A shared day counts once, in the period that starts last. If each shares just one day, "
+        "set policies.end_is_exclusive.",
+        PERIOD,
+    ),
+    "group_split_by_holdout": _of_policies(
+        "in a group that is partly held out",
+        "That flatters the holdout's scores. Make holdout.column keep each group together.",
+    ),
+    "claim_count_disagrees": _of_policies(
+        "stating another claim count than the number of paid claims",
+        "The paid claims were counted. If some are missing from the file, prices are too low: "
+        "add them.",
+    ),
+    "claim_amount_disagrees": Finding(
+        POLICY,
+        "stating another total than the claims file",
+        "The claims file was used. Check that both were extracted on the same day.",
+        "by a net",
+    ),
+    "claim_count_above_cap": _of_policies(
+        "with more claims than cleaning.max_claim_count",
+        "Their cost stays in the prices, but moves the relativities less. Check that the counts "
+        "are real.",
+    ),
+    "exposure_zero": _of_policies("with an exposure of 0", f"{NOT_FITTED} Check their exposure."),
+    "exposure_negative": _of_policies(
+        "with a negative exposure",
+        f"{NOT_FITTED} If they are cancellations, take each off the row that it cancels.",
+    ),
+    "exposure_missing": _of_policies("with no exposure", f"{NOT_FITTED} Fill in their exposure."),
+    "exposure_below_minimum": _of_policies(
+        "with less exposure than cleaning.min_exposure",
+        f"{NOT_FITTED} If a claim often ends the cover, that lowers prices: lower the minimum.",
+    ),
+    "charged_premium_unusable": _of_policies(
+        "with a charged premium that is missing, 0 or negative",
+        "They are left out wherever new prices are compared with charged ones. Fill it in.",
+    ),
+    "no_peril_covered": _of_policies(
+        "covering no peril", "They are priced at 0. Check the columns that say who is covered."
+    ),
+    "deductible_below_data": _of_policies(
+        "with a lower deductible than any that the models saw",
+        "They are priced too low, since losses that small were never recorded. Price them by hand.",
+    ),
+    "limit_above_data": _of_policies(
+        "with a higher limit than any that the models saw",
+        "The extra cover is priced by extending the tail. Compare it with a market ILF.",
+    ),
+    "factor_missing": _of_policies(
+        "with a factor missing",
+        "A missing category is priced as a level of its own, and a missing number as the median. "
+        "Fill them in if you can.",
+    ),
+    "level_pooled": _of_policies(
+        "in a level with too few claims for a price of its own",
+        "The rare levels share one price. If you know that they differ, group them with similar "
+        "levels in the file.",
+    ),
+    "level_unseen": _of_policies(
+        "in a level that the models never saw",
+        "They are priced as a rare level, or as the wider group that the level is within. Check "
+        "for misspelt levels.",
+    ),
+    "outside_training_range": _of_policies(
+        "with a number outside the range that the models saw",
+        "They are priced at the nearest end of the range. Check that the values are real.",
+    ),
+}
+# These name a date or a column in their action, so the action is the caution.
+ON_THE_WHOLE_BOOK = {
+    "valuation_date_inferred": (
+        "A valuation date that was not given",
+        "The valuation date was {action}. A later one would add exposure, and lower every price.",
+    ),
+    "id_part_repeats": (
+        "Rows that share part of an id",
+        "{rows:,} {action}. No price is wrong for it, but the holdout is a weaker test.",
+    ),
+    "factor_may_leak": (
+        "A factor that may be known only after the claim",
+        "The factor {action}. If it is not known when you quote, every price is wrong.",
+    ),
+    "factor_may_be_exposure": (
+        "A factor that may be the exposure",
+        "The factor {action}. If it is the exposure, prices are not for one year of cover.",
+    ),
+}
+
+
+def finding_title(check_name: str) -> str:
+    if check_name in ON_THE_WHOLE_BOOK:
+        return ON_THE_WHOLE_BOOK[check_name][0]
+    finding = FINDINGS[check_name]
+    return f"{finding.things[1].capitalize()} {finding.which}"
+
+
+def about_data(stakes: Stakes) -> Iterator[str]:
+    """What bears on every price first, and then the most money first."""
+    found = "from marts.data_quality where row_count > 0 order by abs(amount) desc, check_name"
+    checks = fetch_rows(stakes.connection, found)
+    for check in checks:
+        if wording := ON_THE_WHOLE_BOOK.get(check["check_name"]):
+            yield wording[1].format(action=check["action"], rows=check["row_count"])
+    for check in checks:
+        if (finding := FINDINGS.get(check["check_name"])) and finding.advice:
+            yield _caution(finding, check, stakes)
+
+
+def _caution(finding: Finding, check: dict[str, Any], stakes: Stakes) -> str:
+    count = check["row_count"]
+    found = f"{count:,} {finding.things[count > 1]} {finding.which}"
+    if check["amount"]:
+        found += f", {finding.amount_is} {stakes.of_losses(check['amount'])}"
+    elif finding.amount_is == "with claims of":
+        found += ", with no claims"
+    return f"Found {found}. {finding.advice}"

@@ -1,0 +1,125 @@
+"""Where the prices rest on few claims, or on a model that was cut short."""
+
+from collections.abc import Iterator
+
+from quantariff.report.stakes import Stakes
+from quantariff.warehouse.reading import fetch_rows, has_perils, mart_names
+
+LARGE_ADJUSTMENT = 1.25
+NOTABLE_SHARE_BEYOND_DATA = 0.02
+NOTABLE_SHARE_AT_BOUND = 0.005
+LOSSES = {"per_claim": "one claim", "per_policy": "a year's total"}
+
+
+def about_models(stakes: Stakes) -> Iterator[str]:
+    for about in (_about_perils, _about_fits, _about_tails, _about_segments):
+        yield from about(stakes)
+
+
+def _about_perils(stakes: Stakes) -> Iterator[str]:
+    if "perils" not in mart_names(stakes.connection):
+        return
+    for peril in fetch_rows(stakes.connection, "from marts.perils order by peril"):
+        name, count, expected = peril["peril"], peril["training_claims"], peril["expected_loss"]
+        if peril["is_simple"]:
+            basis = "its own claims" if count else "half a claim, of the other perils' size"
+            yield (
+                f"The peril {name} has too few training claims for factors ({count:,}), so every "
+                f"policy pays one rate for it, from {basis}. That is "
+                f"{stakes.of_expected(expected)}. Check it against a market rate, or merge it with "
+                "a similar peril."
+            )
+        share = peril["share_beyond_data"]
+        if share > NOTABLE_SHARE_BEYOND_DATA and not peril["is_balanced"]:
+            whose = f" for {name}" if has_perils(stakes.connection) else ""
+            yield (
+                f"Unlimited cover{whose} goes above every limit in the data, and that part costs "
+                f"{stakes.of_expected(share * expected)}. It comes from the fitted tail, not from "
+                "what was paid. Compare it with what reinsurance would cost."
+            )
+
+
+def _about_fits(stakes: Stakes) -> Iterator[str]:
+    board, parameters = "model_leaderboard", "model_parameters"
+    if has_perils(stakes.connection):
+        board, parameters = "peril_leaderboard", "peril_parameters"
+    noted = f"from marts.{board} where is_published and note is not null"
+    for model in fetch_rows(stakes.connection, noted):
+        whose = model.get("peril") or LOSSES[model["basis"]]
+        yield (
+            f"Every risk has the same tail shape for {whose}: {model['model']} has "
+            f"{model['note']}. The expected loss does not change, but TVaR and ILFs differ less "
+            "between risks. More years of claims would let it vary."
+        )
+    large = f"""
+        from marts.{parameters}
+        where is_published and basis = 'per_claim' and value > {LARGE_ADJUSTMENT}
+            and parameter in ('large_claim_loading', 'balance_factor')
+    """
+    for adjustment in fetch_rows(stakes.connection, large):
+        peril, factor = adjustment.get("peril"), adjustment["value"]
+        added = stakes.expected_in(peril=peril) * (1 - 1 / factor)
+        cause = "A few very large claims add"
+        if adjustment["parameter"] == "balance_factor":
+            cause = "Matching the total that was paid adds"
+        yield (
+            f"{cause} {factor - 1:.0%} to the mean claim{f' for {peril}' if peril else ''}, which "
+            f"is about {stakes.of_expected(added)}. Other years could give a very different "
+            "figure. Check the largest claims, or set cleaning.claim_cap and load for them apart."
+        )
+
+
+def _about_tails(stakes: Stakes) -> Iterator[str]:
+    curves = fetch_rows(stakes.connection, "from marts.severity_diagnostics order by basis")
+    most = max(curves, key=lambda curve: curve["share_at_shape_bound"])
+    if (share := most["share_at_shape_bound"]) >= NOTABLE_SHARE_AT_BOUND:
+        yield (
+            f"For {share:.0%} of risks, the tail of {LOSSES[most['basis']]} is as heavy as "
+            "curve.max_shape allows. That setting, not the data, then decides their TVaR"
+            f"{_tvar(stakes)}. Build with another value to see how far it moves. See "
+            "marts.severity_diagnostics."
+        )
+    for curve in curves:
+        if curve["basis"] == "per_claim" and curve.get("totals_of_several"):
+            yield (
+                f"The size of one claim rests on {curve['single_claims']:,} claims of known size "
+                f"and {curve['totals_of_several']:,} totals of several, which hide the large ones. "
+                f"The expected loss is sound, but ILFs and TVaR are less sure{_tvar(stakes)}. "
+                "Supply a claims file if you have one."
+            )
+
+
+def _tvar(stakes: Stakes) -> str:
+    highest = """
+        select alpha, tvar from marts.segment_tail_risk
+        where segment = 'portfolio' and basis = 'per_claim' order by alpha desc limit 1
+    """
+    return "".join(
+        f" (one claim's TVaR at {one['alpha']:g} averages {stakes.money(one['tvar'])})"
+        for one in fetch_rows(stakes.connection, highest)
+    )
+
+
+def _about_segments(stakes: Stakes) -> Iterator[str]:
+    levels = stakes.connection.table("features.segment_levels")
+    # Format 1 details them all.
+    if "is_detailed" not in levels.columns:
+        return
+    plain = levels.filter("is_segment and not is_detailed").aggregate("segment, count(*)")
+    if named := [f"{name} ({count:,} levels)" for name, count in plain.order("segment").fetchall()]:
+        yield (
+            f"No total loss or thin-segment fit was made by level of {', '.join(named)}, to save "
+            "time. No premium is affected. To get them, list every segment that you want under "
+            "segments."
+        )
+    unfitted = """
+        select segment from features.segment_levels
+        anti join features.segment_claims using (segment_id)
+        where is_detailed group by segment, factor order by len(factor), factor
+    """
+    if names := [name for (name,) in stakes.connection.sql(unfitted).fetchall()]:
+        more = f" or the {len(names) - 1:,} factors after it" if len(names) > 1 else ""
+        yield (
+            f"To save time, no thin segment of {names[0]}{more} was refitted. No premium is "
+            "affected. To get them, list the segments that you want under segments."
+        )
