@@ -13,10 +13,22 @@ DEVELOPING := .venv/.developing
 TORCH := $(shell grep '^torch==' requirements.lock)
 TORCH_INDEX ?= https://download.pytorch.org/whl/cpu
 
-.PHONY: demo check quick-test test lint bench lock cpu-torch
+# Superset pins other versions of many libraries, so it has an environment of its own.
+SUPERSET := .superset/venv
+SUPERSET_HOME ?= .superset/home
+WAREHOUSE ?= warehouse
+PORT ?= 8088
+
+.PHONY: demo dashboard check quick-test test dashboard-test lint bench reference lock cpu-torch
 
 demo: $(INSTALLED)
 	$(BIN)/quantariff demo
+
+dashboard: $(INSTALLED)
+	@$(BIN)/quantariff export --superset "$(SUPERSET_HOME)/dashboard.zip" --warehouse "$(WAREHOUSE)"
+	@$(MAKE) --no-print-directory --silent $(SUPERSET)/.installed
+	@exec $(SUPERSET)/bin/python dashboard/serve.py "$(SUPERSET_HOME)/dashboard.zip" \
+		--home "$(SUPERSET_HOME)" --port $(PORT)
 
 check: lint quick-test
 
@@ -25,6 +37,9 @@ quick-test: $(DEVELOPING)
 
 test: $(DEVELOPING)
 	$(PYTEST)
+
+dashboard-test: $(DEVELOPING) $(SUPERSET)/.installed
+	$(BIN)/pytest -m superset tests/outputs/superset
 
 lint: $(DEVELOPING)
 	$(BIN)/ruff check .
@@ -35,6 +50,9 @@ lint: $(DEVELOPING)
 
 bench: $(INSTALLED)
 	$(BIN)/python benchmarks/whole_job.py
+
+reference: $(INSTALLED)
+	$(BIN)/python docs/write_reference.py
 
 # Resolves pyproject.toml afresh and pins the result.
 lock:
@@ -57,6 +75,12 @@ $(INSTALLED): requirements.lock pyproject.toml
 	@echo "Installing the locked dependencies into .venv (a few minutes the first time)"
 	@$(MAKE) --no-print-directory cpu-torch
 	$(PIP) --editable .
+	touch $@
+
+$(SUPERSET)/.installed: dashboard/requirements.lock
+	$(PYTHON) -m venv --clear $(SUPERSET)
+	@echo "Installing Superset into $(SUPERSET) (900 MB, and a few minutes the first time)"
+	$(SUPERSET)/bin/pip install --quiet --no-compile --no-deps --requirement $<
 	touch $@
 
 $(DEVELOPING): $(INSTALLED)

@@ -13,6 +13,7 @@ from support import (
     small_policies,
     write_book,
 )
+from support.bundles import exported
 from support.known_books import BOOKS, KINDS
 from support.simulation import simulated_totals
 
@@ -109,6 +110,10 @@ def test_nil_and_negative_rows_of_a_claims_only_book_are_no_claims(tmp_path):
     }
     warehouse = build(write_book(tmp_path, settings, claims=claims), tmp_path)
     assert "400 claims and no policies" in warehouse.output
+    assert "Found 40 claims with a negative amount, worth -200 (" in warehouse.output
+    dashboard, left_out = exported(warehouse.folder, tmp_path)
+    assert "Premium for one year" in left_out and "Tail risk of one claim" not in left_out
+    assert all(dashboard.rows(title) for title in dashboard.charts)
     counted = dict(warehouse.rows("select check_name, row_count from marts.data_quality"))
     assert (counted["losses_nil"], counted["losses_negative"]) == (1560, 40)
     assert counted["exposure_zero"] == 0

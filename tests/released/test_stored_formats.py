@@ -9,11 +9,13 @@ from quantariff.common.layout import FORMAT_VERSION
 from quantariff.evidence.scores import holdout_scores
 from quantariff.fits.inputs import Risks
 from quantariff.fits.store import StoredModels
+from quantariff.report.cautions import cautions
 from quantariff.scoring import Tariff
 from quantariff.terminal.summary import summarise
 from quantariff.warehouse import releases
 from quantariff.warehouse.reading import fetch_rows, mart_names, open_warehouse
 from support import ROOT, Warehouse, assert_scores_its_own_policies, quantariff
+from support.bundles import exported
 
 
 def unpack(version, folder):
@@ -39,6 +41,14 @@ def test_every_mart_opens_and_new_quotes_get_the_stored_premiums(stored):
         ]
     assert sum(map(bool, counts)) > 30
     assert_scores_its_own_policies(stored)
+
+
+def test_it_gets_a_dashboard_and_its_cautions(stored, tmp_path):
+    dashboard, _ = exported(stored.folder, tmp_path)
+    assert len(dashboard.charts) >= 10
+    assert all(dashboard.rows(title) for title in dashboard.charts)
+    with open_warehouse(stored.folder) as connection:
+        assert cautions(connection)
 
 
 def test_every_stored_model_still_earns_its_stored_score(stored):

@@ -27,7 +27,7 @@ def export(
     marts: Sequence[str] = (),
     on_note: Callable[[str], None] = lambda note: None,
 ) -> None:
-    """To an .xlsx file, a folder of CSV files, or for one mart a .csv file. The default is all."""
+    """Write marts, by default all, to an .xlsx file or a folder of CSV files, or one to a .csv."""
     to, suffix = Path(to), Path(to).suffix.lower()
     with open_warehouse(Path(warehouse)) as connection:
         known = mart_names(connection)

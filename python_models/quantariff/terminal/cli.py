@@ -84,10 +84,13 @@ def _parser() -> argparse.ArgumentParser:
     score.add_argument("--master", metavar="URL", help="Spark's master (default: local[*])")
     _add_file_flags(score)
 
-    export = command("export", "write marts as xlsx or CSV, or the tariff for deployment")
+    export = command("export", "write marts as xlsx or CSV, the tariff, or a Superset dashboard")
     export.add_argument("--to", type=Path, help="an .xlsx file, or a folder for CSV")
     export.add_argument(
         "--tariff", type=Path, metavar="DIR", help="a folder for the tariff as SQL, xlsx and CSV"
+    )
+    export.add_argument(
+        "--superset", type=Path, metavar="FILE.zip", help="a dashboard for Superset to import"
     )
     export.add_argument("--mart", action="append", default=[], help="only this mart; repeatable")
 

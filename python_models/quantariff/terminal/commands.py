@@ -109,11 +109,18 @@ def score(options: Namespace) -> None:
 
 
 def export(options: Namespace) -> None:
-    folder = getattr(options, "tariff", None)
-    if options.to is None and (options.mart or folder is None):
+    folder, bundle = (getattr(options, name, None) for name in ("tariff", "superset"))
+    if options.to is None and (options.mart or (folder is None and bundle is None)):
         raise InputError(
-            "Say where to export. Give --to for the marts, or --tariff for the tariff."
+            "Say where to export. Give --to for the marts, --tariff for the tariff, or --superset "
+            "for a dashboard."
         )
+    if bundle is not None:
+        from quantariff.outputs.superset import export_superset
+
+        if left_out := export_superset(bundle, options.warehouse):
+            print(f"This book has no data for these charts: {'; '.join(left_out)}.")
+        print(f"Wrote {bundle}, for Superset to import.")
     if folder is not None:
         from quantariff.outputs.tariff_files import export_tariff
 
