@@ -1,6 +1,7 @@
 """The tree is as the manual shows it, and every mart is housed, described and keyed."""
 
 import re
+import runpy
 import tomllib
 from itertools import pairwise
 
@@ -75,3 +76,18 @@ def test_a_mart_gives_each_column_a_unit_and_tests_its_key_if_it_is_stored(path)
     assert all(column["config"]["meta"]["unit"] for column in model["columns"])
     if "materialized" not in path.read_text()[:50] + str(model.get("config")):
         assert any("unique_key" in test for test in model["data_tests"])
+
+
+def test_the_python_reference_is_what_the_docstrings_say():
+    written = runpy.run_path(ROOT / "docs" / "write_reference.py")["reference"]()
+    assert (ROOT / "docs" / "python.md").read_text() == written, "Run `make reference`."
+
+
+def test_every_link_in_the_manual_leads_to_a_page_and_a_heading():
+    for page in (ROOT / "README.md", *(ROOT / "docs").glob("*.md")):
+        for file, anchor in re.findall(r"\]\(([\w./-]*)(?:#([\w-]+))?\)", page.read_text()):
+            target = page.parent / file if file else page
+            assert target.exists(), (page.name, file)
+            headings = re.findall(r"^#+ (.*)", target.read_text(), re.M) if anchor else [""]
+            anchors = [re.sub(r"[^\w -]", "", one.lower()).replace(" ", "-") for one in headings]
+            assert anchor in anchors, (page.name, file, anchor)

@@ -35,7 +35,11 @@ def verify(
     on_step: Callable[[Step], None] = lambda step: None,
     on_change: Callable[[str], None] = lambda change: None,
 ) -> Verification:
-    """Refits everything and publishes nothing. `on_change` hears of each change before that."""
+    """Refit the published release from nothing and compare every mart, without publishing.
+
+    The result's `is_proved` says whether they agree. `on_change` is first told of each input,
+    setting or version that has changed.
+    """
     warehouse = Path(warehouse)
     with open_warehouse(warehouse) as published:
         old = stored_identity(published)

@@ -35,7 +35,10 @@ class Monitored:
 
 
 def monitor(book: Path | str, warehouse: Path | str = "warehouse") -> Monitored:
-    """Prices the book file's policies with the published models. Raises InputError."""
+    """Compare a later book's claims with what the published models expect of its policies.
+
+    The result's `checks` has every comparison, and its `findings` those that have moved.
+    """
     tariff = Tariff.load(warehouse)
     with open_warehouse(Path(warehouse)) as connection:
         published = Published.read(connection)

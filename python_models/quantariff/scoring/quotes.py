@@ -47,7 +47,10 @@ def score(
     on_progress: Callable[[int, int], None] = lambda done, total: None,
     **file_options: Any,
 ) -> Scored:
-    """`to` is Parquet, CSV or xlsx. `file_options` are those of a file in a book file."""
+    """Price a file of quotes into `to`, which is Parquet, CSV or xlsx.
+
+    `file_options`, such as `decimal`, say how the file is written, as they do in a book file.
+    """
     require_known_suffix(Path(to))
     tariff = Tariff.load(warehouse)
     reader, _ = open_quotes(tariff, data_file(file, file_options), Path(to), id)

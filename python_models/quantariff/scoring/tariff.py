@@ -45,7 +45,7 @@ TABLES = {
 
 @dataclass(frozen=True)
 class Tariff:
-    """Plain data, so that it can be sent to other processes. Threads may share one."""
+    """The published models, ready to price quotes. Threads may share one, and it pickles."""
 
     build_id: str
     book: Book
@@ -57,6 +57,7 @@ class Tariff:
 
     @classmethod
     def load(cls, warehouse: Path | str = "warehouse") -> Self:
+        """Read the warehouse's current release. Later builds do not change this one."""
         with open_warehouse(Path(warehouse)) as connection:
             book = read_book(connection.table("staging.book_settings"))
             if book.is_claims_only:
@@ -95,7 +96,7 @@ class Tariff:
         return _flags(self.book)
 
     def price(self, quotes: Quotes, id: str | Sequence[str] | None = None) -> pa.Table:
-        """From a dict, a list of dicts, a data frame or Arrow. One row a quote and scenario."""
+        """Price a dict, a list of dicts, a data frame or Arrow: one row a quote and scenario."""
         columns = self.columns(names_in(quotes), id)
         table = table_of(quotes, columns)
         if table.num_rows == 0:

@@ -46,7 +46,10 @@ class Difference:
 def diff(
     warehouse: Path | str = "warehouse", old: str | None = None, new: str | None = None
 ) -> Difference:
-    """Each side is a kept release or a warehouse folder: by default, the last and the current."""
+    """What changed between two releases, and which prices moved.
+
+    Each side is a kept release or a warehouse folder: by default, the last and the current.
+    """
     warehouse = Path(warehouse)
     newer = _find(warehouse, new) if new else warehouse
     older = _find(warehouse, old) if old else _previous(warehouse).folder

@@ -1,0 +1,97 @@
+"""Writes python.md from the docstrings. `make reference` runs it."""
+
+import inspect
+import pkgutil
+import re
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+from quantariff import estimators
+
+PAGE = Path(__file__).with_name("python.md")
+INTRODUCTION = """\
+# Python reference
+
+`make reference` writes this page from the docstrings. [Commands](commands.md#python) has examples.
+"""
+SECTIONS = {
+    "Building and comparing": [
+        "builds.building:build",
+        "builds.verifying:verify",
+        "warehouse.history:diff",
+        "warehouse.history:rollback",
+        "monitoring:monitor",
+    ],
+    "Pricing quotes": [
+        "scoring:Tariff",
+        "scoring:Tariff.load",
+        "scoring:Tariff.price",
+        "scoring:score",
+        "scoring.spark:price_on_spark",
+    ],
+    "Exports": [
+        "outputs.export:export",
+        "outputs.tariff_files:export_tariff",
+        "outputs.superset:export_superset",
+    ],
+    "Errors": ["errors:InputError", "errors:BuildError", "estimators:FitError"],
+    "Estimators": [f"estimators:{name}" for name in estimators.__all__ if name != "FitError"],
+}
+
+
+def reference() -> str:
+    parts = [INTRODUCTION]
+    for title, names in SECTIONS.items():
+        parts.append(f"## {title}\n")
+        parts += [part for name in names for part in _entry(f"quantariff.{name}")]
+    return "\n".join(parts)
+
+
+def _entry(path: str) -> Iterator[str]:
+    (module, name), thing = path.split(":"), pkgutil.resolve_name(path)
+    lines = [f"from {module} import {name.split('.')[0]}"]
+    if is_estimator := hasattr(thing, "fit"):
+        lines.append(f"model = {_call(name, thing)}")
+        lines += [
+            _call(f"model.{one}", getattr(thing, one))
+            for one in ("fit", "predict")
+            if hasattr(thing, one)
+        ]
+    elif not inspect.isclass(thing):
+        lines.append(_call(name, thing))
+    text = inspect.getdoc(thing)
+    assert text, f"{path} has no docstring"
+    yield f"### {name}\n"
+    yield "\n".join(["```python", lines[0], *([""] if lines[1:] else []), *lines[1:], "```\n"])
+    yield f"{_with_tables(text) if is_estimator else text}\n"
+
+
+def _call(name: str, function: Any) -> str:
+    """With defaults, and without types."""
+    arguments = [
+        one.name
+        if one.default is one.empty
+        else f"{one.name}={'...' if callable(one.default) else repr(one.default)}"
+        for one in inspect.signature(function).parameters.values()
+        if one.name != "self"
+    ]
+    return f"{name}({', '.join(arguments)})"
+
+
+def _with_tables(docstring: str) -> str:
+    """A numpydoc section, such as Parameters, becomes a table."""
+    summary, *sections = re.split(r"^(\w+)\n-{3,}\n", docstring, flags=re.M)
+    parts = [summary.strip()]
+    for title, body in zip(sections[::2], sections[1::2], strict=True):
+        rows = [f"| {title} | Type | Meaning |", "|---|---|---|"]
+        for heading, meaning in re.findall(r"^(\S.*)\n?((?:[ ]+.*\n?)*)", body, re.M):
+            name, _, kind = heading.partition(" : ")
+            cells = (f"`{name}`", kind, " ".join(meaning.split()))
+            rows.append("| " + " | ".join(cell.replace("|", r"\|") for cell in cells) + " |")
+        parts.append("\n".join(rows))
+    return "\n\n".join(parts)
+
+
+if __name__ == "__main__":
+    PAGE.write_text(reference(), encoding="utf-8")
