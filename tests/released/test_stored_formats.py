@@ -9,7 +9,6 @@ from quantariff.common.layout import FORMAT_VERSION
 from quantariff.evidence.scores import holdout_scores
 from quantariff.fits.inputs import Risks
 from quantariff.fits.store import StoredModels
-from quantariff.report.cautions import cautions
 from quantariff.scoring import Tariff
 from quantariff.terminal.summary import summarise
 from quantariff.warehouse import releases
@@ -43,12 +42,12 @@ def test_every_mart_opens_and_new_quotes_get_the_stored_premiums(stored):
     assert_scores_its_own_policies(stored)
 
 
-def test_it_gets_a_dashboard_and_its_cautions(stored, tmp_path):
+def test_it_gets_a_dashboard_and_a_summary(stored, tmp_path):
     dashboard, _ = exported(stored.folder, tmp_path)
     assert len(dashboard.charts) >= 10
     assert all(dashboard.rows(title) for title in dashboard.charts)
     with open_warehouse(stored.folder) as connection:
-        assert cautions(connection)
+        assert "expected loss" in summarise(connection)
 
 
 def test_every_stored_model_still_earns_its_stored_score(stored):

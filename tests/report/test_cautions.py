@@ -38,6 +38,9 @@ def test_every_cleaning_rule_has_words_and_none_is_called_by_its_column_name(dem
 def test_a_missed_back_test_says_which_way_the_price_is_out(demo, tmp_path, ratio, direction):
     where = "level = 'Wales' and peril = 'windscreen'"
     change = f"""
+        create table marts.missed as from marts.peril_back_tests;
+        drop view marts.peril_back_tests;
+        alter table marts.missed rename to peril_back_tests;
         update marts.peril_back_tests set status = 'caution', actual = {ratio} * expected
         where {where} and check_name = 'claim_count' and sample = 'training'
     """

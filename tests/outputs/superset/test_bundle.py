@@ -12,7 +12,10 @@ from support.odd_book import ODD_FACTOR, ODD_LEVEL, ODD_LEVELS
 
 def assert_same(found, expected):
     assert expected
-    assert found == [pytest.approx(row, rel=1e-6) for row in expected]
+    assert found == [
+        tuple(one if isinstance(one, str) else pytest.approx(one, rel=1e-6) for one in row)
+        for row in expected
+    ]
 
 
 def test_each_chart_gives_the_marts_own_figures_with_bands_in_order(demo, tmp_path):
