@@ -38,7 +38,7 @@ models:
         config: {meta: {unit: currency}}
       - name: trended_loss
         data_type: double
-        description: That, at the prices of inflation.to.
+        description: The developed loss, at the prices of inflation.to.
         config: {meta: {unit: currency}}
       - name: expected_claims
         data_type: double
