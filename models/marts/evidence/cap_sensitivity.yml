@@ -45,7 +45,7 @@ models:
         config: {meta: {unit: as metric}}
       - name: holdout_gap
         data_type: double
-        description: That score less the chosen model's.
+        description: This model's score less the chosen model's.
         config: {meta: {unit: as metric}}
       - name: holdout_gap_std_error
         data_type: double

@@ -55,7 +55,7 @@ models:
         config: {meta: {unit: as metric}}
       - name: cv_gap
         data_type: double
-        description: That score less the published model's, or less the best direct model's.
+        description: The cross-validated score less the published model's, or less the best direct model's.
         config: {meta: {unit: as metric}}
       - name: cv_gap_std_error
         data_type: double
@@ -75,7 +75,7 @@ models:
         config: {meta: {unit: as metric}}
       - name: holdout_gap
         data_type: double
-        description: That score less the published model's, or the published pairing's.
+        description: The holdout score less the published model's, or the published pairing's.
         config: {meta: {unit: as metric}}
       - name: holdout_gap_std_error
         data_type: double
