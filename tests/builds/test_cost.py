@@ -18,6 +18,7 @@ from quantariff.builds.unused import unused_features
 from quantariff.staging.identity import hash_file
 from quantariff.warehouse.comparing import differing_marts
 from support import ROOT, Warehouse, build, command_line, quantariff, small_policies, write_book
+from support.bundles import exported
 
 pytestmark = pytest.mark.build
 
@@ -106,6 +107,11 @@ def test_many_levels_get_rollups_but_no_total_loss_until_they_are_listed(project
         assert "postcode" not in levels(usual, mart) and levels(usual, mart)["zone"] == 2
     said = "No total loss or thin-segment fit was made by level of postcode (149 levels)"
     assert said in (usual.folder / "report.html").read_text()
+    dashboard, _ = exported(usual.folder, project)
+    drawn = [row[0] for row in dashboard.rows("Premium for one year", segment=["postcode"])]
+    sizes = {row[0]: row[1] for row in dashboard.rows("Every level", segment=["postcode"])}
+    assert (len(drawn), len(sizes)) == (25, 149)
+    assert min(map(sizes.get, drawn)) >= max(sizes[level] for level in set(sizes) - set(drawn))
 
     listed = build(write_book(project, PLAIN | {"segments": ["postcode"]}), project / "listed")
     assert levels(listed, "portfolio_risk") == {"portfolio": 1, "postcode": 149}

@@ -67,7 +67,7 @@ WORDING = {
         CHECK_SEVERITY,
     ),
     "totals_above": Wording(
-        "Share of policy totals above their {level} quantile",
+        "Share of totals above their {level} quantile",
         "the risk loading",
         "{actual:.1%} of the rows that claimed passed the {level} quantile of their total, against "
         "{expected:.0%} expected",

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from quantariff.common.text import quote_text
 
-MOST_LEVELS_DRAWN = 40
+MOST_LEVELS_DRAWN = 25
 PLACE = "Place"
 # Levels keep their order, but those beyond the largest few go last, where a chart's row limit cuts.
 WITH_PLACES = f"""

@@ -38,7 +38,7 @@ const whole = (number) => Math.round(number).toLocaleString("en");
 function joinedIfOrdered(trace, isOrdered) {
   const bands = trace.x.filter((level) => level !== "(missing)").length;
   if (trace.mode === "markers" || (isOrdered && bands === trace.x.length)) return [trace];
-  const marks = { ...trace, mode: "markers", marker: { ...trace.marker, symbol: "line-ew", size: 14, line: { color: trace.marker.color, width: 3 } } };
+  const marks = { ...trace, mode: "markers", marker: { ...trace.marker, symbol: "line-ew", size: trace.x.length > 20 ? 8 : 14, line: { color: trace.marker.color, width: 3 } } };
   const joined = { ...trace, mode: "lines", x: trace.x.slice(0, bands), y: trace.y.slice(0, bands), showlegend: false, hoverinfo: "skip" };
   return isOrdered ? [{ ...trace, mode: "markers" }, joined] : [marks];
 }
@@ -48,7 +48,7 @@ function drawOverVolume(id, rows, title, makeLines, isOrdered = factorOf(rows[0]
   const x = column(rows, "level").map(asText);
   const volume = { name: "Volume", type: "bar", x, y: column(rows, "exposure"), marker: { color: VOLUME }, showlegend: false };
   const traces = () => [volume, ...makeLines(x).flatMap((trace) => joinedIfOrdered(trace, isOrdered)).map((trace) => ({ ...trace, yaxis: "y2" }))];
-  draw(id, traces, LEVELS, { visible: false, range: [0, 3 * Math.max(...volume.y)] }, {
+  draw(id, traces, { ...LEVELS, dtick: 1, tickfont: { size: x.length > 20 ? 10 : 12 } }, { visible: false, range: [0, 3 * Math.max(...volume.y)] }, {
     yaxis2: axis(title, { overlaying: "y", side: "left", rangemode: "tozero", tickmode: "auto", showgrid: false }),
   });
 }
