@@ -51,7 +51,7 @@ lint: $(DEVELOPING)
 bench: $(INSTALLED)
 	$(BIN)/python benchmarks/whole_job.py
 
-reference: $(INSTALLED)
+reference: $(DEVELOPING)
 	$(BIN)/python docs/write_reference.py
 
 # Resolves pyproject.toml afresh and pins the result.

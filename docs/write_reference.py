@@ -3,6 +3,8 @@
 import inspect
 import pkgutil
 import re
+import subprocess
+import sys
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
@@ -45,7 +47,9 @@ def reference() -> str:
     for title, names in SECTIONS.items():
         parts.append(f"## {title}\n")
         parts += [part for name in names for part in _entry(f"quantariff.{name}")]
-    return "\n".join(parts)
+    # The lint formats the code in pages too.
+    formatter = [sys.executable, "-m", "ruff", "format", "--stdin-filename", str(PAGE)]
+    return subprocess.check_output(formatter, input="\n".join(parts), encoding="utf-8")
 
 
 def _entry(path: str) -> Iterator[str]:
