@@ -45,6 +45,10 @@ def _about_fits(stakes: Stakes) -> Iterator[str]:
         board, parameters = "peril_leaderboard", "peril_parameters"
     noted = f"from marts.{board} where is_published and note is not null"
     for model in fetch_rows(stakes.connection, noted):
+        if model["slot"] != "tail":
+            slot = model["slot"].replace("_", " ")
+            yield f"The {slot} model {model['model']} has {model['note']}."
+            continue
         whose = model.get("peril") or LOSSES[model["basis"]]
         yield (
             f"Every risk has the same tail shape for {whose}: {model['model']} has "
