@@ -1,8 +1,10 @@
 PYTHON ?= python3
 BIN := .venv/bin
 PIP := $(BIN)/pip install --quiet --constraint requirements.lock $(PIP_OPTIONS)
-# The tests start many short processes. These spare them page faults, and Spark's JVMs compiling.
-SHORT_LIVED := JAVA_TOOL_OPTIONS='-XX:TieredStopAtLevel=1 -XX:+UseSerialGC' \
+# The tests start many short processes. These spare them page faults, Spark's JVMs compiling, and
+# pools of threads that spin while the other worker needs the core.
+SHORT_LIVED := OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 \
+	JAVA_TOOL_OPTIONS='-XX:TieredStopAtLevel=1 -XX:+UseSerialGC' \
 	GLIBC_TUNABLES=glibc.malloc.hugetlb=1:glibc.malloc.mmap_threshold=33554432:glibc.malloc.trim_threshold=134217728
 # In the order of collection, which starts the slow builds first.
 PYTEST := $(SHORT_LIVED) $(BIN)/pytest --numprocesses 2 --dist loadfile --no-loadscope-reorder
@@ -19,7 +21,7 @@ SUPERSET_HOME ?= .superset/home
 WAREHOUSE ?= warehouse
 PORT ?= 8088
 
-.PHONY: demo dashboard check quick-test test dashboard-test lint bench reference lock cpu-torch
+.PHONY: demo dashboard check quick-test test public-test dashboard-test lint bench reference lock cpu-torch
 
 demo: $(INSTALLED)
 	$(BIN)/quantariff demo
@@ -33,10 +35,13 @@ dashboard: $(INSTALLED)
 check: lint quick-test
 
 quick-test: $(DEVELOPING)
-	$(PYTEST) -m 'not build'
+	$(PYTEST) -m 'not build and not public'
 
 test: $(DEVELOPING)
 	$(PYTEST)
+
+public-test: $(DEVELOPING)
+	$(PYTEST) -m public
 
 dashboard-test: $(DEVELOPING) $(SUPERSET)/.installed
 	$(BIN)/pytest -m superset tests/outputs/superset

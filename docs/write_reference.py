@@ -9,51 +9,31 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
-from quantariff import estimators
+import yaml
 
 PAGE = Path(__file__).with_name("python.md")
+INTERFACE = Path(__file__).with_name("python_interface.yml")
 INTRODUCTION = """\
 # Python reference
 
 `make reference` writes this page from the docstrings. [Commands](commands.md#python) has examples.
 """
-SECTIONS = {
-    "Building and comparing": [
-        "builds.building:build",
-        "builds.verifying:verify",
-        "warehouse.history:diff",
-        "warehouse.history:rollback",
-        "monitoring:monitor",
-    ],
-    "Pricing quotes": [
-        "scoring:Tariff",
-        "scoring:Tariff.load",
-        "scoring:Tariff.price",
-        "scoring:score",
-        "scoring.spark:price_on_spark",
-    ],
-    "Exports": [
-        "outputs.export:export",
-        "outputs.tariff_files:export_tariff",
-        "outputs.superset:export_superset",
-    ],
-    "Errors": ["errors:InputError", "errors:BuildError", "estimators:FitError"],
-    "Estimators": [f"estimators:{name}" for name in estimators.__all__ if name != "FitError"],
-}
 
 
 def reference() -> str:
     parts = [INTRODUCTION]
-    for title, names in SECTIONS.items():
+    sections = yaml.safe_load(INTERFACE.read_text(encoding="utf-8"))["reference"]
+    for title, modules in sections.items():
         parts.append(f"## {title}\n")
-        parts += [part for name in names for part in _entry(f"quantariff.{name}")]
+        for module, names in modules.items():
+            parts += [part for name in names for part in _entry(module, name)]
     # The lint formats the code in pages too.
     formatter = [sys.executable, "-m", "ruff", "format", "--stdin-filename", str(PAGE)]
     return subprocess.check_output(formatter, input="\n".join(parts), encoding="utf-8")
 
 
-def _entry(path: str) -> Iterator[str]:
-    (module, name), thing = path.split(":"), pkgutil.resolve_name(path)
+def _entry(module: str, name: str) -> Iterator[str]:
+    thing = pkgutil.resolve_name(f"{module}:{name}")
     lines = [f"from {module} import {name.split('.')[0]}"]
     if is_estimator := hasattr(thing, "fit"):
         lines.append(f"model = {_call(name, thing)}")
@@ -65,7 +45,7 @@ def _entry(path: str) -> Iterator[str]:
     elif not inspect.isclass(thing):
         lines.append(_call(name, thing))
     text = inspect.getdoc(thing)
-    assert text, f"{path} has no docstring"
+    assert text, f"{module}.{name} has no docstring"
     yield f"### {name}\n"
     yield "\n".join(["```python", lines[0], *([""] if lines[1:] else []), *lines[1:], "```\n"])
     yield f"{_with_tables(text) if is_estimator else text}\n"

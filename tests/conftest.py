@@ -9,26 +9,49 @@ from hypothesis import settings
 pytest.register_assert_rewrite("support")
 
 from quantariff.builds.demo import write_demo_book  # noqa: E402
-from support import MAY_BUILD, Warehouse, controlled_book, quantariff, write_book  # noqa: E402
+from support import (  # noqa: E402
+    IS_PUBLIC,
+    MAY_BUILD,
+    Warehouse,
+    controlled_book,
+    quantariff,
+    quantariff_here,
+    write_book,
+)
 from support.odd_book import ODD_SETTINGS, odd_policies  # noqa: E402
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")
 
+SHARED_BUILDS = {"demo", "plain_demo", "odd_names", "controlled"}
+
 
 @pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(items):
+    """Orders the files so that neither worker waits for the other's build, or idles at the end."""
+    needs = {}
     for item in items:
-        if {"demo", "plain_demo", "odd_names", "controlled"}.intersection(item.fixturenames):
+        if shared := SHARED_BUILDS.intersection(item.fixturenames):
             item.add_marker("build")
-    # The files that build go first, so that the workers finish together.
-    slow = {item.path for item in items if item.get_closest_marker("build")}
-    items.sort(key=lambda item: item.path not in slow)
+        if item.get_closest_marker("build"):
+            needs.setdefault(item.path, set()).update(shared)
+    starters = {
+        next((path for path in needs if needs[path] == {name}), None) for name in SHARED_BUILDS
+    }
+
+    def place(item):
+        """A file for each shared build, those with only their own, its readers, and the rest."""
+        if item.path in starters:
+            return 0
+        return 3 if item.path not in needs else 2 if needs[item.path] else 1
+
+    items.sort(key=place)
 
 
 @pytest.hookimpl(tryfirst=True)
 def pytest_runtest_setup(item):
-    os.environ[MAY_BUILD] = "yes" if item.get_closest_marker("build") else ""
+    for variable, mark in ((MAY_BUILD, "build"), (IS_PUBLIC, "public")):
+        os.environ[variable] = "yes" if item.get_closest_marker(mark) else ""
 
 
 def built_once(tmp_path_factory, name, build_in):
@@ -55,7 +78,7 @@ def plain_demo(tmp_path_factory):
 
     def build_in(folder):
         book = write_demo_book(folder / "warehouse" / "demo", with_cover=False)
-        return quantariff("build", book, cwd=folder)
+        return quantariff_here("build", book, cwd=folder)
 
     return built_once(tmp_path_factory, "plain demo", build_in)
 
@@ -77,7 +100,7 @@ def controlled(tmp_path_factory):
 
     def build_in(folder):
         book = write_book(folder, controlled_book.SETTINGS, policies=controlled_book.policies())
-        return quantariff("build", book, cwd=folder)
+        return quantariff_here("build", book, cwd=folder)
 
     return built_once(tmp_path_factory, "controlled", build_in)
 

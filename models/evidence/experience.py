@@ -1,14 +1,11 @@
-from typing import Any
-
-import pyarrow as pa
-from duckdb import DuckDBPyConnection
-
+from quantariff.common.dbt_model import Dbt, Result, Session
 from quantariff.evidence.experience import SCHEMA, experience
-from quantariff.staging.settings import read_book
+from quantariff.staging.settings import read_fit_settings
 
 
-def model(dbt: Any, session: DuckDBPyConnection) -> pa.Table:
-    book = read_book(dbt.ref("book_settings"))
+def model(dbt: Dbt, session: Session) -> Result:
+    dbt.ref("with_dates")
+    book = read_fit_settings(dbt.ref("fit_settings"))
     if not book.has_loss_dates:
         return SCHEMA.empty_table()
     spans = dbt.ref("dated_policies").select("policy_id, spans")

@@ -1,17 +1,13 @@
-from typing import Any
-
-import pyarrow as pa
-from duckdb import DuckDBPyConnection
-
+from quantariff.common.dbt_model import Dbt, Result, Session
 from quantariff.evidence.by_peril import all_scores
-from quantariff.fits.paid import RiskIds
-from quantariff.fits.peril_losses import read_payments
-from quantariff.fits.perils import Perils
-from quantariff.staging.settings import read_book
+from quantariff.fits.cover.paid import RiskIds
+from quantariff.fits.cover.peril_losses import read_payments
+from quantariff.fits.cover.perils import Perils
+from quantariff.staging.settings import read_fit_settings
 
 
-def model(dbt: Any, session: DuckDBPyConnection) -> pa.Table:
-    book = read_book(dbt.ref("book_settings"))
+def model(dbt: Dbt, session: Session) -> Result:
+    book = read_fit_settings(dbt.ref("fit_settings"))
     perils = Perils(book, dbt.ref("risk_features"), dbt.ref("peril_rules"), dbt.ref("fitted_laws"))
     risks, grids = RiskIds(dbt.ref("risk_features")), dbt.ref("severity_grids")
     payments = read_payments(dbt.ref("balanced_losses"), grids)

@@ -1,15 +1,11 @@
-from typing import Any
-
-import pyarrow as pa
-from duckdb import DuckDBPyConnection
-
+from quantariff.common.dbt_model import Dbt, Result, Session
 from quantariff.evidence.product_limit import SCHEMA, observed_losses
-from quantariff.fits.peril_losses import read_payments
-from quantariff.staging.settings import read_book
+from quantariff.fits.cover.peril_losses import read_payments
+from quantariff.staging.settings import read_fit_settings
 
 
-def model(dbt: Any, session: DuckDBPyConnection) -> pa.Table:
-    if not read_book(dbt.ref("book_settings")).cuts_losses:
+def model(dbt: Dbt, session: Session) -> Result:
+    if not read_fit_settings(dbt.ref("fit_settings")).cuts_losses:
         return SCHEMA.empty_table()
     perils = read_payments(dbt.ref("balanced_losses"), dbt.ref("severity_grids"))
     rows = dbt.ref("observed_claims"), dbt.ref("segment_members"), dbt.ref("risk_totals")

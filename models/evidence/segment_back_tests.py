@@ -1,31 +1,19 @@
-from typing import Any
-
-import pyarrow as pa
-from duckdb import DuckDBPyConnection
-
+from quantariff.common.dbt_model import Dbt, Result, Session
 from quantariff.evidence.by_peril import all_back_tests
-from quantariff.fits.paid import published
-from quantariff.fits.perils import Perils
-from quantariff.staging.settings import read_book
+from quantariff.fits.cover.perils import Perils
+from quantariff.fits.predictor import Predictor
+from quantariff.staging.settings import read_fit_settings
 
 
-def model(dbt: Any, session: DuckDBPyConnection) -> pa.Table:
-    book = read_book(dbt.ref("book_settings"))
+def model(dbt: Dbt, session: Session) -> Result:
+    book = read_fit_settings(dbt.ref("fit_settings"))
     perils = Perils(book, dbt.ref("risk_features"), dbt.ref("peril_rules"))
-    models, risks = published(
-        book,
-        dbt.ref("risk_features"),
-        dbt.ref("factor_rules"),
-        dbt.ref("candidates"),
-        dbt.ref("severity_grids"),
-        dbt.ref("balanced_losses"),
-        dbt.ref("payment_grids"),
-    )
+    predictor = Predictor(perils, dbt.ref("candidates"), dbt.ref("severity_grids"))
+    paid = predictor.paid(dbt.ref("balanced_losses"), dbt.ref("payment_grids"))
     samples = {
         "training": (dbt.ref("training_policies"), dbt.ref("training_losses")),
         "holdout": (dbt.ref("holdout_policies"), dbt.ref("holdout_losses")),
     }
-    expected = dbt.ref("cover_pairings") if book.has_cover else dbt.ref("risk_pairings")
-    rows = dbt.ref("policy_covers"), expected, dbt.ref("segment_members")
+    rows = dbt.ref("policy_covers"), dbt.ref("risk_pairings"), dbt.ref("segment_members")
     fits = dbt.ref("candidates"), dbt.ref("fitted_balances")
-    return all_back_tests(models, risks, perils, samples, *rows, *fits)
+    return all_back_tests(paid.models, paid.risks, perils, samples, *rows, *fits)

@@ -1,10 +1,6 @@
-from typing import Any
-
-import pyarrow as pa
-from duckdb import DuckDBPyConnection
-
+from quantariff.common.dbt_model import Dbt, Result, Session
 from quantariff.evidence.thresholds import threshold_shapes
 
 
-def model(dbt: Any, session: DuckDBPyConnection) -> pa.Table:
+def model(dbt: Dbt, session: Session) -> Result:
     return threshold_shapes(dbt.ref("holdout_thresholds"))

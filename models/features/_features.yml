@@ -53,7 +53,7 @@ models:
   - name: segment_members
     description: One row per risk and segment, by their ids.
   - name: risk_covers
-    description: One row per risk and covered peril, with its terms. Empty without cover.
+    description: One row per risk and covered peril, with its terms.
   - name: policy_covers
     description: One row per policy and covered peril, with that peril's terms and claims.
   - name: training_covers

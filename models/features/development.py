@@ -1,16 +1,12 @@
-from typing import Any
-
-import pyarrow as pa
-from duckdb import DuckDBPyConnection
-
+from quantariff.common.dbt_model import Dbt, Result, Session
 from quantariff.features.dates import valuation_date
 from quantariff.features.development import development
 from quantariff.features.engine import Engine
-from quantariff.staging.settings import read_book
+from quantariff.staging.settings import read_fit_settings
 
 
-def model(dbt: Any, session: DuckDBPyConnection) -> pa.Table:
-    engine, book = Engine(session), read_book(dbt.ref("book_settings"))
+def model(dbt: Dbt, session: Session) -> Result:
+    engine, book = Engine(session), read_fit_settings(dbt.ref("fit_settings"))
     policies = engine.table(dbt.ref("dated_policies"))
     claims = engine.table(dbt.ref("dated_claims"))
     return development(engine, policies, claims, book, valuation_date(dbt.ref("valuation")))

@@ -1,12 +1,8 @@
-from typing import Any
-
-import pyarrow as pa
-from duckdb import DuckDBPyConnection
-
+from quantariff.common.dbt_model import Dbt, Result, Session
 from quantariff.features.suspects import checked_factors
-from quantariff.staging.settings import read_book
+from quantariff.staging.settings import read_fit_settings
 
 
-def model(dbt: Any, session: DuckDBPyConnection) -> pa.Table:
+def model(dbt: Dbt, session: Session) -> Result:
     policies = dbt.ref("training_policies").to_arrow_table()
-    return checked_factors(policies, read_book(dbt.ref("book_settings")))
+    return checked_factors(policies, read_fit_settings(dbt.ref("fit_settings")))

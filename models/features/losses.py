@@ -1,16 +1,13 @@
-from typing import Any
-
-from duckdb import DuckDBPyConnection, DuckDBPyRelation
-
+from quantariff.common.dbt_model import Dbt, Result, Session
 from quantariff.features.cleaning import clean_losses
 from quantariff.features.engine import Engine
 from quantariff.features.maturity import Maturity
 from quantariff.features.trends import applied_rate
-from quantariff.staging.settings import read_book
+from quantariff.staging.settings import read_fit_settings
 
 
-def model(dbt: Any, session: DuckDBPyConnection) -> DuckDBPyRelation:
-    engine, book = Engine(session), read_book(dbt.ref("book_settings"))
+def model(dbt: Dbt, session: Session) -> Result:
+    engine, book = Engine(session), read_fit_settings(dbt.ref("fit_settings"))
     policies = dbt.ref("dated_policies") if book.has_dates else dbt.ref("stg_policies")
     claims = dbt.ref("dated_claims") if book.has_dates else dbt.ref("stg_claims")
     maturity = Maturity.applied(dbt.ref("development").to_arrow_table())

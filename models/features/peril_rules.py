@@ -1,16 +1,12 @@
-from typing import Any
-
-import pyarrow as pa
-from duckdb import DuckDBPyConnection
-
+from quantariff.common.dbt_model import Dbt, Result, Session
 from quantariff.features.engine import Engine
 from quantariff.features.perils import learn_perils
 from quantariff.features.rules import rules_from_table
-from quantariff.staging.settings import read_book
+from quantariff.staging.settings import read_fit_settings
 
 
-def model(dbt: Any, session: DuckDBPyConnection) -> pa.Table:
-    book, rules = read_book(dbt.ref("book_settings")), dbt.ref("factor_rules")
+def model(dbt: Dbt, session: Session) -> Result:
+    book, rules = read_fit_settings(dbt.ref("fit_settings")), dbt.ref("factor_rules")
     covers, losses = dbt.ref("training_covers"), dbt.ref("training_losses")
     return learn_perils(
         Engine(session),

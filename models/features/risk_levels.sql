@@ -7,10 +7,10 @@ select
 from {{ ref('risk_features') }} as risks
 inner join {{ ref('segment_levels') }} as book on book.factor = 'portfolio'
 {% for factor in book_factors() %}
-    {%- set own = factor['column'] ~ '_levels' %}
-    left join {{ ref('segment_levels') }} as {{ own }}
+    {%- set levels_alias = factor['column'] ~ '_levels' %}
+    left join {{ ref('segment_levels') }} as {{ levels_alias }}
         on
-            {{ own }}.factor = '{{ factor['column'] }}'
-            and risks.{{ factor['column'] }}_level = {{ own }}.level
+            {{ levels_alias }}.factor = '{{ factor['column'] }}'
+            and risks.{{ factor['column'] }}_level = {{ levels_alias }}.level
 {% endfor %}
 order by risks.risk_id

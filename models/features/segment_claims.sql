@@ -19,7 +19,7 @@ counted as (
     cross join {{ ref('peril_rules') }} as perils
     left join counts
         on perils.peril = counts.peril and levels.segment_id = counts.segment_id
-    cross join {{ ref('book_settings') }} as settings
+    cross join {{ ref('fit_settings') }} as settings
     where levels.is_detailed
 ),
 

@@ -30,7 +30,7 @@ select
     thinnest.risk_id,
     thinnest.segment_id,
     {% if book_layout()['has_perils'] %}
-        -- The one that a policy's reserve quantiles name: the thinnest that was refitted, if any.
+        -- The segment for a policy's reserve quantiles: its thinnest that was refitted, if any.
         row_number() over (
             partition by thinnest.risk_id order by not thinnest.is_thin, thinnest.thinness
         ) = 1 as is_named

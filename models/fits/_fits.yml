@@ -12,19 +12,19 @@ models:
   - name: fitted_distribution
     description: >-
       What ties the curves to their means and derives a year's total, laid out as candidates.
-  - name: input_hashes
-    description: One row per peril. Hashes of the large tables that its fits read.
   - name: curve_losses
     description: One row per loss that a curve is fitted on, and the number of claims behind it.
   - name: severity_grids
     description: >-
       One row per basis, and one for derived totals that need more levels. The levels of its knots,
       and the bounds on its amounts.
+  - name: peril_frequency
+    description: One row per risk and covered peril, from the stored model. Empty with claims alone.
   - name: predicted_frequency
-    description: One row per risk, from the stored model. Empty with cover or claims alone.
+    description: One row per risk. Its yearly number of payments, over all perils.
     data_tests:
       - positive_and_finite:
-          arguments: {columns: [frequency]}
+          arguments: {columns: [frequency], unless_uncovered: true}
   - name: predicted_mean_severity
     description: One row per basis and risk. The mean severity beside each curve.
     data_tests:
@@ -67,6 +67,6 @@ models:
   - name: payment_grids
     description: >-
       As severity_grids, for what is paid over all perils, with the law of its count and what
-      derives a year's total. Empty without cover.
+      derives a year's total. Without cover, a copy of severity_grids.
   - name: published_grids
     description: The grids of predicted_severity.

@@ -1,15 +1,7 @@
 {{ config(materialized='view') }}
 
--- depends_on: {{ ref('fitted_direct') }}
 -- noqa: disable=AM04
-select * from {{ ref('fitted_frequency') }}
-union all
-select * from {{ ref('fitted_mean_severity') }}
-{% if book_layout()['has_direct'] %}
-    union all
-    select * from {{ ref('fitted_direct') }}
-{% endif %}
-union all
-select * from {{ ref('fitted_severity') }}
-union all
-select * from {{ ref('fitted_distribution') }}
+{% for fit in ['frequency', 'mean_severity', 'direct', 'severity', 'distribution'] %}
+    select * from {{ ref('fitted_' ~ fit) }}
+    {% if not loop.last %}union all{% endif %}
+{% endfor %}

@@ -6,15 +6,17 @@ with classes as (
     qualify count(*) over () <= 200
 ),
 
--- Not from scenario_terms, which must lead to no fit if fits are to be reused.
 terms as (
-    {{ listed_scenarios() }}
+    select unnest(fitted_taus) as tau from {{ ref('fit_settings') }}
+    union
+    select tau from {{ ref('default_scenarios') }}
+    where (select settings.fitted_taus is null from {{ ref('fit_settings') }} as settings)
 )
 
 select
     classes.risk_id,
     {{ level_given_a_claim('terms.tau', 'frequencies.no_claim_prob') }} as tau_i
 from classes
-inner join {{ ref('predicted_frequency') }} as frequencies on classes.risk_id = frequencies.risk_id
+inner join {{ ref('peril_frequency') }} as frequencies on classes.risk_id = frequencies.risk_id
 cross join terms
 where frequencies.no_claim_prob < terms.tau

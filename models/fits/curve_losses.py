@@ -1,15 +1,11 @@
-from typing import Any
-
-import pyarrow as pa
-from duckdb import DuckDBPyConnection
-
-from quantariff.fits.curve_losses import curve_losses
-from quantariff.fits.perils import Perils
-from quantariff.staging.settings import read_book
+from quantariff.common.dbt_model import Dbt, Result, Session
+from quantariff.fits.cover.curve_losses import curve_losses
+from quantariff.fits.cover.perils import Perils
+from quantariff.staging.settings import read_fit_settings
 
 
-def model(dbt: Any, session: DuckDBPyConnection) -> pa.Table:
-    book = read_book(dbt.ref("book_settings"))
+def model(dbt: Dbt, session: Session) -> Result:
+    book = read_fit_settings(dbt.ref("fit_settings"))
     perils = Perils(book, dbt.ref("risk_features"), dbt.ref("peril_rules"), dbt.ref("fitted_laws"))
     losses = dbt.ref("training_losses")
     return perils.each(lambda risks: curve_losses(risks.book, risks, risks.to_fit(losses)))

@@ -1,21 +1,17 @@
-from typing import Any
-
-import pyarrow as pa
-from duckdb import DuckDBPyConnection
-
-from quantariff.fits import balancing
-from quantariff.fits.peril_losses import read_payments
-from quantariff.fits.perils import Perils
-from quantariff.staging.settings import read_book
+from quantariff.common.dbt_model import Dbt, Result, Session
+from quantariff.fits.cover import balancing
+from quantariff.fits.cover.peril_losses import read_payments
+from quantariff.fits.cover.perils import Perils
+from quantariff.staging.settings import read_fit_settings
 
 
-def model(dbt: Any, session: DuckDBPyConnection) -> pa.Table:
-    book = read_book(dbt.ref("book_settings"))
+def model(dbt: Dbt, session: Session) -> Result:
+    book = read_fit_settings(dbt.ref("fit_settings"))
     perils = Perils(book, dbt.ref("risk_features"), dbt.ref("peril_rules"))
     payments = read_payments(dbt.ref("predicted_losses"), dbt.ref("severity_grids"))
     covers, losses = dbt.ref("training_covers"), dbt.ref("training_losses")
     return perils.each(
         lambda risks: balancing.fit(
-            risks, payments.get(risks.peril.name), risks.own(covers), risks.own(losses)
+            risks, payments.get(risks.peril.name), risks.rows_in(covers), risks.rows_in(losses)
         )
     )

@@ -1,24 +1,21 @@
-from typing import Any
-
 import pyarrow as pa
-from duckdb import DuckDBPyConnection
 
-from quantariff.fits import severity
-from quantariff.fits.grids import severity_grids
-from quantariff.fits.keeping import Reads
-from quantariff.fits.perils import PerilRisks, Perils
-from quantariff.staging.settings import read_book
+from quantariff.builds.keeping import fit_or_keep
+from quantariff.common.dbt_model import Dbt, Result, Session
+from quantariff.fits.cover.perils import PerilRisks, Perils
+from quantariff.fits.fitted.grids import severity_grids
+from quantariff.fits.slots import severity
+from quantariff.staging.settings import read_fit_settings
 
 
-def model(dbt: Any, session: DuckDBPyConnection) -> pa.Table:
-    book = read_book(dbt.ref("book_settings"))
+def model(dbt: Dbt, session: Session) -> Result:
+    book = read_fit_settings(dbt.ref("fit_settings"))
     perils = Perils(book, dbt.ref("risk_features"), dbt.ref("peril_rules"))
-    losses, policies = dbt.ref("curve_losses"), dbt.ref("training_policies")
 
-    def fitted(risks: PerilRisks) -> pa.Table:
-        # Only a total's grid needs the frequency, so a claim's curve is fitted beside that.
-        grids = severity_grids(risks.book, risks.own(losses), policies, [], risks.peril.horizon)
-        return severity.fit(risks.book, risks, risks.own(losses), grids, "per_claim")
+    def fit(risks: PerilRisks) -> pa.Table:
+        losses, covers = risks.rows_in(dbt.ref("curve_losses")), dbt.ref("training_covers")
+        # Only a total's grid needs the frequency, so a claim's curve need not wait for it.
+        grids = severity_grids(risks.book, losses, covers, [], risks.peril.horizon)
+        return severity.fit(risks.book, risks, losses, grids, "per_claim")
 
-    reads = Reads("fitted_claim_curves", ["severity", "tail"], [dbt.ref("input_hashes"), losses])
-    return perils.each(reads.unless_kept(fitted))
+    return fit_or_keep(dbt, perils, fit)

@@ -1,19 +1,14 @@
-from typing import Any
-
-import pyarrow as pa
-from duckdb import DuckDBPyConnection
-
-from quantariff.fits import direct
-from quantariff.fits.keeping import Reads
-from quantariff.fits.perils import Perils
-from quantariff.staging.settings import read_book
+from quantariff.builds.keeping import fit_or_keep
+from quantariff.common.dbt_model import Dbt, Result, Session
+from quantariff.fits.cover.perils import Perils
+from quantariff.fits.slots import direct
+from quantariff.staging.settings import read_fit_settings
 
 
-def model(dbt: Any, session: DuckDBPyConnection) -> pa.Table:
-    book = read_book(dbt.ref("book_settings"))
+def model(dbt: Dbt, session: Session) -> Result:
+    book = read_fit_settings(dbt.ref("fit_settings"))
     perils = Perils(book, dbt.ref("risk_features"), dbt.ref("peril_rules"))
     covers = dbt.ref("training_covers")
-    reads = Reads("fitted_direct", ["direct"], [dbt.ref("input_hashes")], is_of_counts=True)
-    return perils.each(
-        reads.unless_kept(lambda risks: direct.fit(risks.book, risks, risks.own(covers)))
+    return fit_or_keep(
+        dbt, perils, lambda risks: direct.fit(risks.book, risks, risks.rows_in(covers))
     )

@@ -1,22 +1,14 @@
-from typing import Any
-
-import pyarrow as pa
-from duckdb import DuckDBPyConnection
-
-from quantariff.fits import intervals
-from quantariff.fits.paid import published
-from quantariff.staging.settings import read_book
+from quantariff.common.dbt_model import Dbt, Result, Session
+from quantariff.fits.cover.perils import Perils
+from quantariff.fits.predictor import Predictor
+from quantariff.fits.slots import intervals
+from quantariff.staging.settings import read_fit_settings
 
 
-def model(dbt: Any, session: DuckDBPyConnection) -> pa.Table:
-    book = read_book(dbt.ref("book_settings"))
-    models, risks = published(
-        book,
-        dbt.ref("risk_features"),
-        dbt.ref("factor_rules"),
-        dbt.ref("candidates"),
-        dbt.ref("severity_grids"),
-        dbt.ref("balanced_losses"),
-        dbt.ref("payment_grids"),
-    )
-    return intervals.fit(book, risks, dbt.ref("training_losses"), models)
+def model(dbt: Dbt, session: Session) -> Result:
+    dbt.ref("with_intervals")
+    book = read_fit_settings(dbt.ref("fit_settings"))
+    perils = Perils(book, dbt.ref("risk_features"), dbt.ref("peril_rules"))
+    predictor = Predictor(perils, dbt.ref("candidates"), dbt.ref("severity_grids"))
+    paid = predictor.paid(dbt.ref("balanced_losses"), dbt.ref("payment_grids"))
+    return intervals.fit(book, paid.risks, dbt.ref("training_losses"), paid.models)

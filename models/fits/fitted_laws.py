@@ -1,17 +1,12 @@
-from typing import Any
-
-import pyarrow as pa
-from duckdb import DuckDBPyConnection
-
-from quantariff.fits.curve_losses import fit_law
-from quantariff.fits.keeping import Reads
-from quantariff.fits.perils import Perils
-from quantariff.staging.settings import read_book
+from quantariff.builds.keeping import fit_or_keep
+from quantariff.common.dbt_model import Dbt, Result, Session
+from quantariff.fits.cover.curve_losses import fit_law
+from quantariff.fits.cover.perils import Perils
+from quantariff.staging.settings import read_fit_settings
 
 
-def model(dbt: Any, session: DuckDBPyConnection) -> pa.Table:
-    book = read_book(dbt.ref("book_settings"))
+def model(dbt: Dbt, session: Session) -> Result:
+    book = read_fit_settings(dbt.ref("fit_settings"))
     perils = Perils(book, dbt.ref("risk_features"), dbt.ref("peril_rules"))
     losses = dbt.ref("training_losses")
-    reads = Reads("fitted_laws", [], [dbt.ref("input_hashes"), losses])
-    return perils.each(reads.unless_kept(lambda risks: fit_law(risks, risks.own(losses))))
+    return fit_or_keep(dbt, perils, lambda risks: fit_law(risks, risks.rows_in(losses)))

@@ -1,35 +1,27 @@
-from typing import Any
-
 import pyarrow as pa
-from duckdb import DuckDBPyConnection
 
-from quantariff.fits import mean_severity
-from quantariff.fits.keeping import Reads
-from quantariff.fits.perils import PerilRisks, Perils
-from quantariff.staging.settings import read_book
+from quantariff.builds.keeping import fit_or_keep
+from quantariff.common.dbt_model import Dbt, Result, Session
+from quantariff.fits.cover.perils import PerilRisks, Perils
+from quantariff.fits.slots import mean_severity
+from quantariff.staging.settings import read_fit_settings
 
 
-def model(dbt: Any, session: DuckDBPyConnection) -> pa.Table:
-    book = read_book(dbt.ref("book_settings"))
+def model(dbt: Dbt, session: Session) -> Result:
+    book = read_fit_settings(dbt.ref("fit_settings"))
     perils = Perils(book, dbt.ref("risk_features"), dbt.ref("peril_rules"), dbt.ref("fitted_laws"))
-    losses, policies = dbt.ref("training_losses"), dbt.ref("training_policies")
-    counts, frequencies = dbt.ref("fitted_frequency"), dbt.ref("predicted_frequency")
-    curves, grids, singles = (
-        dbt.ref("fitted_severity"),
-        dbt.ref("severity_grids"),
-        dbt.ref("curve_losses"),
-    )
+    curves, grids = dbt.ref("fitted_severity"), dbt.ref("severity_grids")
 
-    def fitted(risks: PerilRisks) -> pa.Table:
-        earlier = risks.models(counts, curves, grids=grids)
-        rows = (risks.to_fit(losses), policies, frequencies)
+    def fit(risks: PerilRisks) -> pa.Table:
         return mean_severity.fit(
-            risks.book, risks, *rows, earlier, risks.own(singles), risks.own(curves)
+            risks.book,
+            risks,
+            losses=risks.to_fit(dbt.ref("training_losses")),
+            policies=risks.rows_in(dbt.ref("training_covers")),
+            frequencies=risks.rows_in(dbt.ref("peril_frequency")),
+            earlier=risks.models(dbt.ref("fitted_frequency"), curves, grids=grids),
+            curve_losses=risks.rows_in(dbt.ref("curve_losses")),
+            curve_fits=risks.rows_in(curves),
         )
 
-    reads = Reads(
-        "fitted_mean_severity",
-        ["mean_severity", "severity", "tail"],
-        [dbt.ref("input_hashes"), losses, counts, curves, grids, singles],
-    )
-    return perils.each(reads.unless_kept(fitted))
+    return fit_or_keep(dbt, perils, fit)

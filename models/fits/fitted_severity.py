@@ -1,23 +1,21 @@
-from typing import Any
-
 import pyarrow as pa
-from duckdb import DuckDBPyConnection
 
-from quantariff.fits import severity
-from quantariff.fits.keeping import Reads
-from quantariff.fits.perils import PerilRisks, Perils
-from quantariff.staging.settings import read_book
+from quantariff.builds.keeping import fit_or_keep
+from quantariff.common.dbt_model import Dbt, Result, Session
+from quantariff.fits.cover.perils import PerilRisks, Perils
+from quantariff.fits.slots import severity
+from quantariff.staging.settings import read_fit_settings
 
 
-def model(dbt: Any, session: DuckDBPyConnection) -> pa.Table:
-    book, claims = read_book(dbt.ref("book_settings")), dbt.ref("fitted_claim_curves")
+def model(dbt: Dbt, session: Session) -> Result:
+    book = read_fit_settings(dbt.ref("fit_settings"))
+    claim_curves = dbt.ref("fitted_claim_curves").to_arrow_table()
     if "per_policy" not in book.fitted_bases:
-        return claims.to_arrow_table()
+        return claim_curves
     perils = Perils(book, dbt.ref("risk_features"), dbt.ref("peril_rules"))
-    losses, grids = dbt.ref("curve_losses"), dbt.ref("severity_grids")
 
-    def fitted(risks: PerilRisks) -> pa.Table:
-        return severity.fit(risks.book, risks, risks.own(losses), risks.own(grids), "per_policy")
+    def fit(risks: PerilRisks) -> pa.Table:
+        losses, grids = map(risks.rows_in, (dbt.ref("curve_losses"), dbt.ref("severity_grids")))
+        return severity.fit(risks.book, risks, losses, grids, "per_policy")
 
-    reads = Reads("fitted_severity", ["severity", "tail"], [dbt.ref("input_hashes"), losses, grids])
-    return pa.concat_tables([claims.to_arrow_table(), perils.each(reads.unless_kept(fitted))])
+    return pa.concat_tables([claim_curves, fit_or_keep(dbt, perils, fit)])

@@ -1,26 +1,18 @@
-from typing import Any
-
 import pyarrow as pa
-from duckdb import DuckDBPyConnection
 
-from quantariff.fits import thin_segments
-from quantariff.fits.keeping import Reads
-from quantariff.fits.perils import Perils
-from quantariff.staging.settings import read_book
+from quantariff.builds.keeping import fit_or_keep
+from quantariff.common.dbt_model import Dbt, Result, Session
+from quantariff.fits.cover.perils import PerilRisks, Perils
+from quantariff.fits.slots import thin_segments
+from quantariff.staging.settings import read_fit_settings
 
 
-def model(dbt: Any, session: DuckDBPyConnection) -> pa.Table:
-    book = read_book(dbt.ref("book_settings"))
+def model(dbt: Dbt, session: Session) -> Result:
+    book = read_fit_settings(dbt.ref("fit_settings"))
     perils = Perils(book, dbt.ref("risk_features"), dbt.ref("peril_rules"))
-    losses, segments = dbt.ref("thin_segment_losses"), dbt.ref("segment_claims")
-    reads = Reads(
-        "fitted_thin_segments",
-        [],
-        [dbt.ref("input_hashes"), losses, segments],
-        is_of_thin_segments=True,
-    )
-    return perils.each(
-        reads.unless_kept(
-            lambda risks: thin_segments.fit(book, risks, risks.own(losses), risks.own(segments))
-        )
-    )
+    tables = dbt.ref("thin_segment_losses"), dbt.ref("segment_claims")
+
+    def fit(risks: PerilRisks) -> pa.Table:
+        return thin_segments.fit(risks.book, risks, *map(risks.rows_in, tables))
+
+    return fit_or_keep(dbt, perils, fit)

@@ -1,17 +1,12 @@
-from typing import Any
-
-import pyarrow as pa
-from duckdb import DuckDBPyConnection
-
-from quantariff.fits import predictions
-from quantariff.fits.inputs import Risks
-from quantariff.fits.store import StoredModels
-from quantariff.staging.settings import read_book
+from quantariff.common.dbt_model import Dbt, Result, Session
+from quantariff.fits.cover.perils import Perils
+from quantariff.fits.predictor import Predictor
+from quantariff.staging.settings import read_fit_settings
 
 
-def model(dbt: Any, session: DuckDBPyConnection) -> pa.Table:
-    book = read_book(dbt.ref("book_settings"))
-    risks = Risks(dbt.ref("risk_features"), dbt.ref("factor_rules"))
-    # With cover, each peril's frequency is in predicted_losses.
-    fitted = [] if book.has_cover else [dbt.ref("fitted_frequency")]
-    return predictions.frequencies(StoredModels(*fitted), risks)
+def model(dbt: Dbt, session: Session) -> Result:
+    book = read_fit_settings(dbt.ref("fit_settings"))
+    perils = Perils(book, dbt.ref("risk_features"), dbt.ref("peril_rules"))
+    predictor = Predictor(perils, dbt.ref("candidates"), dbt.ref("severity_grids"))
+    paid = predictor.paid(dbt.ref("balanced_losses"), dbt.ref("payment_grids"))
+    return paid.frequencies(dbt.ref("peril_frequency"))

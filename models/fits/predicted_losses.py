@@ -1,15 +1,11 @@
-from typing import Any
-
-import pyarrow as pa
-from duckdb import DuckDBPyConnection
-
-from quantariff.fits import peril_losses
-from quantariff.fits.perils import Perils
-from quantariff.staging.settings import read_book
+from quantariff.common.dbt_model import Dbt, Result, Session
+from quantariff.fits.cover.perils import Perils
+from quantariff.fits.predictor import Predictor
+from quantariff.staging.settings import read_fit_settings
 
 
-def model(dbt: Any, session: DuckDBPyConnection) -> pa.Table:
-    book = read_book(dbt.ref("book_settings"))
+def model(dbt: Dbt, session: Session) -> Result:
+    book = read_fit_settings(dbt.ref("fit_settings"))
     perils = Perils(book, dbt.ref("risk_features"), dbt.ref("peril_rules"))
-    fits, grids, covers = dbt.ref("candidates"), dbt.ref("severity_grids"), dbt.ref("risk_covers")
-    return peril_losses.predict_all(perils, lambda risks: risks.models(fits, grids=grids), covers)
+    predictor = Predictor(perils, dbt.ref("candidates"), dbt.ref("severity_grids"))
+    return predictor.peril_losses(dbt.ref("risk_covers"), dbt.ref("peril_frequency"))

@@ -1,22 +1,17 @@
-from typing import Any
-
-import pyarrow as pa
-from duckdb import DuckDBPyConnection
-
-from quantariff.fits import thin_segments
-from quantariff.fits.peril_losses import read_payments
-from quantariff.fits.perils import Perils
-from quantariff.staging.settings import read_book
+from quantariff.common.dbt_model import Dbt, Result, Session
+from quantariff.fits.cover.peril_losses import read_payments
+from quantariff.fits.cover.perils import Perils
+from quantariff.fits.slots import thin_segments
+from quantariff.staging.settings import read_fit_settings
 
 
-def model(dbt: Any, session: DuckDBPyConnection) -> pa.Table:
-    book = read_book(dbt.ref("book_settings"))
+def model(dbt: Dbt, session: Session) -> Result:
+    book = read_fit_settings(dbt.ref("fit_settings"))
     perils = Perils(book, dbt.ref("risk_features"), dbt.ref("peril_rules"))
     fitted, thinnest = dbt.ref("fitted_thin_segments"), dbt.ref("thinnest_segments")
     robust = perils.each(
-        lambda risks: thin_segments.predict(risks.own(fitted), risks, risks.own(thinnest))
+        lambda risks: thin_segments.predict(risks.rows_in(fitted), risks, risks.rows_in(thinnest))
     )
-    if not book.has_cover:
-        return robust.drop_columns("peril")
-    payments = read_payments(dbt.ref("balanced_losses"), dbt.ref("severity_grids"))
-    return thin_segments.as_payments(robust, payments, book.thin_segments.alphas)
+    if payments := read_payments(dbt.ref("balanced_losses"), dbt.ref("severity_grids")):
+        return thin_segments.as_payments(robust, payments, book.thin_segments.alphas)
+    return robust.drop_columns("peril")

@@ -8,10 +8,8 @@ select
     losses.fold,
     losses.year,
     losses.amount
-from {{ by_cover('curve_losses', 'training_losses') }} as losses
+from {{ ref('curve_losses') }} as losses
 inner join {{ ref('segment_members') }} as members on losses.risk_id = members.risk_id
 inner join {{ ref('segment_claims') }} as segments
     on members.segment_id = segments.segment_id and losses.peril = segments.peril
-where
-    losses.basis = 'per_claim' and segments.is_thin
-    and losses.{{ 'claims_behind' if book_layout()['has_cover'] else 'weight' }} <= 1
+where losses.basis = 'per_claim' and segments.is_thin and losses.claims_behind <= 1

@@ -36,12 +36,8 @@ models:
           arguments: {columns: [expectile]}
   - name: risk_expectile_premiums
     description: One row per risk and scenario. The premium with an expectile for the quantile.
-  - name: layer_terms
-    description: One row per layer of the book file.
   - name: deductible_terms
     description: One row per deductible, from the book file or else round amounts.
-  - name: portfolio_terms
-    description: One row. The shared frequency shock, and the level of the risk adjustment.
   - name: portfolio_levels
     description: One row per level of portfolio_risk, and per return period.
   - name: claim_mixtures
@@ -68,16 +64,12 @@ models:
     description: One row per risk and covered peril. A year's payments under its own terms.
   - name: risk_peril_payments
     description: peril_pairings, stored.
-  - name: cover_pairings
-    description: One row per risk. Its perils' payments, added up.
   - name: risk_peril_losses
     description: One row per risk and peril, in any book. Frequency, mean and pure premium.
   - name: risk_cover_flags
-    description: One row per covered risk. Where its cover goes beyond the data.
+    description: One row per risk whose cover goes beyond the data, and how it does.
   - name: peril_experience
     description: One row per segment level and peril. Actual and expected payments.
-  - name: tariff_terms
-    description: One row, or none without tariff. What is added to the tariff premium.
   - name: commercial_premiums
     description: One row per policy. Each step from its tariff premium to the commercial one.
   - name: tariff_cells

@@ -1,6 +1,6 @@
 with listed as (
     select unnest(alphas) as alpha
-    from {{ ref('book_settings') }}
+    from {{ ref('alpha_settings') }}
 )
 
 select alpha from listed

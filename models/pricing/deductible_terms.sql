@@ -1,6 +1,6 @@
 with listed as (
     select unnest(deductibles) as deductible
-    from {{ ref('book_settings') }}
+    from {{ ref('deductible_settings') }}
 ),
 
 -- By default, the four round amounts up to the median loss that the data can price.
@@ -16,7 +16,7 @@ usual as (
         and amount >= (
             select max(perils.smallest_deductible) from {{ ref('peril_rules') }} as perils
         )
-        and (select deductibles is null from {{ ref('book_settings') }})
+        and (select deductibles is null from {{ ref('deductible_settings') }})
     order by amount desc
     limit 4
 )

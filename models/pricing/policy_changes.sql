@@ -9,9 +9,8 @@ with compared as (
         policies.exposure * premiums.premium as indicated_premium
     from {{ ref('policy_exposures') }} as policies
     inner join {{ ref('risk_premiums') }} as premiums on policies.risk_id = premiums.risk_id
-    where
-        {{ book_layout()['has_charges'] | lower }}
-        and policies.charged_premium > 0 and policies.exposure > 0
+    cross join {{ ref('with_charges') }}
+    where policies.charged_premium > 0 and policies.exposure > 0
 ),
 
 rebasing as (

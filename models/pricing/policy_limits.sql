@@ -2,7 +2,7 @@ with settings as (
     select
         basic_limit,
         increased_limits
-    from {{ ref('book_settings') }}
+    from {{ ref('limit_settings') }}
 ),
 
 claims as (
@@ -13,7 +13,7 @@ claims as (
     where basis = 'per_claim'
 ),
 
--- By default, from the round amount that covers nine claims in ten to the one that covers all.
+-- By default, the limits are round amounts, from covering nine claims in ten to covering all.
 span as (
     select
         coalesce(

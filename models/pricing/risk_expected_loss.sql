@@ -2,5 +2,5 @@
 -- depends_on: {{ ref('back_test_gate') }}
 -- The formula stays a view, so that scoring can run it on new quotes.
 -- noqa: disable=AM04
-select * from {{ by_cover('cover_pairings', 'risk_pairings') }}
+select * from {{ ref('risk_pairings') }}
 order by risk_id

@@ -11,7 +11,7 @@ with risks as (
     cross join {{ ref('scenario_terms') }} as terms
     left join {{ ref('risk_expectiles') }} as expectiles
         on expected.risk_id = expectiles.risk_id and terms.scenario = expectiles.scenario
-    where {{ book_layout()['has_expectiles'] | lower }}
+    cross join {{ ref('expectile_settings') }}
 ),
 
 at_gamma_one as (

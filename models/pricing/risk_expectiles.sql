@@ -1,12 +1,6 @@
-with recursive switched_on as (
-    select expectiles['alphas'] as alphas
-    from {{ ref('book_settings') }}
-    where {{ book_layout()['has_expectiles'] | lower }}
-),
-
-levels as (
+with recursive levels as (
     select unnest(coalesce(alphas, (select list(alpha) from {{ ref('alphas') }}))) as level
-    from switched_on
+    from {{ ref('expectile_settings') }}
 ),
 
 asked as (
@@ -28,7 +22,7 @@ asked as (
         expected.mean_severity as first_guess
     from {{ ref('risk_expected_loss') }} as expected
     cross join {{ ref('scenario_terms') }} as terms
-    cross join switched_on
+    cross join {{ ref('expectile_settings') }}
     where expected.no_claim_prob < terms.tau
 ),
 
@@ -65,7 +59,5 @@ select
     level,
     case when abs(expectile / previous - 1) <= 1e-9 then expectile end as expectile
 from search
-where
-    {{ book_layout()['has_expectiles'] | lower }}
-    and not (abs(expectile / previous - 1) > 1e-9 and steps < 100)
+where not (abs(expectile / previous - 1) > 1e-9 and steps < 100)
 order by basis, scenario, level, risk_id

@@ -39,5 +39,7 @@ select
     mean_severity,
     frequency * mean_severity as pure_premium,
     -- A claims-only book has no frequency: each of its rows is one claim.
-    coalesce(frequency * (mean_severity / mean_claim), 1) as claims_per_year
+    case
+        when mean_claim = 0 then 0 else coalesce(frequency * (mean_severity / mean_claim), 1)
+    end as claims_per_year
 from paired

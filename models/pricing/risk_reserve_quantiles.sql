@@ -5,7 +5,7 @@ with rules as (
         unnest(thin_segments['alphas']) as alpha,
         thin_segments['combine'] as combine,
         thin_segments['credibility_claims'] as credibility_claims
-    from {{ ref('book_settings') }}
+    from {{ ref('fit_settings') }}
 ),
 
 from_the_book as (

@@ -1,24 +1,8 @@
 -- A row's own gamma factor adds its dispersion times its squared expected loss to the variance.
 -- One factor for the whole segment stands for them all, and for the shared shock.
--- depends_on: {{ ref('risk_totals') }}
-with laws as (
-    {%- set rates, grids = ref('predicted_frequency'), ref('payment_grids') %}
-    select
-        risk_id,
-        dispersion,
-        fading
-    {% if book_layout()['has_cover'] %}
-        from {{ ref('risk_totals') }}
-        cross join {{ grids }}
-        where basis = 'per_claim'
-    {% else %}
-        from {{ rates }}
-    {% endif %}
-),
-
--- The parts of a policy-year share one factor, as they do when the dispersion is learned.
-policies as (
+with policies as (
     {% if book_layout()['has_groups'] %}
+        -- The parts of a policy-year share one factor, as they do when the dispersion is learned.
         select
             risk_id,
             {{ exact_sum('exposure') }} as exposure
@@ -38,7 +22,7 @@ spread as (
         policies.exposure * expected.pure_premium as loss,
         counts.dispersion * pow(policies.exposure, -counts.fading) as dispersion
     from policies
-    inner join laws as counts on policies.risk_id = counts.risk_id
+    inner join {{ ref('predicted_frequency') }} as counts on policies.risk_id = counts.risk_id
     inner join {{ ref('risk_expected_loss') }} as expected on policies.risk_id = expected.risk_id
     where policies.exposure > 0 and counts.dispersion > 0
 ),

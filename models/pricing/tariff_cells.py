@@ -1,19 +1,17 @@
-from typing import Any
-
-import pyarrow as pa
-from duckdb import DuckDBPyConnection
-
-from quantariff.fits import tariff
-from quantariff.fits.published_tariff import SCHEMA
-from quantariff.staging.settings import read_book
+from quantariff.common.dbt_model import Dbt, Result, Session
+from quantariff.fits.tariff import tabulating
+from quantariff.fits.tariff.published import SCHEMA
+from quantariff.staging.settings import read_fit_settings
 
 
-def model(dbt: Any, session: DuckDBPyConnection) -> pa.Table:
-    book = read_book(dbt.ref("book_settings"))
-    if book.tariff is None:
+def model(dbt: Dbt, session: Session) -> Result:
+    book = read_fit_settings(dbt.ref("fit_settings"))
+    scenario = dbt.ref("tariff_scenario")
+    if not len(scenario):
         return SCHEMA.empty_table()
     risks = dbt.ref("factor_rules"), dbt.ref("risk_features"), dbt.ref("policy_exposures")
     models = dbt.ref("candidates"), dbt.ref("severity_grids")
     whole_book = dbt.ref("peril_experience").filter("segment = 'portfolio'")
     costs = whole_book.select("peril, training_expected")
-    return tariff.fit(book, *risks, dbt.ref("risk_premiums"), *models, costs)
+    premiums = dbt.ref("risk_premiums").join(scenario, "scenario")
+    return tabulating.fit(book, *risks, premiums, *models, costs)

@@ -5,7 +5,7 @@ select
     source_row,
     coalesce(policy_id, source_row::varchar) as policy_id,
     {% if book_layout()['is_claims_only'] %}
-        -- A row is one claim, and a nil one is none.
+        -- Each row counts as one claim, unless its amount is nil.
         coalesce(claim_amount > 0, false)::double as exposure,
     {% elif book_layout()['has_exposure'] %}
         exposure / {{ book_layout()['units_in_a_year'] }} as exposure,

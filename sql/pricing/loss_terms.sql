@@ -51,7 +51,7 @@
 
 {#
     Adds to loss curves what they pay in a year from `bottom` to `top`: `payments`, their number,
-    and `cost`. A bottom that under one loss in a million passes is taken to stop them all.
+    and `cost`. If fewer than one loss in a million passes `bottom`, none is taken to.
 #}
 {% macro paid_between(curves, bottom, top) -%}
     select

@@ -3,7 +3,7 @@
     runs, and Jinja never renders it, so braces in a user's names stay text.
 #}
 {% macro book_layout() -%}
-    {%- set settings = ref('book_settings') -%}
+    {%- set settings = ref('fit_settings') -%}
     {%- if not execute -%}
         {{ return({'factors': []}) }}
     {%- endif -%}
@@ -46,7 +46,7 @@
 {% macro listed_scenarios() -%}
     with listed as (
         select unnest(scenarios, recursive := true)
-        from {{ ref('book_settings') }}
+        from {{ ref('scenario_settings') }}
     ),
 
     scenarios as (
@@ -75,7 +75,7 @@
         target_loading,
         floor_at_pure_premium
     from scenarios
-    where not (select is_claims_only from {{ ref('book_settings') }})
+    where not (select is_claims_only from {{ ref('scenario_settings') }})
 {%- endmacro %}
 
 

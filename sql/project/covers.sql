@@ -1,7 +1,7 @@
 {#
     One row per policy and peril that it is covered for, laid out as the policies are, with that
     peril's terms and claims. A book with no cover has one peril, and needs no join. `as_observed`
-    says that their exposure is already the observed one, and so must become the peril's own.
+    says that the policies have their observed exposure, which must become each peril's.
 #}
 {% macro covers_of(policies, as_observed=false) -%}
     {%- set covers, losses = ref('risk_covers'), ref('losses') -%}
@@ -46,13 +46,6 @@
     {%- for term in book_layout()['published_terms'] -%}
         , {{ term['column'] }} as {{ quote_name(term['name']) }}
     {%- endfor -%}
-{%- endmacro %}
-
-
-{# A relation that differs in a book with terms or perils. dbt must see both while it parses. #}
-{% macro by_cover(with_cover, without) -%}
-    {%- set covered, plain = ref(with_cover), ref(without) -%}
-    {{ return(covered if book_layout()['has_cover'] else plain) }}
 {%- endmacro %}
 
 

@@ -1,6 +1,6 @@
 {#
     The bodies of the marts that describe models. Each serves the whole book's mart and, with
-    `by_peril`, the one that has a row for each peril's.
+    `by_peril`, the mart that has rows for each peril.
 #}
 
 {% macro model_leaderboard(by_peril=false) -%}
@@ -77,42 +77,42 @@
     ),
 
     -- A peril pools the levels in which it has few claims of its own.
-    own_levels as (
+    peril_levels as (
         select
             rules.peril,
             book_levels.factor_column,
             book_levels.level,
-            coalesce(own.level, rules.stand_in) as priced_as
+            coalesce(unpooled.level, rules.stand_in) as priced_as
         from book_levels
         inner join rules on book_levels.factor_column = rules.factor_column
-        left join (select peril, factor_column, unnest(own_levels) as level from rules) as own
+        left join (select peril, factor_column, unnest(own_levels) as level from rules) as unpooled
             on
-                rules.peril = own.peril
-                and book_levels.factor_column = own.factor_column
-                and book_levels.level = own.level
+                rules.peril = unpooled.peril
+                and book_levels.factor_column = unpooled.factor_column
+                and book_levels.level = unpooled.level
     )
 
     select
         {{ 'effects.peril,' if by_peril }}
         effects.slot, effects.basis, effects.candidate, effects.model, effects.is_published,
         effects.factor, effects.kind,
-        coalesce(own_levels.level, effects.level) as level,
+        coalesce(peril_levels.level, effects.level) as level,
         effects.level as priced_as,
-        coalesce(effects.is_base and own_levels.level = effects.level, false) as is_base,
+        coalesce(effects.is_base and peril_levels.level = effects.level, false) as is_base,
         effects.relativity, effects.lower_bound, effects.upper_bound,
         effects.base_value, effects.min_value, effects.max_value, effects.link, effects.shift,
         effects.factor_1, effects.level_1, effects.lower_1, effects.upper_1,
         effects.factor_2, effects.level_2, effects.lower_2, effects.upper_2
     from effects
-    left join own_levels
+    left join peril_levels
         on
-            effects.peril = own_levels.peril
-            and effects.factor_column = own_levels.factor_column
-            and effects.level = own_levels.priced_as
+            effects.peril = peril_levels.peril
+            and effects.factor_column = peril_levels.factor_column
+            and effects.level = peril_levels.priced_as
     where effects.kind <> 'curve'
     order by
         effects.peril, effects.slot, effects.basis, effects.candidate, effects.position,
-        own_levels.level
+        peril_levels.level
 {%- endmacro %}
 
 
@@ -166,7 +166,7 @@
 
     alphas as (
         select unnest(thin_segments['alphas']) as alpha
-        from {{ ref('book_settings') }}
+        from {{ ref('fit_settings') }}
     ),
 
     governed as (

@@ -44,8 +44,8 @@
             sum({{ name }})::bigint as {{ name }},
             {%- endfor %}
             {%- for name in sums %}
-            {%- set own = loop.index ~ ')' %}
-            {{ joined_parts('sum(wholes_' ~ own, 'sum(fractions_' ~ own) }} as {{ name }},
+            {%- set suffix = loop.index ~ ')' %}
+            {{ joined_parts('sum(wholes_' ~ suffix, 'sum(fractions_' ~ suffix) }} as {{ name }},
             {%- endfor %}
             level_id
         from (

@@ -4,15 +4,16 @@
 #}
 {% materialization table_macro, adapter='duckdb' %}
     {%- set name = this.include(database=false) -%}
+    {% do run_pre_hooks(pre_hooks) %}
     {% call statement('main') -%}
         create or replace macro {{ name }}({{ config.meta_get('parameters') }}) as table
         {{ compiled_code }};
-        comment on macro table {{ name }} is {{ quote_text(model['description']) }};
+        {{ comments(name, model, 'macro table') }}
     {%- endcall %}
     {% do assert_columns_equivalent(
         'select * from ' ~ name ~ '(' ~ config.meta_get('example_arguments') ~ ')'
     ) %}
-    {% do adapter.commit() %}
+    {% do commit_with_post_hooks(post_hooks) %}
     {{ return({'relations': []}) }}
 {% endmaterialization %}
 

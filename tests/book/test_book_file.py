@@ -1,10 +1,14 @@
 import sys
+from typing import get_args
 
 import pytest
+from pydantic import TypeAdapter
 
-from quantariff.book import load_book
+from quantariff.book import Book, load_book
 from quantariff.book.factors import factor_columns
+from quantariff.common.limits import LARGEST_OPTIONS
 from quantariff.errors import InputError
+from quantariff.registry import ESTIMATORS, option_types
 
 TOTALS = "policies: {path: p.csv, claim_amount: paid}\n"
 
@@ -16,7 +20,7 @@ def load(folder, text):
 
 
 def test_defaults(tmp_path):
-    book = load(tmp_path, TOTALS + "cleaning:\nmodels: {tail: auto}")
+    book = load(tmp_path, TOTALS + "name:\ncleaning:\nmodels: {tail: auto}")
     assert book.name == "motor"
     assert book.policies.path == tmp_path / "p.csv"
     assert book.holdout.fraction == 0.2
@@ -102,7 +106,28 @@ def test_a_factor_named_like_our_column_is_published_under_a_free_name(tmp_path)
         (TOTALS + "claims: {path: c.csv, amount: a}", "Set policies.id and claims.policy_id"),
         ("policies: {path: p.csv}", "no claim amounts to fit"),
         ("policies: {path: [", "Correct the YAML"),
+        (TOTALS + "factors:\n\tage: numeric", "Replace the tabs"),
+        ("name:\xa0a\n" + TOTALS, "non-breaking spaces"),
         ("", "is not a book file"),
+        (TOTALS + "name: !!python/object:os.PathLike {}", "the tag '!!python/object:os.PathLike'"),
+        *(
+            (TOTALS + f"name: {tagged}", f"line 2: the tag {tagged.split()[0]!r} cannot be used")
+            for tagged in (
+                *(
+                    "!!int abc",
+                    "!!float ''",
+                    "!!bool x",
+                    "!!timestamp x",
+                    "!!binary aGk=",
+                    "!foo x",
+                ),
+                *("!!set {a}", "!!set x", "!!map [a]", "!!omap [a: b]", "!!str {a: b}"),
+            )
+        ),
+        (TOTALS + "factors: {[a]: numeric}", "a key must be a name"),
+        (TOTALS + "name: {{ name }}", "a key must be a name"),
+        (TOTALS + r'name: "\UFFFFFFFF"', "in single quotes"),
+        ("policies: {path: ~nobody-at-all/p.csv, claim_amount: a}", "Write the path in full"),
         ("[" * 5000, "nested too deeply"),
         ("a: &a [*a]", "stands for over 100,000 values"),
         (
@@ -131,3 +156,120 @@ def test_a_fault_is_named_in_one_line(tmp_path, text, message):
         load(tmp_path, text)
     assert message in str(refusal.value)
     assert "\n" not in str(refusal.value)
+
+
+@pytest.mark.parametrize(
+    ("text", "shown"),
+    [
+        ("deductibles: [1,000, 5,000]", "1,000"),
+        ("deductibles: [250, 1,500]", "1,500"),
+        ("deductibles: [250, 250,500.50]", "250,500.50"),
+        ("deductibles: [250, 1.500,50]", "1.500,50"),
+        ("deductibles: [250, 2,50,500]", "2,50,500"),
+        ("deductibles: [125,500,\n  250,500]", "125,500"),
+        ("deductibles: [250,000]", "250,000"),
+        ("deductibles: [1,500]", "1,500"),
+        ("deductibles: [500,1,000,5,000]", "500,1,000,5,000"),
+        ("alphas: [0,95, 0,99]", "0,95"),
+        ("factors: {a: {kind: numeric, bands: [-1,5, 2]}}", "-1,5"),
+        ("sensitivity: {claim_cap: [none, 250,500]}", "250,500"),
+        ("limits: {basic: 1,000}", "1,000"),
+        ("layers: [{name: a, attachment: 100,000, limit: 400,000}]", "100,000"),
+        ("scenarios: [{name: a, tau: 0,95, gamma: 0}]", "0,95"),
+        ("factors: {a: {kind: categorical, relativities: {1,500: 2}}}", "1,500"),
+    ],
+)
+def test_a_comma_inside_a_number_is_refused(tmp_path, text, shown):
+    with pytest.raises(InputError, match=f"line 2: {shown} would be read as .* with no comma"):
+        load(tmp_path, TOTALS + text)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "deductibles: [100,200,300]",
+        "deductibles: [10,100,250,1000]",
+        "deductibles: [ 250,500 ]",
+        "alphas: [0.9,0.95, 0.99]",
+        "factors: {a: {kind: numeric, bands: [0,18,25,35, 50]}}",
+        "factors: {a: {kind: categorical, relativities: {1: 2,500: 3}}}",
+        "claims: {path: c, amount: a, policy_id: i, peril: p}\nperils: [01,02,10]",
+        "claims: {path: c, amount: a, policy_id: i, peril: p}\nperils: {1,2}",
+    ],
+)
+def test_commas_between_values_need_no_space(tmp_path, text):
+    text = "policies: {path: p.csv, id: i, claim_amount: paid}\n" + text
+    assert load(tmp_path, text) == load(tmp_path, text.replace(",", ", "))
+
+
+def test_quoted_commas_and_plain_tags_are_read(tmp_path):
+    book = load(tmp_path, TOTALS + "name: !!str null\nlimits: {basic: !!float 1e5}")
+    assert (book.name, book.limits.basic) == ("null", 100_000)
+    book = load(tmp_path, "policies: {path: p, claim_amount: a, missing: ['1,000', '9','000']}")
+    assert book.policies.missing == ["1,000", "9", "000"]
+
+
+@pytest.mark.parametrize(
+    ("text", "entry", "limit"),
+    [
+        ("scenarios: LIST", "{name: sN, tau: 0.9, gamma: 0}", 200),
+        ("layers: LIST", "{name: sN, attachment: N, limit: 1}", 200),
+        ("alphas: LIST", "0.N", 200),
+        ("expectiles: {alphas: LIST}", "0.N", 200),
+        ("thin_segments: {alphas: LIST}", "0.N", 200),
+        ("sensitivity: {claim_cap: LIST}", "N", 100),
+        ("sensitivity: {max_claim_count: LIST}", "N", 100),
+        ("models: {severity: LIST}", "{name: forest, trees: N}", 100),
+        ("perils: {a: {claim_amount: b, models: {tail: LIST}}}", "gpd", 100),
+        ("models: {severity: [{name: parametric_qr, basis: LIST}]}", "normal", 10),
+        ("factors: {a: {kind: numeric, bands: LIST}}", "N", 1000),
+        ("factors: {a: numeric, b: numeric}\ninteractions: LIST", "[a, b]", 1000),
+        ("limits: {increased: LIST}", "N", 1000),
+        ("deductibles: LIST", "N", 1000),
+    ],
+)
+def test_a_list_is_taken_up_to_its_limit(tmp_path, text, entry, limit):
+    def with_entries(count):
+        entries = ", ".join(entry.replace("N", str(number + 1)) for number in range(count))
+        return load(tmp_path, TOTALS + text.replace("LIST", f"[{entries}]"))
+
+    with_entries(limit)
+    with pytest.raises(InputError, match=f"has {limit + 1:,} entries. The limit is {limit:,},"):
+        with_entries(limit + 1)
+
+
+@pytest.mark.parametrize(
+    ("text", "limit"),
+    [
+        ("models: {severity: {name: forest, trees: N}}", 10_000),
+        ("intervals: {model: {name: qrnn, steps: N}}", 100_000),
+        ("perils: {a: {claim_amount: b, models: {tail: {name: eqrn, steps: N}}}}", 100_000),
+        ("models: {frequency: [flat, {name: catboost, iterations: N}]}", 100_000),
+    ],
+)
+def test_a_model_option_is_taken_up_to_its_limit(tmp_path, text, limit):
+    load(tmp_path, TOTALS + text.replace("N", str(limit)))
+    with pytest.raises(InputError, match=f"is {limit + 1:,}. The limit is {limit:,},"):
+        load(tmp_path, TOTALS + text.replace("N", str(limit + 1)))
+
+
+def test_every_whole_number_option_has_an_upper_bound():
+    for slot, models in ESTIMATORS.items():
+        for name in models:
+            for option, kind in option_types(slot, name).items():
+                if get_args(kind)[:1] == (int,) and option not in LARGEST_OPTIONS:
+                    assert "maximum" in TypeAdapter(kind).json_schema(), (name, option)
+
+
+def test_a_book_made_directly_has_the_rules_but_not_the_files_limits():
+    totals = {"name": "a", "policies": {"path": "p.csv", "claim_amount": "paid"}}
+    large = {"alphas": [0.5] * 201, "models": {"severity": {"name": "forest", "trees": 10**6}}}
+    book = Book(**totals, **large)
+    assert Book.model_validate_json(book.model_dump_json()) == book
+    for fault, message in (
+        ({"interactions": [["a", "b"]]}, "not a factor"),
+        ({"amounts": "ground_up"}, "needs terms"),
+        ({"valuation_date": "2024-01-01"}, "no dates"),
+    ):
+        with pytest.raises(ValueError, match=message):
+            Book(**totals, **fault)

@@ -4,7 +4,14 @@ import shutil
 
 import pytest
 
-from support import QUICK_MODELS, assert_refused, quantariff, small_policies, write_book
+from support import (
+    QUICK_MODELS,
+    assert_refused,
+    quantariff,
+    quantariff_here,
+    small_policies,
+    write_book,
+)
 
 POLICIES = {"path": "policies.csv", "id": "id", "claim_amount": "paid"}
 SETTINGS = {
@@ -57,15 +64,15 @@ def with_cell(column, value):
         "gamma",
     ],
 )
-def test_a_fault_is_refused_and_nothing_changes(demo, tmp_path, settings, policies, phrases):
+def test_a_fault_is_refused_and_nothing_changes(odd_names, tmp_path, settings, policies, phrases):
     policies = small_policies() if policies is None else policies
     book = write_book(tmp_path, SETTINGS | settings, policies=policies)
     warehouse = tmp_path / "warehouse"
     warehouse.mkdir()
-    shutil.copy(demo.path, warehouse)
-    assert_refused(quantariff("build", book, cwd=tmp_path), *phrases)
-    assert {path.name for path in warehouse.iterdir()} <= {demo.path.name, ".lock"}
-    assert (warehouse / demo.path.name).read_bytes() == demo.path.read_bytes()
+    shutil.copy(odd_names.path, warehouse)
+    assert_refused(quantariff_here("build", book, cwd=tmp_path), *phrases)
+    assert {path.name for path in warehouse.iterdir()} <= {odd_names.path.name, ".lock"}
+    assert (warehouse / odd_names.path.name).read_bytes() == odd_names.path.read_bytes()
 
 
 def test_a_missing_book_file_or_warehouse_is_named(tmp_path):
@@ -78,4 +85,4 @@ def test_a_missing_book_file_or_warehouse_is_named(tmp_path):
 
 def test_a_warehouse_that_cannot_be_a_folder_is_named(tmp_path):
     (tmp_path / "warehouse").touch()
-    assert_refused(quantariff("demo", cwd=tmp_path), "Cannot write to", "--warehouse")
+    assert_refused(quantariff_here("demo", cwd=tmp_path), "Cannot write to", "--warehouse")

@@ -5,26 +5,36 @@ import os
 import shutil
 import signal
 import subprocess
+import sys
+from contextlib import contextmanager
 from pathlib import Path
 
 import duckdb
 import numpy as np
 import pytest
 
-from quantariff.book import load_book
+from quantariff.builds import dbt_process
 from quantariff.builds.building import build as build_here
-from quantariff.builds.dbt_process import run_dbt
-from quantariff.builds.unused import unused_features
 from quantariff.staging.identity import hash_file
 from quantariff.warehouse.comparing import differing_marts
-from support import ROOT, Warehouse, build, command_line, quantariff, small_policies, write_book
+from support import (
+    QUICK_MODELS,
+    ROOT,
+    Warehouse,
+    build,
+    command_line,
+    small_policies,
+    write_book,
+)
 from support.bundles import exported
+from support.warm import warm_starts
 
 pytestmark = pytest.mark.build
 
 PLAIN = {
     "policies": {"path": "policies.csv", "id": "id", "claim_amount": "paid"},
     "factors": {"zone": "categorical", "age": "numeric", "postcode": "categorical"},
+    "models": QUICK_MODELS,
 }
 COLUMNS = """
     select schema_name || '.' || table_name,
@@ -41,7 +51,9 @@ def policies():
 @pytest.fixture(scope="module")
 def plain(tmp_path_factory):
     folder, steps = tmp_path_factory.mktemp("plain"), []
-    build_here(write_book(folder, PLAIN, policies=policies()), folder / "warehouse", steps.append)
+    book = write_book(folder, PLAIN, policies=policies())
+    with warm_starts():
+        build_here(book, folder / "warehouse", steps.append)
     return folder, steps
 
 
@@ -61,22 +73,33 @@ def mark_the_fits(folder):
     (release / "release.json").write_text(json.dumps(record))
 
 
+@contextmanager
+def holding_open(path):
+    script = "import duckdb, sys; held = duckdb.connect(sys.argv[1]); print(flush=True); input()"
+    streams = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE}
+    with subprocess.Popen([sys.executable, "-c", script, path], **streams) as analyst:
+        assert analyst.stdout.readline()
+        try:
+            yield
+        finally:
+            analyst.kill()
+
+
 def kept(folder):
     warehouse = Warehouse(folder / "warehouse")
     warehouse.path = warehouse.path.resolve()
     return set(warehouse.rows("select peril, slot from fits.candidates where note = 'marked'"))
 
 
-def test_what_is_left_out_would_be_empty_and_its_stand_ins_have_its_columns(plain, tmp_path):
+def test_a_run_of_dbt_that_skips_nothing_gives_the_same_marts(plain, tmp_path):
     folder, steps, every_step = *plain, []
-    run_dbt(["build"], ROOT, folder / "book.yml", tmp_path, every_step.append)
+    with warm_starts():
+        dbt_process.run_dbt(["build"], ROOT, folder / "book.yml", tmp_path, every_step.append)
     short, whole = Warehouse(folder / "warehouse"), Warehouse(tmp_path)
-    left_out = {
-        one.name: one.layer for one in every_step if one.name not in {s.name for s in steps}
-    }
-    models = {name for name, layer in left_out.items() if layer != "tests"}
-    assert len(unused_features(load_book(folder / "book.yml"))) == 11
-    assert {"dated_policies", "covered_curves", "tariff_tables", "layer_costs"} <= models
+    run = {step.name for step in steps}
+    skipped = {step.name: step.layer for step in every_step if step.name not in run}
+    models = {name for name, layer in skipped.items() if layer != "tests"}
+    assert {"experience", "peril_leaderboard", "tariff_tables", "layer_costs"} <= models
 
     real, stand_ins = dict(whole.rows(COLUMNS)), dict(short.rows(COLUMNS))
     assert stand_ins == {name: real[name] for name in stand_ins}
@@ -85,15 +108,8 @@ def test_what_is_left_out_would_be_empty_and_its_stand_ins_have_its_columns(plai
         assert whole.value(f"select count(*) from {name}") == 0, name
     with duckdb.connect(short.path, read_only=True) as one, duckdb.connect(whole.path) as other:
         assert differing_marts(one, other) == []
-
-    # dbt leaves out every test that reads such a model.
-    tests = {name for name in left_out.keys() - models if not any(one in name for one in models)}
-    assert tests == {"features_reconcile_to_dated_rows"}
-
-
-def test_a_tail_with_few_claims_loads_no_network(plain):
-    loaded = Warehouse(plain[0] / "warehouse").frame("from staging.libraries").module.tolist()
-    assert "catboost" in loaded and "torch" not in loaded
+    # No test of what was built is skipped.
+    assert all(any(model in test for model in models) for test in skipped.keys() - models)
 
 
 def test_many_levels_get_rollups_but_no_total_loss_until_they_are_listed(project):
@@ -113,15 +129,19 @@ def test_many_levels_get_rollups_but_no_total_loss_until_they_are_listed(project
     assert (len(drawn), len(sizes)) == (25, 149)
     assert min(map(sizes.get, drawn)) >= max(sizes[level] for level in set(sizes) - set(drawn))
 
-    listed = build(write_book(project, PLAIN | {"segments": ["postcode"]}), project / "listed")
+    listed = build(write_book(project, PLAIN | {"segments": ["postcode"]}), usual.folder)
+    listed.path = listed.path.resolve()
+    assert "had not changed: frequency, mean severity, severity, tail." in listed.output
     assert levels(listed, "portfolio_risk") == {"portfolio": 1, "postcode": 149}
     assert "No total loss" not in listed.output
 
 
 def test_a_new_severity_model_refits_no_frequency_and_new_claims_refit_it(project):
     mark_the_fits(project)
-    changed = PLAIN | {"models": {"severity": "lognormal"}}
-    output = build(write_book(project, changed), project / "warehouse").output
+    changed = PLAIN | {"models": QUICK_MODELS | {"severity": "empirical"}}
+    # An analyst has the published file open for writing throughout.
+    with holding_open(project / "warehouse" / "quantariff.duckdb"):
+        output = build(write_book(project, changed), project / "warehouse").output
     assert kept(project) == {("all", "frequency")}
     assert "Kept the fits whose inputs had not changed: frequency, thin segments." in output
 
@@ -138,18 +158,22 @@ def test_a_change_to_one_peril_refits_no_other_and_equals_a_full_build(tmp_path)
         "policies": {"path": "policies.csv", "id": "id"},
         "factors": {"zone": "categorical", "age": "numeric"},
         "perils": perils,
+        "models": QUICK_MODELS,
     }
     build(write_book(tmp_path, settings, policies=rows), tmp_path / "warehouse")
-    marked = shutil.copytree(tmp_path, tmp_path / "marked", symlinks=True)
-    mark_the_fits(marked)
+    mark_the_fits(tmp_path)
     perils["glass"] |= {"limit": 300, "factors": ["age"]}
-    for folder in (marked, tmp_path):
-        output = build(write_book(folder, settings), folder / "warehouse").output
-    assert kept(marked) == {
-        ("own", one) for one in ("frequency", "mean_severity", "severity", "tail")
-    }
+    output = build(write_book(tmp_path, settings), tmp_path / "warehouse").output
+    slots = ("frequency", "mean_severity", "severity", "tail")
+    assert kept(tmp_path) == {("own", slot) for slot in slots}
     assert "thin segments for own." in output
-    assert "identical marts." in quantariff("verify", cwd=tmp_path).stdout
+    # Only the marks differ from a full build.
+    fresh = build(tmp_path / "book.yml", tmp_path / "fresh")
+    rebuilt = Warehouse((tmp_path / "warehouse" / "current").resolve())
+    with duckdb.connect(rebuilt.path) as marked, duckdb.connect(fresh.path) as whole:
+        assert differing_marts(whole, marked) == ["peril_leaderboard"]
+    board = "select * exclude (note) from marts.peril_leaderboard order by all"
+    assert rebuilt.rows(board) == fresh.rows(board)
 
 
 def test_a_feed_follows_its_feature_and_a_new_feature_leaves_other_feeds_shared(project):

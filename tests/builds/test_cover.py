@@ -60,11 +60,9 @@ def test_each_policys_own_terms_are_priced_within_5_percent(terms):
 
 @pytest.mark.parametrize(("deductible", "limit"), [(250, 5000), (1000, 25_000), (750, 3000)])
 def test_terms_that_no_policy_had_are_priced_within_5_percent(terms, deductible, limit):
-    for kind, premium in terms.rows(
-        BY_KIND.format(f"marts.expected_loss_at({deductible}, {limit})")
-    ):
-        right = true_premium(TermsBook().peril, kind, deductible, limit)
-        assert premium == pytest.approx(right, rel=0.05)
+    found = terms.rows(BY_KIND.format(f"marts.expected_loss_at({deductible}, {limit})"))
+    right = {kind: true_premium(TermsBook().peril, kind, deductible, limit) for kind in KINDS}
+    assert dict(found) == pytest.approx(right, rel=0.05)
 
 
 def test_the_macro_repeats_a_policys_own_figures_and_guards_the_datas_range(terms):
@@ -74,6 +72,7 @@ def test_the_macro_repeats_a_policys_own_figures_and_guards_the_datas_range(term
         "join marts.expected_loss_at(500, 10000) as asked using (policy_id) "
         "where excess = 500 and top = 10000"
     )
+    assert len(both) > 1000
     np.testing.assert_allclose(both[["frequency", "pure_premium"]], both[["again", "cost"]], 1e-12)
     flags = "select distinct is_limit_above_data from marts.expected_loss_at(100, {})"
     found = [terms.value(flags.format(limit)) for limit in (50_000, 50_001, "null")]
@@ -170,6 +169,7 @@ def test_a_year_of_two_very_different_perils_matches_a_simulation(perils, kind):
         f"using (policy_id) where kind = '{KINDS[kind]}' and basis = 'annual' "
         "and has_glass and fire_premium and not has_flood group by alpha"
     )
+    assert len(found) >= 4
     for alpha, var, tvar in found:
         worst = years[int(alpha * years.size) :]
         assert tvar == pytest.approx(worst.mean(), rel=0.05)
@@ -190,6 +190,7 @@ def test_the_perils_add_up_to_the_policy_and_each_balances(perils):
     assert (sums.perils == sums.covers).all()
     assert ((sums.whole == 0) == (sums.covers == 0)).all() and (sums.covers == 0).any()
     book = perils.frame("from marts.segment_peril_losses where segment = 'portfolio'")
+    assert len(book) == 3
     np.testing.assert_allclose(book.expected_loss, book.actual_loss, 1e-7)
     assert_scores_its_own_policies(perils, 97)
 

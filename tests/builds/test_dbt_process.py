@@ -19,7 +19,6 @@ def cli():
     time.sleep(60)
 
 sys.modules["dbt.cli.main"] = types.SimpleNamespace(cli=cli)
-sys.modules["quantariff.builds.dbt_tuning"] = types.SimpleNamespace(tune_dbt=lambda *_: None)
 dbt_child.main()
 """
 

@@ -40,7 +40,11 @@ def test_a_year_is_the_sum_of_its_claims(tmp_path, name):
     book = BOOKS[name]
     marts = ["policy_expected_loss", "policy_tail_risk", "back_test_gate"]
     marts += ["portfolio_risk"] if book.dispersion else []
-    warehouse = build_marts(book.write(tmp_path), tmp_path, *marts)
+    # The other books differ only in how they count claims, whose sizes are plain lognormals.
+    is_about_sizes = name in ("capped claims", "heavy segment")
+    curve = {} if is_about_sizes else {"severity": "lognormal", "tail": "gpd"}
+    models = curve | book.settings.get("models", {})
+    warehouse = build_marts(book.write(tmp_path, models=models), tmp_path, *marts)
     within = 0.15 if name == "heavy segment" else 0.08
     for kind in KINDS:
         [found] = warehouse.rows(FIGURES.format(kind))

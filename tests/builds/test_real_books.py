@@ -4,14 +4,14 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from support import assert_refused, build, quantariff, shared_file
+from support import assert_refused, build, quantariff_here, shared_file
 from support.browser import open_report
 
-pytestmark = pytest.mark.build
+pytestmark = [pytest.mark.build, pytest.mark.public]
 
 
 def drafted(folder, name):
-    result = quantariff("init", shared_file(f"{name}.parquet"), cwd=folder)
+    result = quantariff_here("init", shared_file(f"{name}.parquet"), cwd=folder)
     assert result.returncode == 0, result.stderr
     return folder / "book.yml"
 
@@ -52,7 +52,7 @@ def test_a_claims_only_book_has_calibrated_severity_and_no_premiums(tmp_path, na
         ).it
         assert abs(covered.mean() - level) < 3 * np.sqrt(level * (1 - level) / len(covered))
     assert_refused(
-        quantariff("score", "x.csv", "--to", "y.csv", "--warehouse", tmp_path), "claims alone"
+        quantariff_here("score", "x.csv", "--to", "y.csv", "--warehouse", tmp_path), "claims alone"
     )
     if name == "autoclaims":
         with open_report(tmp_path / "report.html") as page:

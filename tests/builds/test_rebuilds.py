@@ -2,17 +2,21 @@
 
 import json
 import os
+import re
 import resource
 import shutil
 import signal
 import subprocess
 import time
+from contextlib import ExitStack
 from pathlib import Path
 
 import duckdb
 import pytest
 import yaml
 
+from quantariff.builds import building
+from quantariff.errors import BuildError
 from quantariff.warehouse import releases
 from quantariff.warehouse.comparing import differing_marts
 from support import (
@@ -22,10 +26,12 @@ from support import (
     build,
     command_line,
     quantariff,
+    quantariff_here,
     small_policies,
     write_book,
 )
 from support.releases import publish_text
+from support.warm import warm_starts
 
 pytestmark = pytest.mark.build
 
@@ -33,6 +39,7 @@ SETTINGS = {
     "policies": {"path": "policies.csv", "claim_amount": "paid"},
     "factors": {"zone": "categorical", "age": "numeric"},
 }
+NO_ROOM = "There is no room to write in .*Free some space. Nothing was published."
 PUBLISHED = {
     ".lock",
     "current",
@@ -73,12 +80,17 @@ def published_id(folder):
     return build_id
 
 
+def test_a_tail_with_few_claims_loads_no_network(first):
+    loaded = Warehouse(first / "warehouse").frame("from staging.libraries").module.tolist()
+    assert "catboost" in loaded and "torch" not in loaded
+
+
 def test_new_prices_refit_nothing_and_equal_a_full_build(first, project):
     # A dashboard holds the file open throughout, and keeps its own release.
     with duckdb.connect(
         (project / "warehouse" / "quantariff.duckdb").resolve(), read_only=True
     ) as dashboard:
-        result = quantariff("build", "book.yml", cwd=project)
+        result = quantariff_here("build", "book.yml", cwd=project)
         assert dashboard.sql("select count(*) from marts.scenarios").fetchall() == [(2,)]
     assert "Reused the features, every fit" in result.stdout, result.stderr
     assert "Fitting" not in result.stderr
@@ -87,22 +99,22 @@ def test_new_prices_refit_nothing_and_equal_a_full_build(first, project):
     for feed in (warehouse.folder / "feeds").iterdir():
         assert not warehouse.rows(f"from '{feed}' except all from marts.{feed.stem}"), feed.stem
 
-    verified = quantariff("verify", cwd=project)
+    verified = quantariff_here("verify", cwd=project)
     assert (verified.returncode, "identical marts." in verified.stdout) == (0, True), (
         verified.stderr
     )
     assert "Fitting" in verified.stderr
 
-    moves = quantariff("diff", cwd=project).stdout
+    moves = quantariff_here("diff", cwd=project).stdout
     assert "The setting limits.basic changed: unset -> 3000" in moves
     [book] = (
         line for line in moves.splitlines() if line.startswith("portfolio") and "standard" in line
     )
     assert book.endswith("+10.00%")
-    assert quantariff("rollback", cwd=project).returncode == 0
+    assert quantariff_here("rollback", cwd=project).returncode == 0
     assert published_id(project) == published_id(first)
-    assert_refused(quantariff("rollback", cwd=project), "no release before")
-    assert "layers.xl.limit" in quantariff("diff", "1", "2", cwd=project).stdout
+    assert_refused(quantariff_here("rollback", cwd=project), "no release before")
+    assert "layers.xl.limit" in quantariff_here("diff", "1", "2", cwd=project).stdout
 
 
 def test_an_untidy_shuffled_copy_elsewhere_gives_the_same_marts(first, tmp_path):
@@ -130,7 +142,7 @@ def test_an_untidy_shuffled_copy_elsewhere_gives_the_same_marts(first, tmp_path)
 def test_verify_names_the_changed_input_and_an_edited_feed(project):
     write_book(project, SETTINGS, policies=small_policies().eval("paid = 1.01 * paid"))
     (project / "warehouse" / "feeds" / "scenarios.parquet").write_bytes(b"edited")
-    result = quantariff("verify", cwd=project)
+    result = quantariff_here("verify", cwd=project)
     assert (result.returncode, result.stdout) == (1, "The policies file changed: policies.csv\n")
     assert "feeds/scenarios.parquet" in result.stderr
     assert "policy_premiums" in result.stderr
@@ -148,7 +160,7 @@ def test_a_kill_at_any_stage_leaves_the_release_whole_and_the_next_build_cleans_
             child_ids = children.read_text().split() if children.exists() else []
             if stage == "Reading the files":
                 assert_refused(
-                    quantariff("build", "book.yml", cwd=project), "Another build is running"
+                    quantariff_here("build", "book.yml", cwd=project), "Another build is running"
                 )
             process.kill()
         for child in child_ids:
@@ -170,16 +182,24 @@ def has_ended(process_id):
     return False
 
 
-def test_running_out_of_room_publishes_nothing(first, project):
-    write_book(project, SETTINGS | {"currency": "EUR"})
+def test_running_out_of_room_in_dbt_or_in_the_feeds_says_so_and_publishes_nothing(first, project):
+    write_book(project, SETTINGS | {"alphas": [0.8]})
 
-    def limit_file_size():
-        size = (project / "warehouse" / "quantariff.duckdb").stat().st_size
-        resource.setrlimit(resource.RLIMIT_FSIZE, (size, size))
+    def limit_file_size(size=resource.RLIM_INFINITY):
+        resource.setrlimit(resource.RLIMIT_FSIZE, (size, resource.RLIM_INFINITY))
 
-    result = quantariff("build", "book.yml", cwd=project, preexec_fn=limit_file_size)
+    size = (project / "warehouse" / "quantariff.duckdb").stat().st_size
+    result = quantariff("build", "book.yml", cwd=project, preexec_fn=lambda: limit_file_size(size))
     assert (result.returncode, "Traceback" in result.stderr) == (1, False)
-    assert "Nothing was published" in result.stderr
+    assert re.search(NO_ROOM, result.stderr), result.stderr
+
+    def fill_the_disk(step):
+        if step.name == "feeds":
+            limit_file_size(100)
+
+    with warm_starts(), pytest.raises(BuildError, match=NO_ROOM), ExitStack() as afterwards:
+        afterwards.callback(limit_file_size)
+        building.build(project / "book.yml", project / "warehouse", fill_the_disk)
     assert published_id(project) == published_id(first)
     assert not list((project / "warehouse").glob(".build-*"))
 
@@ -187,7 +207,7 @@ def test_running_out_of_room_publishes_nothing(first, project):
 def test_the_users_own_files_are_never_replaced(project, tmp_path):
     (tmp_path / "mine").mkdir()
     (tmp_path / "mine" / "report.html").write_text("mine")
-    result = quantariff("build", project / "book.yml", "--warehouse", tmp_path / "mine")
+    result = quantariff_here("build", project / "book.yml", "--warehouse", tmp_path / "mine")
     assert_refused(result, "report.html is not Quantariff's")
 
     (tmp_path / "mine" / "report.html").rename(tmp_path / "mine" / "quantariff.duckdb")
@@ -206,4 +226,6 @@ def test_a_newer_format_is_named(project):
         ["score", "policies.csv", "--to", "p.csv"],
         ["build", "book.yml"],
     ):
-        assert_refused(quantariff(*arguments, cwd=project), "has format 99", "Upgrade Quantariff")
+        assert_refused(
+            quantariff_here(*arguments, cwd=project), "has format 99", "Upgrade Quantariff"
+        )

@@ -11,7 +11,7 @@ from support import (
     assert_refused,
     assert_scores_its_own_policies,
     build,
-    quantariff,
+    quantariff_here,
     small_policies,
     write_book,
 )
@@ -57,7 +57,9 @@ def test_a_logit_book_with_odd_names_scores_its_own_policies(odd_names):
 
 
 def test_the_demo_will_not_replace_a_real_book(odd_names):
-    assert_refused(quantariff("demo", "--warehouse", odd_names.folder), "holds the book '{% raw")
+    assert_refused(
+        quantariff_here("demo", "--warehouse", odd_names.folder), "holds the book '{% raw"
+    )
 
 
 def test_untidy_claims_are_accounted_for(tmp_path):
@@ -139,9 +141,9 @@ def test_one_repeated_amount_and_no_factors(tmp_path):
         "where basis = 'per_claim'"
     ) == [(0,)]
     # The total is then a Poisson count of that amount.
-    for alpha, var, claims in warehouse.rows(
-        "select alpha, var, expected_claims from marts.portfolio_risk"
-    ):
+    totals = warehouse.rows("select alpha, var, expected_claims from marts.portfolio_risk")
+    assert len(totals) >= 4
+    for alpha, var, claims in totals:
         assert var == pytest.approx(1128.12 * stats.poisson.ppf(alpha, claims), rel=0.002)
     assert_scores_its_own_policies(warehouse)
 
@@ -165,6 +167,7 @@ def test_the_claims_only_example_gives_tail_figures_and_no_premiums(tmp_path):
     assert var.mean() == pytest.approx(amounts.quantile(0.9), rel=0.15)
     assert (tvar > var).all()
     ilfs = warehouse.frame("from marts.ilf_curves where segment = 'portfolio'")
+    assert ilfs.ilf.max() > 1
     assert ilfs.ilf.tolist() == pytest.approx(ilfs.observed_ilf.tolist(), rel=0.1)
 
 

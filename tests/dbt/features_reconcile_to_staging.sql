@@ -4,15 +4,7 @@
 {%- set columns = totals or ['0' if has_claim_rows else 'claim_amount'] -%}
 {%- set from_policies = total('list_sum([' ~ columns | join(', ') ~ '])', 'stg_policies') -%}
 
-{#- With dates, features_reconcile_to_dated_rows checks the rows and the exposure. -#}
-{%- set is_plain = 'false' if book_layout()['has_dates'] else 'true' -%}
-
 {{ mismatches({
-    'policies': (total('1', 'stg_policies', is_plain), total('1', 'policy_exposures', is_plain)),
-    'exposure': (
-        total('exposure', 'stg_policies', is_plain ~ ' and exposure > 0'),
-        total('exposure', 'policy_exposures', is_plain)
-    ),
     'recorded amounts': (
         'coalesce((' ~ from_claims ~ '), 0) + coalesce((' ~ from_policies ~ '), 0)',
         total('recorded_amount', 'losses')

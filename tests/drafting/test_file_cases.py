@@ -11,7 +11,7 @@ import pytest
 from quantariff.book.files import DataFile
 from quantariff.drafting.draft import Draft
 from quantariff.errors import InputError
-from support import build, quantariff
+from support import build, quantariff_here
 from support.exports import Drafted, saved, small_book
 
 BOOK = small_book()
@@ -234,7 +234,7 @@ def test_an_awkward_export_goes_from_init_to_its_prices_after_one_answer(tmp_pat
     policies["it's {{ days }}"] = (policies.exposure * 365).round()
     claims = TABLES["payments"]["claims"].astype({"policy_id": float})
     saved(tmp_path, policies=policies, claims=claims)
-    result = quantariff("init", "policies.csv", "--claims", "claims.csv", cwd=tmp_path)
+    result = quantariff_here("init", "policies.csv", "--claims", "claims.csv", cwd=tmp_path)
     assert "Open question: 5 policy rows repeat an id" in result.stdout
     path = tmp_path / "book.yml"
     models = "models: {frequency: poisson_glm, mean_severity: flat, severity: lognormal, tail: gpd}"

@@ -4,7 +4,7 @@ import pytest
 
 from quantariff.book import load_book
 from quantariff.staging.sources import policy_source
-from support import assert_refused, quantariff, small_policies
+from support import assert_refused, quantariff, quantariff_here, small_policies
 from support.odd_book import ODD_FACTOR
 
 
@@ -60,16 +60,18 @@ def test_roles_and_kinds_are_guessed_and_ids_and_leaks_left_out(tmp_path, export
 
 def test_an_unclear_date_is_asked_about_and_the_answer_kept(tmp_path, export):
     export.assign(**{"Start Date": "03/04/2024"}).to_csv(tmp_path / "p.csv", index=False)
-    assert_refused(quantariff("init", "p.csv", cwd=tmp_path), "'Start Date'", "--date-order")
+    assert_refused(quantariff_here("init", "p.csv", cwd=tmp_path), "'Start Date'", "--date-order")
     assert not (tmp_path / "book.yml").exists()
-    quantariff("init", "p.csv", "--date-order", "dmy", cwd=tmp_path)
+    quantariff_here("init", "p.csv", "--date-order", "dmy", cwd=tmp_path)
     assert load_book(tmp_path / "book.yml").policies.date_order == "dmy"
 
 
 def test_a_file_with_no_amounts_gets_a_draft_that_asks_for_the_claims(tmp_path, export):
     export[["Policy No", "Exposure", "null"]].to_csv(tmp_path / "p.csv", index=False)
-    result = quantariff("init", "p.csv", cwd=tmp_path)
+    result = quantariff_here("init", "p.csv", cwd=tmp_path)
     assert result.returncode == 0
     assert "Open question: No column of p.csv looks like a claim's amount" in result.stdout
-    assert_refused(quantariff("build", "book.yml", cwd=tmp_path), "a question is open", "--claims")
+    assert_refused(
+        quantariff_here("build", "book.yml", cwd=tmp_path), "a question is open", "--claims"
+    )
     assert not (tmp_path / "warehouse").exists()

@@ -7,6 +7,8 @@ from support import shared_file
 from support.exports import Drafted
 from support.public_books import EUHEALTH_BENEFITS, FREMOTOR_LEVELS, FREMOTOR_NUMBERS
 
+pytestmark = pytest.mark.public
+
 FLEET_KEY = ["PolicyID", "LicNb", "BeginDate", "EndDate"]
 
 

@@ -4,13 +4,14 @@ import numpy as np
 import pytest
 from scipy import stats
 
+from quantariff.errors import InputError
 from support import (
     QUICK_MODELS,
     Warehouse,
     assert_refused,
     build,
     build_marts,
-    quantariff,
+    quantariff_here,
     small_policies,
     write_book,
 )
@@ -75,7 +76,7 @@ def test_a_gross_miss_stops_the_build_and_warn_publishes_it(tmp_path):
     assert not failed.check_name.str.startswith(("claim", "limited")).any()
 
     published = warehouse.path.read_bytes()
-    result = quantariff("build", clustered.write(tmp_path, models=models), cwd=tmp_path)
+    result = quantariff_here("build", clustered.write(tmp_path, models=models), cwd=tmp_path)
     assert_refused(result, "nothing was published", "frequency: auto", "checks: warn")
     assert Warehouse(tmp_path / "warehouse").path.read_bytes() == published
 
@@ -83,8 +84,10 @@ def test_a_gross_miss_stops_the_build_and_warn_publishes_it(tmp_path):
 def test_fitted_totals_stop_where_rows_are_far_from_a_year(tmp_path):
     book = KnownBook(4000, (1, 3), (0.3, 0.3))
     path = book.write(tmp_path, models=QUICK_MODELS | {"frequency": "logit"})
-    result = quantariff("build", path, cwd=tmp_path)
-    assert_refused(result, "where kind is van", "counts claims", "curve.annual: compound")
+    with pytest.raises(InputError) as refusal:
+        build_marts(path, tmp_path, "back_test_gate")
+    for phrase in ("where kind is van", "counts claims", "curve.annual: compound"):
+        assert phrase in str(refusal.value)
 
 
 def test_fitted_totals_caution_from_a_small_gap_and_share_the_pure_premium(tmp_path):
@@ -113,5 +116,6 @@ def test_a_glm_that_a_skewed_number_sends_wild_is_stopped(tmp_path):
         "factors": {"insured": "numeric"},
         "models": QUICK_MODELS | {"mean_severity": "gamma_glm"},
     }
-    result = quantariff("build", write_book(tmp_path, settings, policies=policies), cwd=tmp_path)
-    assert_refused(result, "transform: log")
+    book = write_book(tmp_path, settings, policies=policies)
+    with pytest.raises(InputError, match="transform: log"):
+        build_marts(book, tmp_path, "back_test_gate")

@@ -218,6 +218,7 @@ def test_keys_that_do_not_fit_together_are_refused(tmp_path, settings, message):
         load_book(write_book(tmp_path, BOOK | settings, policies=POLICIES, claims=LOSSES))
 
 
+@pytest.mark.public
 def test_the_fleet_files_earn_their_published_exposure(tmp_path):
     keys = ["PolicyID", "LicNb", "BeginDate", "EndDate"]
     policies = {"path": str(shared_file("fleet_policies.parquet")), "id": keys}
@@ -231,6 +232,7 @@ def test_the_fleet_files_earn_their_published_exposure(tmp_path):
     assert "no_policy" not in set(found.losses.status)
 
 
+@pytest.mark.public
 def test_fremotor_claims_find_their_policy_year_by_date(tmp_path):
     policies = {"path": str(shared_file("fremotor_policies.parquet")), "id": "IDpol"}
     claims = {"path": str(shared_file("fremotor_claims.parquet")), "policy_id": "IDpol"}

@@ -10,7 +10,7 @@ from quantariff.errors import InputError
 from quantariff.features.cleaning import clean_losses
 from quantariff.features.engine import Engine
 from quantariff.staging.sources import claim_source, policy_source
-from support import QUICK_MODELS, assert_refused, build_marts, quantariff, write_book
+from support import QUICK_MODELS, assert_refused, build_marts, quantariff_here, write_book
 from support.covered_books import write_perils_book
 
 POLICIES = pd.DataFrame(
@@ -127,7 +127,7 @@ def test_a_book_file_that_cannot_be_honoured_is_refused(tmp_path, settings, faul
 @pytest.mark.build
 def test_an_unknown_peril_exits_2(tmp_path):
     book = write_book(tmp_path, BOOK, policies=POLICIES, claims=CLAIMS.replace("theft", "flood"))
-    assert_refused(quantariff("build", book, cwd=tmp_path), "row 6", "list it under perils")
+    assert_refused(quantariff_here("build", book, cwd=tmp_path), "row 6", "list it under perils")
 
 
 @pytest.mark.build

@@ -137,7 +137,7 @@ def test_neither_holdout_rows_nor_row_order_move_a_model(tmp_path, policies, war
 
     training = "semi join (from marts.policies where not is_holdout) using (policy_id)"
     for relation in (
-        "(select * exclude (input_hash) from fits.candidates)",
+        "(select * exclude (inputs) from fits.candidates)",
         *("fits.fitted_intervals", "fits.severity_grids"),
         *("features.factor_rules", "pricing.policy_limits"),
         f"marts.premiums_at(0.99, 0.1) {training}",

@@ -2,7 +2,7 @@ import pandas as pd
 
 from quantariff.estimators import PoissonGLM
 from quantariff.features.rules import NumericRule
-from quantariff.fits.effects import effects
+from quantariff.fits.choosing.effects import effects
 
 
 def test_a_curve_has_each_value_once_where_the_median_is_a_hair_off_a_bands_edge():

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from quantariff.fits.grids import tail_start
+from quantariff.fits.fitted.grids import tail_start
 
 
 def test_the_tail_starts_lower_in_a_small_book():

@@ -54,7 +54,8 @@ def warehouse(tmp_path_factory, policies):
         },
         "sensitivity": {"max_claim_count": [1, 1], "claim_cap": [2000, "none", 2000]},
     }
-    return build(write_book(folder, settings, policies=policies), folder)
+    # Cold, since no other book has so many libraries to load.
+    return build(write_book(folder, settings, policies=policies), folder, cold=True)
 
 
 @pytest.fixture(scope="module")

@@ -7,9 +7,9 @@ import pytest
 
 from quantariff import estimators
 from quantariff.book import Book
-from quantariff.fits import mean_severity
-from quantariff.fits.inputs import Sample
-from quantariff.fits.selection import choose
+from quantariff.fits.choosing.selection import choose
+from quantariff.fits.rows.inputs import Sample
+from quantariff.fits.slots import mean_severity
 
 
 def test_one_huge_claim_does_not_decide_a_relativity_under_auto(risks):

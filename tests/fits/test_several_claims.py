@@ -2,8 +2,8 @@ import numpy as np
 import pyarrow as pa
 import pytest
 
-from quantariff.fits.inputs import Sample
-from quantariff.fits.several_claims import as_any_claim
+from quantariff.fits.rows.inputs import Sample
+from quantariff.fits.rows.several_claims import as_any_claim
 
 
 def totals(yearly_benefit):

@@ -7,7 +7,7 @@ import pytest
 from scipy import stats
 
 from quantariff.estimators import GeneralizedParetoTail
-from quantariff.fits.grids import LEVELS
+from quantariff.fits.fitted.grids import LEVELS
 from quantariff.losses.curves import Curves
 from quantariff.losses.reconciling import Reconciler
 from quantariff.losses.uncertainty import Errors, TailFigures

@@ -6,8 +6,8 @@ from scipy import stats
 
 from quantariff.estimators.means.count_law import CountLaw, Counts
 from quantariff.estimators.shared import storage
-from quantariff.fits.distribution import Severities
-from quantariff.fits.grids import LEVELS
+from quantariff.fits.fitted.distribution import Severities
+from quantariff.fits.fitted.grids import LEVELS
 from quantariff.losses.compounding import Compounder
 from quantariff.losses.curves import Curves
 from quantariff.losses.sums import sum_quantiles

@@ -23,6 +23,7 @@ def test_the_demos_truth_is_what_its_claims_come_to():
 def test_each_perils_premiums_follow_the_truth(demo):
     truth = pd.read_csv(demo.folder / "demo" / "truth.csv", index_col="policy_number")
     found = demo.frame("from marts.policy_peril_expected_loss").set_index("policy_id")
+    assert set(found.peril) == {"accident", "windscreen"}
     for peril, own in found.groupby("peril").pure_premium:
         right = truth[f"{peril}_pure_premium"]
         assert set(own.index) == set(right.index[right > 0])

@@ -39,6 +39,7 @@ def test_a_segments_var_and_confidence_agree_with_a_simulation(plain_demo, total
     curve = plain_demo.frame(
         f"from marts.exceedance_curves where {COURIERS} and curve = 'aggregate'"
     )[:8]
+    assert len(curve) == 8
     assert curve.amount.tolist() == pytest.approx(
         np.quantile(totals, 1 - curve.exceedance_prob), rel=0.01
     )
@@ -93,9 +94,11 @@ def test_adjacent_layers_add_up_and_their_chances_follow_the_curves(plain_demo):
 def test_exceedance_curves_agree_with_the_closed_forms(plain_demo, curve):
     claims = plain_demo.value(CLAIM_WEIGHTED.format("1", 0))
     asked = f"{COURIERS} and curve = '{curve}' and return_period in (2, 20, 1000)"
-    for chance, amount in plain_demo.rows(
+    points = plain_demo.rows(
         f"select exceedance_prob, amount from marts.exceedance_curves where {asked}"
-    ):
+    )
+    assert len(points) == 3
+    for chance, amount in points:
         above = plain_demo.value(CLAIM_WEIGHTED.format("exceedance_prob", amount))
         exact = above / claims if curve == "per_claim" else 1 - np.exp(-above)
         assert chance == pytest.approx(exact, rel=0.02)

@@ -6,7 +6,7 @@ import openpyxl
 import pytest
 
 from quantariff.outputs import export, workbook
-from support import assert_refused, quantariff
+from support import assert_refused, quantariff, quantariff_here
 from support.odd_book import ODD_FACTOR, ODD_LEVELS
 
 
@@ -58,13 +58,13 @@ def test_csv_files_hold_every_mart_and_no_formula(odd_names, tmp_path):
 )
 def test_export_names_a_mistake(demo, tmp_path, arguments, phrase):
     assert_refused(
-        quantariff("export", *arguments, "--warehouse", demo.folder, cwd=tmp_path), phrase
+        quantariff_here("export", *arguments, "--warehouse", demo.folder, cwd=tmp_path), phrase
     )
     assert not list(tmp_path.iterdir())
 
 
 def test_the_catalogue_has_the_lineage_and_the_books_own_columns(demo, tmp_path):
-    result = quantariff("docs", "--to", tmp_path, "--warehouse", demo.folder)
+    result = quantariff_here("docs", "--to", tmp_path, "--warehouse", demo.folder)
     assert result.returncode == 0, result.stderr
     page = (tmp_path / "index.html").read_text()
     for text in ("exposure.quantariff.feeds", "model.quantariff.portfolio_risk", "no_claims_years"):

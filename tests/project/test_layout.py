@@ -3,6 +3,7 @@
 import re
 import runpy
 import tomllib
+from collections import Counter
 from itertools import pairwise
 
 import pytest
@@ -11,53 +12,64 @@ import yaml
 from support import MARTS, ROOT
 
 PACKAGE = ROOT / "python_models" / "quantariff"
-MANUAL = (ROOT / "docs" / "development.md").read_text()
-# Tests of the dbt project, and of the whole.
-OTHER_TESTS = {
-    "dbt",
-    "fixtures",
-    "marts",
-    "project",
-    "references",
-    "released",
-    "sql",
-    "support",
-    "tariff",
+CONTRACTS = {
+    model["name"]: model
+    for path in (ROOT / "models" / "marts").rglob("*.yml")
+    for model in yaml.safe_load(path.read_text())["models"]
 }
+MANUAL = (ROOT / "docs" / "development.md").read_text()
+[TREE] = re.findall(r"## The tree\n.*?```text\n(.*?)```", MANUAL, re.S)
+# By each path at the margin, the text beside it and below it.
+BRANCHES = dict(re.findall(r"^(\S+)(.*\n(?: .*\n)*)", TREE, re.M))
+# Each is tested through the parts that use it.
+WITHOUT_OWN_TESTS = {"common", "monitoring"}
 
 
 def folders(root):
-    found = (path.parent for path in root.rglob("*") if path.suffix in (".py", ".sql", ".xz"))
-    return {folder.relative_to(root).as_posix() for folder in found} - {"."}
+    files = (path for path in root.rglob("*") if path.suffix in (".py", ".sql", ".xz"))
+    return {one.as_posix() for path in files for one in path.relative_to(root).parents} - {"."}
 
 
-def test_the_manual_shows_every_folder_and_names_only_files_that_exist():
-    [tree] = re.findall(r"## The tree\n.*?```text\n(.*?)```", MANUAL, re.S)
-    shown = set(re.findall(r"\w+(?=/)", tree))
-    trees = (folders(root) for root in (PACKAGE, ROOT / "models", ROOT / "sql", ROOT / "tests"))
-    actual = {name for tree in trees for folder in tree for name in folder.split("/")}
-    assert actual - shown == {"generic"}
-    assert all((ROOT / name).is_dir() for name in shown - actual - {"quantariff"})
-    assert tree.count("\n") <= 45
-    files = [path.as_posix() for folder in ROOT.glob("[!.]*") for path in folder.rglob("*.*")]
-    for page in (ROOT / "docs").glob("*.md"):
-        for name in re.findall(r"`([\w/]+\.(?:py|sql))`", page.read_text()):
-            is_exported = name == "tariff.sql"
-            assert is_exported or any(file.endswith(f"/{name}") for file in files), name
+def shown_under(branch):
+    return re.findall(r"(\w+)/(?=\s)", BRANCHES[branch])
+
+
+def test_the_manual_shows_every_folder_under_its_own_branch():
+    for branch in ("models/", "python_models/quantariff/"):
+        actual = (folder.split("/")[-1] for folder in folders(ROOT / branch))
+        assert Counter(shown_under(branch)) == Counter(actual)
+    assert {branch for branch in BRANCHES if branch.startswith("sql/")} == {
+        f"sql/{folder}/" for folder in folders(ROOT / "sql")
+    }
+    assert [branch for branch in BRANCHES if not (ROOT / branch).is_dir()] == []
+    assert TREE.count("\n") <= 45
+
+
+def test_the_manual_names_only_files_that_exist():
+    tops = {branch.split("/")[0] for branch in BRANCHES} | {"docs"}
+    files = [path.as_posix() for top in tops for path in (ROOT / top).rglob("*.*")]
+    text = "".join(page.read_text() for page in (ROOT / "docs").glob("*.md"))
+    named = set(re.findall(r"`([\w/]+\.(?:py|sql))`", text))
+    missing = {name for name in named if not any(file.endswith(f"/{name}") for file in files)}
+    # An export writes that one.
+    assert missing == {"tariff.sql"}
 
 
 def test_the_manual_lists_the_parts_in_the_order_that_imports_may_take():
-    [tree] = re.findall(r"python_models/quantariff/\n(.*?)\ntests/", MANUAL, re.S)
-    listed = re.findall(r"(\w+)(?:/|\.py)", tree)
+    listed = re.findall(r"(\w+)(?:/|\.py)", BRANCHES["python_models/quantariff/"])
     linter = tomllib.loads((ROOT / "pyproject.toml").read_text())["tool"]["importlinter"]
-    for contract in linter["contracts"]:
-        layers = [layer.split(" | ") for layer in contract.get("layers", []) if layer != "__main__"]
+    layered = [contract for contract in linter["contracts"] if contract["type"] == "layers"]
+    assert ["quantariff"] in [contract["containers"] for contract in layered]
+    for contract in layered:
+        layers = [layer.split(" | ") for layer in contract["layers"] if layer != "__main__"]
         for upper, lower in pairwise(layers):
             assert max(map(listed.index, upper)) < min(map(listed.index, lower))
 
 
-def test_the_tests_mirror_the_package():
-    assert folders(ROOT / "tests") - folders(PACKAGE) - OTHER_TESTS == {"dbt/generic"}
+def test_the_tests_mirror_the_package_but_for_the_folders_that_the_manual_shows():
+    tests, parts = folders(ROOT / "tests"), folders(PACKAGE)
+    assert tests - parts == {*shown_under("tests/"), "dbt/generic"}
+    assert {part for part in parts - tests if "/" not in part} <= WITHOUT_OWN_TESTS
 
 
 def test_the_manual_lists_each_mart_under_its_reader():
@@ -72,10 +84,12 @@ def test_the_manual_lists_each_mart_under_its_reader():
 
 @pytest.mark.parametrize("path", MARTS, ids=lambda path: path.stem)
 def test_a_mart_gives_each_column_a_unit_and_tests_its_key_if_it_is_stored(path):
-    [model] = yaml.safe_load(path.with_suffix(".yml").read_text())["models"]
-    assert all(column["config"]["meta"]["unit"] for column in model["columns"])
-    if "materialized" not in path.read_text()[:50] + str(model.get("config")):
-        assert any("unique_key" in test for test in model["data_tests"])
+    model = CONTRACTS[path.stem]
+    units = [column["config"]["meta"]["unit"] for column in model["columns"]]
+    assert units and all(units)
+    if not re.match(r"{{ config\(\s*materialized='(view|table_macro)'", path.read_text()):
+        [key] = (test["unique_key"] for test in model["data_tests"] if "unique_key" in test)
+        assert key["arguments"]["columns"]
 
 
 def test_the_python_reference_is_what_the_docstrings_say():

@@ -7,7 +7,7 @@ from sklearn.metrics import mean_poisson_deviance
 from support import build, build_marts, shared_file
 from support.simulation import heavy_tailed_quantile
 
-pytestmark = pytest.mark.build
+pytestmark = [pytest.mark.build, pytest.mark.public]
 
 
 def test_fremtpl2_prices_every_policy_with_the_datas_ilfs(tmp_path):

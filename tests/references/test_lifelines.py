@@ -28,6 +28,7 @@ def assert_same_lognormal(losses, deductibles, is_censored):
     assert [*ours.location, *ours.spread] == pytest.approx([theirs.mu_, theirs.sigma_], rel=1e-3)
 
 
+@pytest.mark.public
 def test_a_censored_lognormal_on_lossalae():
     claims = pd.read_parquet(shared_file("lossalae.parquet"))
     assert_same_lognormal(claims.Loss.to_numpy(), None, claims.Censored.to_numpy() > 0)
@@ -53,6 +54,7 @@ def test_the_product_limit_estimate_and_where_it_is_unknown(cut_losses):
 
 
 @pytest.mark.build
+@pytest.mark.public
 def test_lossalaes_ilfs_are_kaplan_and_meiers(tmp_path):
     book = public_books.lossalae(shared_file("lossalae.parquet").parent, tmp_path)
     ilfs = build(book, tmp_path / "warehouse").frame("from marts.ilf_curves order by policy_limit")

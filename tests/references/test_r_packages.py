@@ -11,6 +11,8 @@ from quantariff.estimators.quantiles.integrated_loss import IntegratedLoss
 from quantariff.estimators.quantiles.pinball import pinball_loss
 from support import shared_file
 
+pytestmark = pytest.mark.public
+
 
 @pytest.fixture(scope="module")
 def cars():

@@ -57,6 +57,7 @@ def reference(formula, rows, family, **weights):
     return smf.glm(formula, rows, family=family, **weights).fit(tol=1e-13)
 
 
+@pytest.mark.public
 def test_poisson_and_spline_glms_match_statsmodels_on_datacar(cars):
     X, family = cars[FACTORS], sm.families.Poisson()
     for model in (estimators.PoissonGLM(), estimators.SplineGLM(4)):
@@ -70,6 +71,7 @@ def test_poisson_and_spline_glms_match_statsmodels_on_datacar(cars):
         assert np.allclose(model.expected_claims(X, cars.exposure), fitted, rtol=1e-6, atol=0)
 
 
+@pytest.mark.public
 def test_the_negative_binomial_matches_statsmodels_on_datacar(cars):
     model = estimators.NegativeBinomialGLM().fit(cars[FACTORS], cars.numclaims, cars.exposure)
     joint = smf.negativebinomial(f"numclaims ~ {FORMULA}", cars, exposure=cars.exposure)
@@ -82,6 +84,7 @@ def test_the_negative_binomial_matches_statsmodels_on_datacar(cars):
     assert np.allclose(model.no_claim_probability(cars[FACTORS]), zero, rtol=1e-6)
 
 
+@pytest.mark.public
 def test_gamma_and_tweedie_glms_and_their_intervals_match_statsmodels_on_datacar(cars):
     claims = cars.query("numclaims > 0").eval("average = claimcst0 / numclaims")
     gamma = estimators.GammaGLM({"gender": "F"}).fit(

@@ -7,7 +7,7 @@ import yaml
 
 from support import ROOT, assert_scores_its_own_policies, build, build_marts, shared_file
 
-pytestmark = pytest.mark.build
+pytestmark = [pytest.mark.build, pytest.mark.public]
 
 MANUAL = (ROOT / "docs" / "two-stage-tariff.md").read_text()
 [BOOK] = re.findall(r"```yaml\n(.*?)```", MANUAL, re.S)
@@ -18,7 +18,8 @@ PURE_PREMIUMS = [270.45, 291.38, 264.42, 260.67, 316.95, 341.51, 309.78, 305.28]
 def build_variant(folder, severity, by_age=False):
     settings = yaml.safe_load(BOOK)
     settings["policies"]["path"] = str(shared_file("datacar.parquet"))
-    settings["models"]["severity"] = severity
+    # No premium here reaches the tail.
+    settings["models"] |= {"severity": severity, "tail": "gpd"}
     if by_age:
         settings["factors"] = {"veh_age": "categorical", "agecat": "categorical"}
         settings["scenarios"] = [{"name": "fixed", "tau": 0.95, "gamma": 0.03}]

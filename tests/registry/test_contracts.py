@@ -16,9 +16,9 @@ from quantariff.errors import InputError
 from quantariff.estimators import FitError
 from quantariff.estimators.shared.base import beside_the_inputs
 from quantariff.estimators.shared.contracts import Estimator
-from quantariff.fits import mean_severity
-from quantariff.fits.inputs import Sample
-from quantariff.fits.selection import choose
+from quantariff.fits.choosing.selection import choose
+from quantariff.fits.rows.inputs import Sample
+from quantariff.fits.slots import mean_severity
 from support.estimators import EVERY_MODEL, outcome, quick
 
 FACTS = sorted(registry.Inputs.__annotations__.keys() - registry.Aids.__annotations__.keys())

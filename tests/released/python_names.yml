@@ -1,7 +1,8 @@
-# What was released, by module. In a signature, `=` marks an argument with a default.
-# Add to it at a release, and never remove.
+# What was released, by module. In a signature, `=` marks an argument with a default. A name has an
+# entry for each signature that was released.
+# The releases are aec92a4 and c5a1975. Add to it at a release, and never remove.
 quantariff: [__version__]
-quantariff.book: [Book, load_book]
+quantariff.book: [Book, load_book, load_book(path)]
 quantariff.book.factors: [RESERVED_NAMES, FactorColumn(column name published_name kind is_segment),
   factor_columns(book)]
 quantariff.book.files: [DELIMITER_NAMES, DECIMAL_NAMES, DataFile, DataFile.how_to_set(key value),
@@ -19,11 +20,13 @@ quantariff.book.schema: [DEFAULT_HOLDOUT_FRACTION, CHARGED, Factor, Factor.expan
 quantariff.book.section: [Section, Section.expand_shorthand(given), as_list(given), require_distinct(names
     what), Text, Columns, Probability, Amount]
 quantariff.book.thin_segments: [WDRQR_OPTIONS, ThinSegments, ThinSegments.options, ThinSegments.expand_shorthand(given)]
+quantariff.builds.building: [build(book_path warehouse= on_step= reuse=)]
+quantariff.builds.verifying: [verify(warehouse= book_path= on_step= on_change=)]
 quantariff.cautions: [MEANS_DISAGREE_ABOVE, MOVES_CONFIDENCE_ABOVE, LARGE_ADJUSTMENT, cautions(connection)]
 quantariff.cli: [FILE_FLAGS, main(arguments=)]
 quantariff.demo: [DEMO_NAME, POLICY_COUNT, TAIL_SHAPE, MEAN_OVER_MEDIAN, CATEGORICAL_FACTORS, BOOK_FILE,
   write_demo_book(folder policy_count= seed=), generate(policy_count= seed=)]
-quantariff.drafting: [draft_book]
+quantariff.drafting: [draft_book, draft_book(main claims folder)]
 quantariff.drafting.book_text: [KINDS, WITHOUT, ENDING, draft_book(main claims folder)]
 quantariff.drafting.factors: [SPLIT, IDENTIFIER, AFTER_A_CLAIM, CODE, MOST_CATEGORY_CODES, LEAK_ABOVE,
   Verdict(kind reason), judge(column file amounts)]
@@ -38,7 +41,104 @@ quantariff.estimators: [CatBoostFrequency, CatBoostLoss, CatBoostQuantiles, CatB
   ExposureLogit, ExtremeQuantileNetwork, FitError, ForestQuantiles, GammaGAM, GammaGLM, GeneralizedParetoTail,
   LinearQuantiles, LognormalQuantiles, MeanBlend, NegativeBinomialGLM, NeuralQuantiles, ParametricQuantiles,
   PoissonGAM, PoissonGLM, QuantileBlend, SplineGLM, TweedieGLM, WassersteinQuantileRegressor, WassersteinQuantiles,
-  XGBoostFrequency, XGBoostLoss, XGBoostQuantiles, XGBoostSeverity]
+  XGBoostFrequency, XGBoostLoss, XGBoostQuantiles, XGBoostSeverity, CatBoostFrequency(depth= learning_rate=
+    iterations= early_stopping_rounds= monotone= start= random_state=), CatBoostFrequency.fit(X y
+    exposure= folds= gam= offset=), CatBoostFrequency.predict(X offset=), CatBoostFrequency.boosters_,
+  CatBoostFrequency.member_count_, CatBoostFrequency.start_, CatBoostFrequency.log_level_, CatBoostFrequency.columns_,
+  CatBoostFrequency.parameters_, CatBoostFrequency.out_of_fold_, CatBoostFrequency.scales_, CatBoostFrequency.n_features_in_,
+  CatBoostFrequency.law_, CatBoostLoss(depth= learning_rate= iterations= early_stopping_rounds= monotone=
+    start= random_state=), CatBoostLoss.fit(X y exposure= folds= offset=), CatBoostLoss.predict(X
+    offset=), CatBoostLoss.boosters_, CatBoostLoss.member_count_, CatBoostLoss.start_, CatBoostLoss.log_level_,
+  CatBoostLoss.columns_, CatBoostLoss.parameters_, CatBoostLoss.out_of_fold_, CatBoostLoss.scales_,
+  CatBoostLoss.n_features_in_, CatBoostQuantiles(levels= depth= learning_rate= iterations= early_stopping_rounds=
+    random_state=), CatBoostQuantiles.fit(X y folds=), CatBoostQuantiles.predict(X), CatBoostQuantiles.boosters_,
+  CatBoostQuantiles.columns_, CatBoostQuantiles.log_median_, CatBoostQuantiles.flat_quantiles_, CatBoostQuantiles.out_of_fold_,
+  CatBoostQuantiles.n_features_in_, CatBoostSeverity(depth= learning_rate= iterations= early_stopping_rounds=
+    monotone= start= random_state=), CatBoostSeverity.fit(X y sample_weight= folds= gam= offset=),
+  CatBoostSeverity.predict(X offset=), CatBoostSeverity.boosters_, CatBoostSeverity.member_count_,
+  CatBoostSeverity.start_, CatBoostSeverity.log_level_, CatBoostSeverity.columns_, CatBoostSeverity.parameters_,
+  CatBoostSeverity.out_of_fold_, CatBoostSeverity.scales_, CatBoostSeverity.n_features_in_, CensoredLossLaw(flexible=),
+  CensoredLossLaw.fit(X y deductible= censored=), CensoredLossLaw.design_, CensoredLossLaw.splines_,
+  CensoredLossLaw.coef_, CensoredLossLaw.log_median_, CensoredLossLaw.baseline_, EmpiricalQuantiles(levels=),
+  EmpiricalQuantiles.fit(X y), EmpiricalQuantiles.predict(X), EmpiricalQuantiles.quantiles_, EmpiricalQuantiles.n_features_in_,
+  ExposureLogit(base_levels= scaling= monotone= interactions=), ExposureLogit.fit(X y exposure= offset=),
+  ExposureLogit.predict(X offset=), ExposureLogit.intercept_, ExposureLogit.coef_, ExposureLogit.design_,
+  ExposureLogit.inference_, ExposureLogit.scales_, ExposureLogit.n_features_in_, ExtremeQuantileNetwork(max_shape=
+    constant_shape= width= learning_rate= steps= random_state=), ExtremeQuantileNetwork.fit(X y threshold
+    censored= lower_threshold= folds=), ExtremeQuantileNetwork.predict(X threshold lower_threshold=),
+  ExtremeQuantileNetwork.ensemble_, ExtremeQuantileNetwork.note_, ExtremeQuantileNetwork.out_of_fold_,
+  ExtremeQuantileNetwork.n_features_in_, FlatFrequency(), FlatFrequency.fit(X y exposure= offset=),
+  FlatFrequency.predict(X offset=), FlatFrequency.mean_, FlatFrequency.parameters_, FlatFrequency.scales_,
+  FlatFrequency.n_features_in_, FlatFrequency.law_, FlatSeverity(), FlatSeverity.fit(X y sample_weight=
+    offset=), FlatSeverity.predict(X offset=), FlatSeverity.mean_, FlatSeverity.parameters_, FlatSeverity.scales_,
+  FlatSeverity.n_features_in_, ForestQuantiles(levels= trees= min_leaf_claims= random_state=), ForestQuantiles.fit(X
+    y), ForestQuantiles.predict(X), ForestQuantiles.trees_, ForestQuantiles.amounts_, ForestQuantiles.design_,
+  ForestQuantiles.n_features_in_, GammaGAM(knots= steps= monotone= interactions=), GammaGAM.fit(X
+    y sample_weight= folds= offset=), GammaGAM.predict(X offset=), GammaGAM.model_, GammaGAM.ridge_,
+  GammaGAM.covariance_, GammaGAM.parameters_, GammaGAM.out_of_fold_, GammaGAM.log_means_by_fold_,
+  GammaGAM.scales_, GammaGAM.n_features_in_, GammaGLM(base_levels= scaling= monotone= interactions=),
+  GammaGLM.fit(X y sample_weight= offset=), GammaGLM.predict(X offset=), GammaGLM.intercept_, GammaGLM.coef_,
+  GammaGLM.design_, GammaGLM.inference_, GammaGLM.scales_, GammaGLM.n_features_in_, GeneralizedParetoTail(max_shape=),
+  GeneralizedParetoTail.fit(X y threshold censored=), GeneralizedParetoTail.predict(X threshold lower_threshold=),
+  GeneralizedParetoTail.shape_, GeneralizedParetoTail.scale_, GeneralizedParetoTail.elasticity_, GeneralizedParetoTail.reference_threshold_,
+  GeneralizedParetoTail.n_features_in_, LinearQuantiles(levels= base_levels=), LinearQuantiles.fit(X
+    y), LinearQuantiles.predict(X), LinearQuantiles.intercept_, LinearQuantiles.coef_, LinearQuantiles.design_,
+  LinearQuantiles.inference_, LinearQuantiles.n_features_in_, LognormalQuantiles(levels=), LognormalQuantiles.fit(X
+    y), LognormalQuantiles.predict(X), LognormalQuantiles.mean_coef_, LognormalQuantiles.log_spread_coef_,
+  LognormalQuantiles.design_, LognormalQuantiles.n_features_in_, MeanBlend(power=), MeanBlend.fit(members
+    y sample_weight), MeanBlend.weights_, MeanBlend.scale_, NegativeBinomialGLM(base_levels= scaling=
+    monotone= interactions=), NegativeBinomialGLM.fit(X y exposure= offset=), NegativeBinomialGLM.predict(X
+    offset=), NegativeBinomialGLM.dispersion_, NegativeBinomialGLM.parameters_, NegativeBinomialGLM.intercept_,
+  NegativeBinomialGLM.coef_, NegativeBinomialGLM.design_, NegativeBinomialGLM.inference_, NegativeBinomialGLM.scales_,
+  NegativeBinomialGLM.n_features_in_, NegativeBinomialGLM.law_, NeuralQuantiles(levels= width= learning_rate=
+    steps= random_state=), NeuralQuantiles.fit(X y folds=), NeuralQuantiles.predict(X), NeuralQuantiles.networks_,
+  NeuralQuantiles.flat_quantiles_, NeuralQuantiles.log_median_, NeuralQuantiles.design_, NeuralQuantiles.out_of_fold_,
+  NeuralQuantiles.n_features_in_, ParametricQuantiles(levels= basis= degree= base_levels=), ParametricQuantiles.fit(X
+    y), ParametricQuantiles.predict(X), ParametricQuantiles.intercept_, ParametricQuantiles.coef_,
+  ParametricQuantiles.design_, ParametricQuantiles.crossing_share_, ParametricQuantiles.inference_,
+  ParametricQuantiles.n_features_in_, PoissonGAM(knots= steps= monotone= interactions=), PoissonGAM.fit(X
+    y exposure= folds= offset=), PoissonGAM.predict(X offset=), PoissonGAM.model_, PoissonGAM.ridge_,
+  PoissonGAM.covariance_, PoissonGAM.parameters_, PoissonGAM.out_of_fold_, PoissonGAM.log_means_by_fold_,
+  PoissonGAM.scales_, PoissonGAM.n_features_in_, PoissonGAM.law_, PoissonGLM(base_levels= scaling=
+    monotone= interactions=), PoissonGLM.fit(X y exposure= folds= offset=), PoissonGLM.predict(X offset=),
+  PoissonGLM.out_of_fold_, PoissonGLM.intercept_, PoissonGLM.coef_, PoissonGLM.design_, PoissonGLM.inference_,
+  PoissonGLM.scales_, PoissonGLM.n_features_in_, PoissonGLM.law_, QuantileBlend(levels=), QuantileBlend.fit(members
+    y), QuantileBlend.weights_, QuantileBlend.log_shifts_, SplineGLM(degrees_of_freedom= base_levels=
+    scaling= monotone= interactions=), SplineGLM.fit(X y exposure= folds= offset=), SplineGLM.predict(X
+    offset=), SplineGLM.out_of_fold_, SplineGLM.intercept_, SplineGLM.coef_, SplineGLM.design_, SplineGLM.inference_,
+  SplineGLM.scales_, SplineGLM.n_features_in_, SplineGLM.law_, TablesFrequency(two_way= bands= monotone=
+    interactions= logged= random_state=), TablesFrequency.fit(X y exposure= folds= offset=), TablesFrequency.predict(X
+    offset=), TablesFrequency.product_, TablesFrequency.columns_, TablesFrequency.parameters_, TablesFrequency.scales_,
+  TablesFrequency.n_features_in_, TablesFrequency.law_, TablesSeverity(two_way= bands= monotone= interactions=
+    logged= random_state=), TablesSeverity.fit(X y sample_weight= folds= offset=), TablesSeverity.predict(X
+    offset=), TablesSeverity.product_, TablesSeverity.columns_, TablesSeverity.parameters_, TablesSeverity.scales_,
+  TablesSeverity.n_features_in_, TweedieGLM(power= base_levels= scaling= monotone= interactions=),
+  TweedieGLM.fit(X y exposure= offset=), TweedieGLM.predict(X offset=), TweedieGLM.power_, TweedieGLM.parameters_,
+  TweedieGLM.intercept_, TweedieGLM.coef_, TweedieGLM.design_, TweedieGLM.inference_, TweedieGLM.scales_,
+  TweedieGLM.n_features_in_, WassersteinQuantileRegressor(quantile= radius= order= standardize= move_response=
+    base_levels= random_state=), WassersteinQuantileRegressor.fit(X y years= folds=), WassersteinQuantileRegressor.predict(X),
+  WassersteinQuantileRegressor.intercept_, WassersteinQuantileRegressor.coef_, WassersteinQuantileRegressor.intercept_correction_,
+  WassersteinQuantileRegressor.worst_case_loss_, WassersteinQuantileRegressor.radius_, WassersteinQuantileRegressor.design_,
+  WassersteinQuantileRegressor.inference_, WassersteinQuantileRegressor.n_features_in_, WassersteinQuantiles(levels=
+    radius= order= move_response= base_levels= random_state= scaling=), WassersteinQuantiles.fit(X
+    y years= folds=), WassersteinQuantiles.predict(X), WassersteinQuantiles.radius_, WassersteinQuantiles.intercept_correction_,
+  WassersteinQuantiles.intercept_, WassersteinQuantiles.coef_, WassersteinQuantiles.design_, WassersteinQuantiles.inference_,
+  WassersteinQuantiles.n_features_in_, XGBoostFrequency(depth= learning_rate= iterations= early_stopping_rounds=
+    monotone= start= random_state=), XGBoostFrequency.fit(X y exposure= folds= gam= offset=), XGBoostFrequency.predict(X
+    offset=), XGBoostFrequency.boosters_, XGBoostFrequency.member_count_, XGBoostFrequency.start_,
+  XGBoostFrequency.log_level_, XGBoostFrequency.columns_, XGBoostFrequency.parameters_, XGBoostFrequency.out_of_fold_,
+  XGBoostFrequency.scales_, XGBoostFrequency.n_features_in_, XGBoostFrequency.law_, XGBoostLoss(depth=
+    learning_rate= iterations= early_stopping_rounds= monotone= start= random_state=), XGBoostLoss.fit(X
+    y exposure= folds= offset=), XGBoostLoss.predict(X offset=), XGBoostLoss.boosters_, XGBoostLoss.member_count_,
+  XGBoostLoss.start_, XGBoostLoss.log_level_, XGBoostLoss.columns_, XGBoostLoss.parameters_, XGBoostLoss.out_of_fold_,
+  XGBoostLoss.scales_, XGBoostLoss.n_features_in_, XGBoostQuantiles(levels= depth= learning_rate=
+    iterations= early_stopping_rounds= random_state=), XGBoostQuantiles.fit(X y folds=), XGBoostQuantiles.predict(X),
+  XGBoostQuantiles.boosters_, XGBoostQuantiles.columns_, XGBoostQuantiles.log_median_, XGBoostQuantiles.flat_quantiles_,
+  XGBoostQuantiles.out_of_fold_, XGBoostQuantiles.n_features_in_, XGBoostSeverity(depth= learning_rate=
+    iterations= early_stopping_rounds= monotone= start= random_state=), XGBoostSeverity.fit(X y sample_weight=
+    folds= gam= offset=), XGBoostSeverity.predict(X offset=), XGBoostSeverity.boosters_, XGBoostSeverity.member_count_,
+  XGBoostSeverity.start_, XGBoostSeverity.log_level_, XGBoostSeverity.columns_, XGBoostSeverity.parameters_,
+  XGBoostSeverity.out_of_fold_, XGBoostSeverity.scales_, XGBoostSeverity.n_features_in_]
 quantariff.estimators.additive: [MOST_STEPPED_VALUES, ROWS_FOR_EACH_STEP, MOST_CODES, AdditiveTerm(column
     knots stepped_values), AdditiveTerm.learn(column table knot_count has_steps), AdditiveTerm.group_sizes,
   AdditiveTerm.basis(values), AdditiveModel(terms coefficients), AdditiveModel.log_mean(table), AdditiveModel.matrix(table),
@@ -129,7 +229,8 @@ quantariff.estimators.mean_blend: [MeanBlend(power=), MeanBlend.fit(members y sa
 quantariff.estimators.means: [Response(table y weight power), Response.per_year(X y exposure power),
   Response.of_amounts(X y sample_weight), Response.mean, Response.score(fitted), Response.information(fitted),
   Response.slopes(fitted), Response.pearson(fitted), CountModel(), CountModel.predict(X), CountModel.expected_claims(X
-    exposure=), CountModel.no_claim_probability(X exposure=), CountModel.zero_mass(expected_claims)]
+    exposure=), CountModel.no_claim_probability(X exposure=), CountModel.zero_mass(expected_claims),
+  Response(table y weight power offset=)]
 quantariff.estimators.minimax: [TOLERANCES, Ball(radius order moves_response), Ball.rates(level),
   Ball.norm(slopes), Minimax(solution intercept_correction worst_case_loss), solve_minimax(matrix
     y level ball)]
@@ -249,13 +350,18 @@ quantariff.losses.segments: [NUMBER, NUMBERS, MIXTURES, DISTRIBUTIONS, BATCH_RIS
 quantariff.losses.total: [FEWEST_POINTS, MOST_POINTS, COARSE_SHARE, BLUR, TILT, Quantiles(amounts
     tvars grid_mean), TotalLoss(claims expected_claims shock=), TotalLoss.no_loss_probability, TotalLoss.largest_claim(levels),
   TotalLoss.quantiles(levels)]
+quantariff.monitoring: [monitor(book warehouse=), Monitored(build_id policies flagged checks controls),
+  Monitored.checks, Monitored.findings]
 quantariff.outputs: []
 quantariff.outputs.export: [BATCH_ROWS, MOST_ROWS_UNASKED, COLUMNS, export(to warehouse= marts= on_note=)]
 quantariff.outputs.files: [SUFFIXES, PLAIN_NUMBER, replacing(path), require_known_suffix(path), write_table(path
     schema batches), write_csv(file schema batches)]
+quantariff.outputs.superset: [export_superset(to warehouse=)]
+quantariff.outputs.tariff_files: [export_tariff(folder warehouse=)]
 quantariff.outputs.workbook: [SHEET_ROWS, LONGEST_SHEET_NAME, LONGEST_TEXT, Workbook(path), Workbook.add(name
     schema batches)]
-quantariff.readers: [Column, Kind, TableReader]
+quantariff.readers: [Column, Kind, TableReader, Column(name kind key levels=), TableReader(file parts
+    columns)]
 quantariff.readers.columns: [Kind, NUMERIC, BATCH_ROWS, Column(name kind key levels=), Cells(columns
     rows), Part(*args **kwargs), Part.cells(positions kinds), BadCell, tidy_name(name), matching_positions(header
     name), locate(part column)]
@@ -282,11 +388,18 @@ quantariff.readers.typed: [Typed(path header), Typed.cells(positions kinds), Arr
 quantariff.readers.workbook: [Workbook(path file wanted)]
 quantariff.registry: [ESTIMATORS, AUTO_CANDIDATES, BLEND, BOOSTED_GAM, BLEND_MEMBERS, TREE_BUDGETS,
   FEWEST_TREES, MOST_TREES, CURVE_MEAN, TWO_STAGE, EXTRAS, SHARED_ARGUMENTS, estimator_class(slot
-    name), option_types(slot name), create(slot entry shared), call_with(method *arguments **offered)]
-quantariff.report: [write_report]
+    name), option_types(slot name), create(slot entry shared), call_with(method *arguments **offered),
+  COMPOUND, FEWEST_CLAIMS_TO_BOOST_A_PERIL, SIMPLE_MODELS, Aids, Aids.gam, Aids.folds, Aids.years,
+  Aids.lower_threshold, EarlierFits, EarlierFits.gam, Inputs, Inputs.gam, Inputs.folds, Inputs.years,
+  Inputs.lower_threshold, Inputs.exposure, Inputs.sample_weight, Inputs.offset, Inputs.threshold,
+  Inputs.censored, fit(model X y **inputs), libraries_of(slot name to_predict=), no_such_option(slot
+    name option)]
+quantariff.report: [write_report, write_report(connection path)]
 quantariff.report.page: [write_report(connection path)]
 quantariff.report.queries: [MOST_LEVELS_SHOWN, SHOWN, LOADINGS, BOOK, QUERIES]
-quantariff.scoring: [Scored, Tariff, score]
+quantariff.scoring: [Scored, Tariff, score, Tariff(build_id book candidates tables views schema),
+  Tariff.load(warehouse=), Tariff.price(quotes id=), score(file to warehouse= id= on_progress= **file_options),
+  Scored(build_id quotes= flagged= totals_and_notes=)]
 quantariff.scoring.quotes: [Scored(build_id quotes= flagged= totals_and_notes=), Scored.count(priced
     scenarios), score(file to warehouse= id= on_progress= **file_options), open_quotes(tariff file
     to id)]

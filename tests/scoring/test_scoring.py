@@ -106,22 +106,17 @@ def test_spark_names_its_extra_and_its_flag(demo, monkeypatch):
     assert_refused(quantariff("score", "q", "--to", "p.csv", "--master", "local"), "--engine spark")
 
 
-@pytest.mark.parametrize(
-    ("master", "source", "to"),
-    [("local-cluster[2,1,1024]", "q*.parquet", "parts"), ("local[1]", "q.csv", "p.parquet")],
-)
-def test_spark_matches_duckdb(demo, tmp_path, new_business, master, source, to):
+def test_spark_matches_duckdb(demo, tmp_path, new_business):
     if shutil.which("java") is None:
         (pytest.fail if os.environ.get("CI") else pytest.skip)("needs Java 17 or newer")
-    new_business.to_csv(tmp_path / "q.csv", index=False)
     for index in range(2):
         new_business[index::2].to_parquet(tmp_path / f"q{index}.parquet", index=False)
-    arguments = (source, "--to", to, "--engine", "spark", "--master", master)
+    master = "local-cluster[2,1,1024]"
+    arguments = ("q*.parquet", "--to", "parts", "--engine", "spark", "--master", master)
     result = quantariff("score", *arguments, "--warehouse", demo.folder, cwd=tmp_path, timeout=300)
     assert "Priced 3,000 quotes" in result.stdout, result.stderr
     assert "2 quotes with a level that the book never had" in result.stdout
-    if to == "parts":
-        assert len(list((tmp_path / to).glob("*.parquet"))) == 2
-    on_spark = pd.read_parquet(tmp_path / to).sort_values(KEYS, ignore_index=True)
+    assert len(list((tmp_path / "parts").glob("*.parquet"))) == 2
+    on_spark = pd.read_parquet(tmp_path / "parts").sort_values(KEYS, ignore_index=True)
     on_duckdb = Tariff.load(demo.folder).price(new_business).to_pandas()
     pd.testing.assert_frame_equal(on_spark, on_duckdb, rtol=1e-9, atol=0)

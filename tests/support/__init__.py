@@ -1,24 +1,29 @@
 """Helpers that the test suites share."""
 
+import io
 import os
+import signal
 import subprocess
 import sys
+from contextlib import chdir, redirect_stderr, redirect_stdout
 from pathlib import Path
 
 import duckdb
 import jinja2
 import numpy as np
 import pandas as pd
-import pytest
 import yaml
 
 from quantariff.builds.dbt_process import run_dbt
 from quantariff.scoring import Tariff
+from quantariff.terminal.cli import main
+from support.warm import warm_starts
 
 ROOT = Path(__file__).parents[2]
 SHARED_DATA = ROOT.parent / "shared" / "data"
 MARTS = sorted((ROOT / "models" / "marts").rglob("*.sql"))
 MAY_BUILD = "QUANTARIFF_TEST_MAY_BUILD"
+IS_PUBLIC = "QUANTARIFF_TEST_IS_PUBLIC"
 # A change to every key that needs no refit.
 NEW_PRICES = {
     "scenarios": [{"name": "standard", "tau": 0.98, "target_loading": 0.21}],
@@ -37,10 +42,9 @@ QUICK_MODELS = {"frequency": "gam", "mean_severity": "gam", "severity": "lognorm
 
 
 def shared_file(name):
+    assert os.environ[IS_PUBLIC], "Mark this test with pytest.mark.public, so `make test` skips it."
     path = SHARED_DATA / name
-    if not path.exists():
-        stop = pytest.fail if os.environ.get("CI") else pytest.skip
-        stop(f"needs the public book {name} in ../shared/data")
+    assert path.exists(), f"This needs the public book {name} in ../shared/data."
     return path
 
 
@@ -55,6 +59,22 @@ def command_line(*arguments):
 def quantariff(*arguments, **options):
     command = command_line(*arguments)
     return subprocess.run(command, capture_output=True, text=True, check=False, **options)
+
+
+def quantariff_here(*arguments, cwd="."):
+    """The same command in this process, with a warm start for any build."""
+    arguments, on_terminate = list(map(str, arguments)), signal.getsignal(signal.SIGTERM)
+    with (
+        chdir(cwd),
+        warm_starts(),
+        redirect_stdout(io.StringIO()) as output,
+        redirect_stderr(io.StringIO()) as errors,
+    ):
+        try:
+            status = main(arguments)
+        finally:
+            signal.signal(signal.SIGTERM, on_terminate)
+    return subprocess.CompletedProcess(arguments, status, output.getvalue(), errors.getvalue())
 
 
 def dbt(*arguments, scratch, **variables):
@@ -87,9 +107,11 @@ class Warehouse:
         return value
 
 
-def build(book, folder, **options):
+def build(book, folder, cold=False, **options):
+    """A cold build has a process of its own, which takes the options of `subprocess.run`."""
     require_the_build_mark()
-    result = quantariff("build", book, "--warehouse", folder, **options)
+    run = quantariff if cold or options else quantariff_here
+    result = run("build", book, "--warehouse", folder, **options)
     assert result.returncode == 0, result.stderr
     return Warehouse(folder, result.stdout)
 
@@ -100,7 +122,9 @@ def build_marts(book, folder, *marts):
     selection = [f"+{mart}" for mart in ("policies", "build_info", *marts)]
     scratch = folder / "built"
     scratch.mkdir()
-    run_dbt(["build", "--indirect-selection", "empty", "--select", *selection], ROOT, book, scratch)
+    command = ["build", "--indirect-selection", "empty", "--select", *selection]
+    with warm_starts():
+        run_dbt(command, ROOT, book, scratch)
     return Warehouse(scratch)
 
 
@@ -143,7 +167,7 @@ def assert_scores_its_own_policies(warehouse, every=7):
     scored = Tariff.load(warehouse.folder).price(quotes, id="policy_id").to_pandas()
     published = warehouse.frame("from marts.policy_premiums")
     published = scored[["policy_id", "scenario"]].merge(published)
-    assert len(published) == len(quotes) * len(warehouse.rows("from marts.scenarios"))
+    assert len(published) == len(quotes) * len(warehouse.rows("from marts.scenarios")) > 0
     pd.testing.assert_frame_equal(scored[published.columns], published, rtol=1e-9)
 
 

@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 from quantariff.book import Book
-from quantariff.fits.store import StoredModels
+from quantariff.fits.fitted.store import StoredModels
 from quantariff.scoring import Tariff
 from support import assert_scores_its_own_policies, controlled_book
 from support.controlled_book import FREQUENCY_TREND, ONLINE, SCALE, SEVERITY_TREND

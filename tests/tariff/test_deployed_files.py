@@ -2,7 +2,9 @@
 
 import sqlite3
 from contextlib import closing
+from types import SimpleNamespace
 
+import duckdb
 import numpy as np
 import pandas as pd
 import pyarrow as pa
@@ -10,7 +12,7 @@ import pytest
 
 from quantariff.estimators.shared.banding import round_cuts
 from quantariff.estimators.shared.tables import Axis, Table, TableProduct
-from quantariff.fits.published_tariff import PublishedTariff
+from quantariff.fits.tariff.published import PublishedTariff
 from quantariff.outputs.tariff_sql import TariffQuery
 from quantariff.outputs.tariff_workbook import TariffWorkbook
 from support.deployed import by_sql, by_workbook
@@ -91,3 +93,20 @@ def test_sqlite_does_not_read_every_postcode_for_every_quote(tmp_path):
         connection.set_progress_handler(lambda: steps.append(1), 1000)
         connection.execute(query).fetchall()
     assert 0 < 1000 * len(steps) < len(codes) ** 2 / 4
+
+
+def test_every_shape_of_table_is_read_back_from_its_rows_alone():
+    grid = Table.full([Axis("x", cuts=[1.0]), Axis("y")], np.log([2, 3]))
+    product = TableProduct((*TABLES, grid), np.log(100))
+    inputs = SimpleNamespace(
+        numbers={SIZE.name, "x", "y"}, whole_numbers=[], covers={}, cover_name="Cover"
+    )
+    names = [axis.name for axis in (ODD, SIZE, MAKE, MODEL)]
+    X = pa.table({name: [case[at] for case in CASES[:6]] for at, name in enumerate(names)})
+    for name, value in {"Cover": "fire", "x": 2.0, "y": 0.0}.items():
+        X = X.append_column(name, pa.repeat(value, len(X)))
+    tariff = PublishedTariff.of(product, inputs)
+    read = PublishedTariff.read(duckdb.from_arrow(tariff.rows(X, np.ones(len(X)))), inputs)
+    for table, again in zip(product.tables, read.product.tables, strict=True):
+        assert (again.axes, again.cells) == (table.axes, table.cells)
+    assert read.predict(X) == tariff.predict(X)

@@ -9,7 +9,7 @@ from quantariff.evidence.comparisons import Comparison
 from quantariff.monitoring import monitor
 from quantariff.monitoring.experience import Experience
 from quantariff.monitoring.judging import Published, judged
-from support import assert_refused, controlled_book, quantariff, write_book
+from support import assert_refused, controlled_book, quantariff, quantariff_here, write_book
 
 LATER = {"policies": controlled_book.SETTINGS["policies"]}
 
@@ -45,9 +45,11 @@ def test_a_books_own_policies_meet_its_own_figures_over_perils_and_terms(demo):
 def test_a_later_book_that_cannot_be_compared_is_refused(controlled, demo, tmp_path):
     book = write_book(tmp_path, LATER, policies=controlled_book.policies(100).drop(columns="power"))
     assert_refused(
-        quantariff("monitor", book, "--warehouse", controlled.folder), "no column 'power'"
+        quantariff_here("monitor", book, "--warehouse", controlled.folder), "no column 'power'"
     )
-    assert_refused(quantariff("monitor", book, "--warehouse", demo.folder), "differs", "perils")
+    assert_refused(
+        quantariff_here("monitor", book, "--warehouse", demo.folder), "differs", "perils"
+    )
 
 
 def simulated(seed, shift=1.0, share=0.1):

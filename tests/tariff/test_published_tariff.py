@@ -12,16 +12,17 @@ import yaml
 
 from quantariff.book.schema import DEFAULT_SCENARIOS
 from quantariff.builds.building import build
-from support import ROOT, Warehouse, assert_refused, controlled_book, quantariff
+from support import ROOT, Warehouse, assert_refused, controlled_book, quantariff_here
 from support.deployed import by_sql, by_workbook
 from support.odd_book import ODD_FACTOR, ODD_LEVELS
+from support.warm import warm_starts
 
 PRICED = "from marts.policy_tariff inner join marts.policies using (policy_id) order by policy_id"
 pytestmark = pytest.mark.build
 
 
 def exported(warehouse, folder):
-    result = quantariff("export", "--tariff", folder, "--warehouse", warehouse.folder)
+    result = quantariff_here("export", "--tariff", folder, "--warehouse", warehouse.folder)
     assert result.returncode == 0, result.stderr
     return folder
 
@@ -101,7 +102,8 @@ def test_new_expenses_refit_nothing_not_even_the_tables(controlled, tmp_path):
     settings = controlled_book.SETTINGS | {"tariff": {"expenses": {"commission": 0.5}}}
     (folder / "book.yml").write_text(yaml.safe_dump(settings, sort_keys=False))
     steps = []
-    build(folder / "book.yml", folder / "warehouse", steps.append)
+    with warm_starts():
+        build(folder / "book.yml", folder / "warehouse", steps.append)
     assert not [step.name for step in steps if step.layer in ("features", "fits")]
     assert {"tariff_terms", "tariff_cells"} & {step.name for step in steps} == {"tariff_terms"}
     after = Warehouse(folder / "warehouse").frame(PRICED)
@@ -184,9 +186,11 @@ def test_the_users_text_stays_text(odd_names, tmp_path):
 def test_a_book_without_a_tariff_has_empty_marts_and_says_what_to_add(plain_demo, tmp_path):
     for mart in ("tariff_tables", "tariff_summary", "policy_tariff", "policy_breakdown"):
         assert plain_demo.rows(f"from marts.{mart}") == []
-    result = quantariff("export", "--tariff", tmp_path / "out", "--warehouse", plain_demo.folder)
+    result = quantariff_here(
+        "export", "--tariff", tmp_path / "out", "--warehouse", plain_demo.folder
+    )
     assert_refused(result, "Add `tariff: true`")
-    assert_refused(quantariff("export"), "--to", "--tariff")
+    assert_refused(quantariff_here("export"), "--to", "--tariff")
     assert (
         tuple(pd.read_csv(ROOT / "seeds" / "default_scenarios.csv").scenario) == DEFAULT_SCENARIOS
     )

@@ -6,7 +6,7 @@ import shlex
 
 import pytest
 
-from support import assert_refused, quantariff
+from support import assert_refused, quantariff, quantariff_here
 
 
 def test_the_suggested_queries_run(demo):
@@ -37,7 +37,7 @@ def test_query_formats(demo, form, expected):
 
 def test_query_pivots_and_says_when_a_table_is_cut(demo):
     pivot = "pivot marts.policy_premiums on scenario using sum(premium) group by policy_id"
-    lines = quantariff("--warehouse", demo.folder, "query", pivot).stdout.splitlines()
+    lines = quantariff_here("--warehouse", demo.folder, "query", pivot).stdout.splitlines()
     assert lines[0].split() == ["policy_id", "solvency", "standard"]
     assert "the first 500 rows" in lines[-1]
 
@@ -53,5 +53,5 @@ def test_query_pivots_and_says_when_a_table_is_cut(demo):
     ],
 )
 def test_query_refuses_writes_and_names_mistakes(demo, tmp_path, sql, phrase):
-    assert_refused(quantariff("query", sql, "--warehouse", demo.folder, cwd=tmp_path), phrase)
+    assert_refused(quantariff_here("query", sql, "--warehouse", demo.folder, cwd=tmp_path), phrase)
     assert not list(tmp_path.iterdir())

@@ -1,7 +1,7 @@
 select
     build_id,
     format_version,
-    book_name,
+    name as book_name,
     currency,
     policies_hash,
     claims_hash,

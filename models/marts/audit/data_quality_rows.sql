@@ -70,7 +70,8 @@ policies as materialized (
         risks.has_pooled_level,
         risks.has_unseen_level,
         risks.is_outside_training_range,
-        {{ book_layout()['has_perils'] | lower }} and flags.risk_id is null as has_no_cover,
+        cleaned.risk_id not in (select covers.risk_id from {{ ref('risk_covers') }} as covers)
+            as has_no_cover,
         flags.is_deductible_below_data,
         flags.is_limit_above_data
     from {{ ref('policy_exposures') }} as cleaned

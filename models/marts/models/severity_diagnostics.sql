@@ -24,7 +24,7 @@ risks as (
     inner join {{ ref('risk_bases') }} as bases
         on curves.risk_id = bases.risk_id and curves.basis = bases.basis
     inner join starts on curves.basis = starts.basis
-    cross join {{ ref('book_settings') }} as settings
+    cross join {{ ref('fit_settings') }} as settings
     where curves.max_amount > 0
 ),
 

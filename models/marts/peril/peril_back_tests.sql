@@ -1,3 +1,4 @@
 {{ config(materialized='view') }}
 
+-- depends_on: {{ ref('with_perils') }}
 {{ back_tests(by_peril=true) }}

@@ -1,3 +1,4 @@
 {{ config(materialized='view') }}
 
+-- depends_on: {{ ref('with_perils') }}
 {{ model_leaderboard(by_peril=true) }}

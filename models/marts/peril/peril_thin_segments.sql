@@ -1,3 +1,4 @@
 {{ config(materialized='view') }}
 
+-- depends_on: {{ ref('with_perils') }}
 {{ thin_segments(by_peril=true) }}

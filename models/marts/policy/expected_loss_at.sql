@@ -4,7 +4,7 @@
 }) }}
 
 {%- set layout = book_layout() %}
-{%- set cap = (layout['has_cover'] and layout['claim_cap']) or "'infinity'" %}
+{%- set cap = layout['claim_cap'] or "'infinity'" %}
 {%- set limit = checked_argument(
     'policy_limit', "between 1e-300 and 'infinity'", 'above 0, or null for none'
 ) %}
@@ -62,7 +62,7 @@ priced as (
         {% if layout['is_reconciled'] or layout['has_cover'] %}
             coalesce(risks.cost, 0) as cost,
         {% else %}
-            -- The curve has a mean of its own, so it gives only the share that is paid.
+            -- The curve's mean is not the published mean, so it gives only the share that is paid.
             risks.cost / risks.whole_cost
             * coalesce(expected.pure_premium, expected.mean_severity) as cost,
         {% endif %}

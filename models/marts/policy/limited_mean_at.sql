@@ -5,31 +5,26 @@ with arguments as (
     where {{ is_own_warehouse() }}
 ),
 
-{% set is_before_terms = book_layout()['has_cover'] %}
-{% set covered = ref('covered_curves') %}
-{% if is_before_terms %}
-    by_peril as (
-        select
-            *,
-            asked - smallest_deductible as excess
-        from {{ covered }}
-        cross join arguments
-    ),
-{% endif %}
+-- One claim is a loss before any terms. A year's total is what is paid.
+by_peril as (
+    select
+        *,
+        asked - smallest_deductible as excess
+    from {{ ref('loss_curves') }}
+    cross join arguments
+),
 
 risks as (
-    {% if is_before_terms %}
-        select
-            risk_id,
-            'per_claim' as basis,
-            {{ ordered_sum('loss_rate * (' ~ whole_limited_mean('excess') ~ ')') }}
-            / {{ ordered_sum('loss_rate') }} as limited_mean,
-            {{ ordered_sum('loss_rate * ' ~ loss_exceedance('excess')) }}
-            / {{ ordered_sum('loss_rate') }} as exceedance_prob
-        from by_peril
-        group by risk_id
-        union all
-    {% endif %}
+    select
+        risk_id,
+        'per_claim' as basis,
+        {{ ordered_sum('loss_rate * (' ~ whole_limited_mean('excess') ~ ')') }}
+        / {{ ordered_sum('loss_rate') }} as limited_mean,
+        {{ ordered_sum('loss_rate * ' ~ loss_exceedance('excess')) }}
+        / {{ ordered_sum('loss_rate') }} as exceedance_prob
+    from by_peril
+    group by risk_id
+    union all
     select
         curves.risk_id,
         curves.basis,
@@ -37,7 +32,7 @@ risks as (
         {{ curve_exceedance('asked') }} as exceedance_prob
     from {{ ref('risk_curves') }} as curves
     cross join arguments
-    {% if is_before_terms %}where curves.basis = 'per_policy'{% endif %}
+    where curves.basis = 'per_policy'
 )
 
 select

@@ -29,14 +29,14 @@ totals as (
 {% if book_layout()['cuts_losses'] %}
     observed as (
         select
-            own.segment_id,
-            own.parameter as policy_limit,
-            own.observed as observed_loss,
-            max(if(own.parameter = limits.basic_limit, own.observed, null))
-                over (partition by own.segment_id) as observed_basic_loss
-        from {{ ref('observed_losses') }} as own
-        inner join {{ ref('policy_limits') }} as limits on own.parameter = limits.policy_limit
-        where own.figure = 'limited_loss'
+            actual.segment_id,
+            actual.parameter as policy_limit,
+            actual.observed as observed_loss,
+            max(if(actual.parameter = limits.basic_limit, actual.observed, null))
+                over (partition by actual.segment_id) as observed_basic_loss
+        from {{ ref('observed_losses') }} as actual
+        inner join {{ ref('policy_limits') }} as limits on actual.parameter = limits.policy_limit
+        where actual.figure = 'limited_loss'
     ),
 {% else %}
     claims as (

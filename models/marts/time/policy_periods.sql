@@ -1,5 +1,6 @@
 {{ config(materialized='view') }}
 
+-- depends_on: {{ ref('with_dates') }}
 select
     dated.policy_id,
     dated.policy_number,

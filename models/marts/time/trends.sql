@@ -1,5 +1,6 @@
 {{ config(materialized='view') }}
 
+-- depends_on: {{ ref('with_dates') }}
 select
     measure,
     yearly_rate,

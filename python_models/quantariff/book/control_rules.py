@@ -1,31 +1,26 @@
-"""What the actuary may impose on the models, and which models cannot honour it."""
-
-from __future__ import annotations
+"""Checks what the actuary imposes: hierarchies, location, interactions, scales and the tariff."""
 
 from collections.abc import Iterator
-from typing import TYPE_CHECKING
 
+from quantariff.book.keys import BookKeys
 from quantariff.errors import suggest
 
-if TYPE_CHECKING:
-    from quantariff.book.schema import Book
 
-
-def check_control(book: Book) -> None:
+def check_control(book: BookKeys) -> None:
     """Raises ValueError for the first fault."""
-    for check in (_parents, _location, _interactions, _refusals, _tariff):
+    for check in (_parents, _location, _interactions, _unable_models, _tariff):
         for fault in check(book):
             raise ValueError(fault)
 
 
-def _parents(book: Book) -> Iterator[str]:
-    levelled = [name for name, one in book.factors.items() if one.kind == "categorical"]
+def _parents(book: BookKeys) -> Iterator[str]:
+    categorical = [name for name, factor in book.factors.items() if factor.kind == "categorical"]
     for name, factor in book.factors.items():
         line = [name]
         while factor.within is not None:
             key, parent = f"factors.{line[-1]}.within", factor.within
-            if parent not in levelled:
-                others = [one for one in levelled if one != line[-1]]
+            if parent not in categorical:
+                others = [other for other in categorical if other != line[-1]]
                 fix = suggest(parent, others) if others else "Add it under factors."
                 yield f"{key} names {parent!r}, which is not a categorical factor. {fix}"
             if parent in line:
@@ -35,7 +30,7 @@ def _parents(book: Book) -> Iterator[str]:
                 yield f"{key} names {parent!r}, which is a control. Name another, or remove it."
 
 
-def _location(book: Book) -> Iterator[str]:
+def _location(book: BookKeys) -> Iterator[str]:
     if book.location and len(set(book.coordinates)) < 2:
         yield "location names one column twice. Give a longitude and a latitude."
     for name in book.coordinates:
@@ -44,7 +39,7 @@ def _location(book: Book) -> Iterator[str]:
             yield f"{name!r} is in location, so it is a plain number. Remove it from factors."
 
 
-def _interactions(book: Book) -> Iterator[str]:
+def _interactions(book: BookKeys) -> Iterator[str]:
     for pair in book.interactions:
         if len(pair) != 2 or pair[0] == pair[1]:
             yield f"the interaction {pair} must name two different factors, as in [[Age, Power]]."
@@ -61,7 +56,7 @@ def _interactions(book: Book) -> Iterator[str]:
                 )
 
 
-def _refusals(book: Book) -> Iterator[str]:
+def _unable_models(book: BookKeys) -> Iterator[str]:
     asked = {
         key: f"factors.{name}.{key}"
         for name, factor in book.factors.items()
@@ -88,7 +83,7 @@ def _refusals(book: Book) -> Iterator[str]:
         yield f"{asked['relativities']} scale the claim frequency. Add policies, or remove them."
 
 
-def _tariff(book: Book) -> Iterator[str]:
+def _tariff(book: BookKeys) -> Iterator[str]:
     if not book.tariff:
         return
     if book.is_claims_only:

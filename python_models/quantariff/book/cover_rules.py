@@ -1,27 +1,22 @@
-"""What a book with deductibles, limits or perils must have, and what it cannot."""
-
-from __future__ import annotations
+"""Checks the keys of a book that has deductibles, limits or perils."""
 
 from collections.abc import Iterator
-from typing import TYPE_CHECKING
 
+from quantariff.book.keys import BookKeys
 from quantariff.book.optional_outputs import Intervals, Sensitivity
 from quantariff.book.section import require_distinct
 from quantariff.common.limits import MOST_PERILS
 from quantariff.errors import suggest
 
-if TYPE_CHECKING:
-    from quantariff.book.schema import Book
 
-
-def check_cover(book: Book) -> None:
+def check_cover(book: BookKeys) -> None:
     """Raises ValueError for the first fault."""
     require_distinct((name.lower() for name in book.perils), "ignoring case, the peril")
     for fault in (*_misplaced(book), *_unusable(book)):
         raise ValueError(fault)
 
 
-def _misplaced(book: Book) -> Iterator[str]:
+def _misplaced(book: BookKeys) -> Iterator[str]:
     claims = book.claims
     if len(book.perils) > MOST_PERILS:
         yield f"there are {len(book.perils)} perils. The limit is {MOST_PERILS}."
@@ -42,7 +37,7 @@ def _misplaced(book: Book) -> Iterator[str]:
                 yield f"perils.{name}.factors names {factor!r}, which is not a factor. {fix}"
 
 
-def _unusable(book: Book) -> Iterator[str]:
+def _unusable(book: BookKeys) -> Iterator[str]:
     if not book.has_cover:
         return
     cannot = f"cannot allow for {'a deductible or a limit' if book.has_terms else 'perils'}"

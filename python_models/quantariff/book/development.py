@@ -1,4 +1,4 @@
-"""How the book file says that recent claims are not yet all known."""
+"""The book file's `development` section: how claim counts and amounts are taken to ultimate."""
 
 from typing import Annotated, Any, Literal
 

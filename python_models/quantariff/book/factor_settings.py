@@ -1,4 +1,4 @@
-"""What the book file may say of one factor, and of the two that are a place on a map."""
+"""The book file's settings for a rating factor, and its `location` section."""
 
 import math
 from typing import Any, Literal, Self
@@ -18,13 +18,13 @@ class Factor(Section):
     base: Text | None = None
     bands: list[float] | None = Field(default=None, min_length=1)
     transform: Literal["log"] | None = None
-    # Known when a risk is quoted, though it looks like an outcome or like the exposure.
+    # Skips the checks that stop a factor which looks like the outcome or the exposure.
     trusted: bool = False
     control: Text | None = None
     relativities: dict[Text, Amount] | None = Field(default=None, min_length=1)
     monotone: Literal["increasing", "decreasing"] | None = None
     within: Text | None = None
-    # By default, where there are many levels.
+    # By default, a factor with many levels is priced by credibility.
     credibility: bool | None = None
 
     @classmethod
@@ -39,7 +39,7 @@ class Factor(Section):
         return self
 
     @model_validator(mode="after")
-    def _is_priced_one_way(self) -> Self:
+    def _has_a_single_pricing_method(self) -> Self:
         shrunk = "within" if self.within else "credibility"
         ways = [key for key in ("control", "relativities", shrunk) if getattr(self, key)]
         if self.within and self.credibility is False:

@@ -18,22 +18,22 @@ RESERVED_NAMES = frozenset(
         "portfolio",
     }
 )
-# Unless it is listed under `segments`, a factor with more gets no total losses or thin segments.
+# A factor with more levels gets no total losses or thin segments, unless `segments` lists it.
 MOST_DETAILED_LEVELS = 100
-# Nor do the thin segments' fits, times the factors that each is fitted on, come to more than this.
+# The most that the number of thin-segment fits times the number of factors may come to.
 THIN_FIT_BUDGET = 4000
 
 
 @dataclass(frozen=True)
 class FactorColumn:
-    """`column` is ours (`factor_3`), so that no name of the user's has to pass through SQL."""
+    """`column` is an internal name such as `factor_3`, which keeps the user's names out of SQL."""
 
     column: str
     name: str
     published_name: str
     kind: str
     is_segment: bool
-    # Its effect is the actuary's choice, which the data need not bear out.
+    # The actuary has fixed its relativities or its direction, so it may not match the data.
     is_imposed: bool = False
 
 

@@ -13,7 +13,10 @@ DECIMAL_NAMES = {"comma": ",", "point": "."}
 
 
 def _beside_the_book_file(path: Path, info: ValidationInfo) -> Path:
-    return info.context["folder"] / path.expanduser() if info.context else path
+    try:
+        return info.context["folder"] / path.expanduser() if info.context else path
+    except RuntimeError:
+        raise ValueError(f"{path.parts[0]} is no home folder. Write the path in full.") from None
 
 
 def _known_encoding(name: str) -> str:
@@ -32,7 +35,7 @@ def _by_name(names: dict[str, str]) -> Any:
 
 
 class DataFile(Section):
-    """Every key but the path is detected when it is left out."""
+    """Any key but `path` may be left out, and is then detected from the file."""
 
     # Completes "Set decimal ..." in a message.
     where_set: ClassVar[str] = "with the flag --{flag}"

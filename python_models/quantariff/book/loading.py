@@ -1,7 +1,7 @@
-"""Reads a book file, and words the first thing that is wrong with it."""
+"""Reads a book file, and describes the first fault in it."""
 
 from pathlib import Path
-from typing import Any, ClassVar
+from typing import Any
 
 import yaml
 from pydantic import ValidationError
@@ -10,51 +10,10 @@ from pydantic_core import ErrorDetails
 from quantariff.book.files import DataFile
 from quantariff.book.questions import answered
 from quantariff.book.schema import Book
-from quantariff.common.limits import DEEPEST_NESTING, LARGEST_BOOK_FILE, MOST_BOOK_VALUES
+from quantariff.book.sizes import check_lists, check_model_options
+from quantariff.book.text_loader import TextLoader
+from quantariff.common.limits import LARGEST_BOOK_FILE
 from quantariff.errors import InputError
-
-
-class TextLoader(yaml.SafeLoader):
-    """Leaves scalars as text for pydantic to convert: YAML reads `NO` as false and `010` as 8."""
-
-    yaml_implicit_resolvers: ClassVar[dict[Any, Any]] = {  # type: ignore[misc]
-        first: [entry for entry in resolvers if entry[0].endswith((":null", ":merge"))]
-        for first, resolvers in yaml.SafeLoader.yaml_implicit_resolvers.items()
-    }
-
-    def __init__(self, stream: bytes) -> None:
-        super().__init__(stream)
-        self._sizes: dict[yaml.Node | None, int] = {}
-        # The values so far inside each collection that is still open.
-        self._open = [0]
-
-    def compose_node(self, parent: Any, index: Any) -> Any:
-        """Counts each alias at its full size, since a few lines of them can stand for billions."""
-        event = self.peek_event()  # type: ignore[no-untyped-call]
-        if len(self._open) > DEEPEST_NESTING:
-            problem = f"it is nested too deeply, past {DEEPEST_NESTING} levels"
-            raise yaml.MarkedYAMLError(problem=problem, problem_mark=event.start_mark)
-        self._open.append(1)
-        node = super().compose_node(parent, index)
-        size = self._open.pop()
-        if isinstance(event, yaml.AliasEvent):
-            # An alias to a collection that is still open is a loop.
-            size = self._sizes.get(node, MOST_BOOK_VALUES + 1)
-        self._sizes[node] = size
-        self._open[-1] += size
-        if self._open[-1] > MOST_BOOK_VALUES:
-            problem = f"it stands for over {MOST_BOOK_VALUES:,} values"
-            raise yaml.MarkedYAMLError(problem=problem, problem_mark=event.start_mark)
-        return node
-
-    def construct_mapping(self, node: yaml.MappingNode, deep: bool = False) -> dict[Any, Any]:
-        seen = set()
-        for key, _ in node.value:
-            if str(key.value) in seen:
-                problem = f"the key {key.value!r} appears twice"
-                raise yaml.MarkedYAMLError(problem=problem, problem_mark=key.start_mark)
-            seen.add(str(key.value))
-        return super().construct_mapping(node, deep)
 
 
 def load_book(path: Path | str) -> Book:
@@ -66,13 +25,18 @@ def load_book(path: Path | str) -> Book:
             f"{path} is not a book file. Give a YAML file with keys such as policies and factors."
         )
     try:
-        return book_from({"name": path.stem} | answered(content), path.absolute().parent)
-    except (InputError, ValueError) as cause:
+        settings = answered(content)
+        settings["name"] = settings.get("name") or path.stem
+        check_lists(settings)
+        book = book_from(settings, path.absolute().parent)
+        check_model_options(book)
+    except (InputError, OverflowError, ValueError) as cause:
         raise InputError(f"{path}: {cause}") from None
+    return book
 
 
 def book_from(settings: dict[str, Any], folder: Path) -> Book:
-    """As if they were read from a book file in `folder`. Raises InputError."""
+    """The validated book, with its paths taken from `folder`. Raises InputError."""
     try:
         return Book.model_validate(settings, context={"folder": folder})
     except ValidationError as cause:
@@ -101,9 +65,22 @@ def _parse(path: Path) -> Any:
         ) from None
     except yaml.MarkedYAMLError as cause:
         where = f", line {cause.problem_mark.line + 1}" if cause.problem_mark else ""
-        raise InputError(f"{path}{where}: {cause.problem}. Correct the YAML there.") from None
+        fix = cause.note or _fix_for_syntax(cause.problem_mark)
+        raise InputError(f"{path}{where}: {cause.problem}. {fix}.") from None
     except yaml.YAMLError:
         raise InputError(f"{path} is not UTF-8 text. Give a book file, saved as UTF-8.") from None
+    except (OverflowError, ValueError):
+        # PyYAML lets these through from an escape such as "\UFFFFFFFF".
+        raise InputError(
+            f"{path} is not valid YAML. Put any text that has a backslash in single quotes."
+        ) from None
+
+
+def _fix_for_syntax(mark: Any) -> str:
+    lines = mark.buffer.split("\n")[max(mark.line - 1, 0) : mark.line + 1] if mark else []
+    if any("\t" in line or "\xa0" in line for line in lines):
+        return "Replace the tabs or non-breaking spaces there with plain spaces"
+    return "Correct the YAML there"
 
 
 def _describe(error: ErrorDetails) -> str:

@@ -22,7 +22,7 @@ FINITE = ConfigDict(allow_inf_nan=False)
 
 
 class Models(Section):
-    """Each slot's candidates. `auto` is expanded here, except where it is a blend."""
+    """Each slot's candidates. `auto` becomes a list of models, unless it names a blend."""
 
     frequency: list[Candidate]
     mean_severity: list[Candidate]
@@ -36,7 +36,10 @@ class Models(Section):
 
     @property
     def follows_the_papers(self) -> bool:
-        """Their published tariffs regress policy totals, and leave each curve its own mean."""
+        """Whether the models are those of the published two-stage tariffs.
+
+        Those fit policy totals directly, and do not reconcile a curve to the pure premium.
+        """
         return self.is_two_stage or [entry["name"] for entry in self.frequency] == ["logit"]
 
     @property
@@ -66,7 +69,7 @@ class Models(Section):
                 candidates += [{"name": name} for name in AUTO_CANDIDATES[slot]]
             else:
                 candidates.append(checked_candidate(slot, entry))
-        return [one for index, one in enumerate(candidates) if one not in candidates[:index]]
+        return [model for index, model in enumerate(candidates) if model not in candidates[:index]]
 
 
 def checked_candidate(slot: str, entry: Any) -> Candidate:

@@ -1,4 +1,4 @@
-"""The book file's sections for outputs that are off unless it has them."""
+"""The book file's `expectiles`, `intervals` and `sensitivity`, which are off by default."""
 
 from typing import Annotated, Any
 

@@ -7,18 +7,18 @@ from pydantic import BeforeValidator, field_validator, model_validator
 from quantariff.book.model_choices import Candidate, Models
 from quantariff.book.section import Deductible, Limit, Section, Text, as_list
 
-# The one peril of a book that names none.
+# The peril's name in a book that names no perils.
 ONLY_PERIL = "all"
 
 
 class Peril(Section):
-    """What it leaves out is as the book's."""
+    """A key that is left out takes the book's value."""
 
     covered: Text | None = None
     deductible: Deductible | None = None
     limit: Limit | None = None
     factors: Annotated[list[Text], BeforeValidator(as_list)] | None = None
-    # Only the slots that it names.
+    # Holds only the slots that the peril names.
     models: dict[str, list[Candidate]] | None = None
     claim_count: Text | None = None
     claim_amount: Text | None = None

@@ -1,4 +1,4 @@
-"""The book file's sections about the book as a whole."""
+"""The book file's `inflation` and `portfolio` sections."""
 
 import datetime
 from typing import Annotated, Any, Literal

@@ -1,4 +1,4 @@
-"""The questions that `init` leaves in a draft. A book file is not one until each has its answer."""
+"""The questions that `init` leaves in a draft. Each must be answered before the book is built."""
 
 from typing import Any
 
@@ -7,31 +7,34 @@ Settings = dict[str, Any]
 
 
 def answered(content: Settings) -> Settings:
-    """With each chosen reading in place. Raises ValueError while a question is open."""
+    """The settings with each answer applied. Raises ValueError if a question is unanswered."""
     questions = content.get(KEY) or []
     settings = {key: value for key, value in content.items() if key != KEY}
-    if not isinstance(questions, list) or not all(map(_is_whole, questions)):
+    if not isinstance(questions, list) or not all(map(_is_complete, questions)):
         raise ValueError(f"each of {KEY} needs its question and readings. Restore or remove them.")
-    for one in questions:
-        readings = {str(number): own for number, own in enumerate(one["readings"], start=1)}
-        if str(one.get("answer")) not in readings:
+    for question in questions:
+        readings = {
+            str(number): reading for number, reading in enumerate(question["readings"], start=1)
+        }
+        if str(question.get("answer")) not in readings:
+            text = " ".join(str(question["question"]).split())
             raise ValueError(
-                f"a question is open. {' '.join(str(one['question']).split())} Choose a reading "
+                f"a question is open. {text} Choose a reading "
                 f"under {KEY}, by setting its answer to {' or '.join(readings)}."
             )
-        settings = patched(settings, readings[str(one["answer"])])
+        settings = patched(settings, readings[str(question["answer"])])
     return settings
 
 
 def patched(settings: Settings, changes: Settings) -> Settings:
-    """A null removes its key."""
+    """The settings with the changes merged in. A change to null removes the key."""
     result = dict(settings)
     for key, value in changes.items():
         if value is None:
             result.pop(key, None)
         elif isinstance(value, dict):
-            own = result.get(key)
-            result[key] = patched(own if isinstance(own, dict) else {}, value)
+            section = result.get(key)
+            result[key] = patched(section if isinstance(section, dict) else {}, value)
         else:
             result[key] = value
     return result
@@ -46,7 +49,7 @@ def changes_between(old: Settings, new: Settings) -> Settings:
     return changes
 
 
-def _is_whole(question: Any) -> bool:
+def _is_complete(question: Any) -> bool:
     readings = question.get("readings") if isinstance(question, dict) else None
-    is_listed = isinstance(readings, list) and all(isinstance(one, dict) for one in readings)
+    is_listed = isinstance(readings, list) and all(isinstance(item, dict) for item in readings)
     return bool(is_listed and readings and "question" in question)

@@ -11,7 +11,7 @@ from pydantic import AfterValidator, Field
 from quantariff.book.section import Section
 
 AUTO = "auto"
-# The fits need memory beside the database's. More than this makes a build no quicker.
+# DuckDB's default memory. The fits need the rest, and more than 4 GB makes a build no quicker.
 SHARE_OF_MEMORY, LEAST_MEBIBYTES, MOST_MEBIBYTES = 0.25, 1024, 4096
 
 

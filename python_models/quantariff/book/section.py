@@ -60,7 +60,7 @@ def _number_or_column(given: Any) -> Any:
     return number
 
 
-def _one_or_several(given: Any) -> str | list[str]:
+def _column_or_columns(given: Any) -> str | list[str]:
     try:
         names = TypeAdapter(Columns, config=Section.model_config).validate_python(given)
     except ValueError:
@@ -87,7 +87,7 @@ def _inside_unit_interval(value: float) -> float:
 Text = Annotated[str, StringConstraints(strip_whitespace=True, min_length=1, pattern=r"^[^\x00]*$")]
 Columns = Annotated[list[Text], BeforeValidator(as_list), Field(min_length=1)]
 # One column, or several to add up, such as paid and outstanding.
-Summed = Annotated[str | list[str], BeforeValidator(_one_or_several)]
+Summed = Annotated[str | list[str], BeforeValidator(_column_or_columns)]
 Probability = Annotated[float, AfterValidator(_inside_unit_interval)]
 Amount = Annotated[float, Field(gt=0)]
 Deductible = Annotated[float | Text, BeforeValidator(_number_or_column)]

@@ -18,7 +18,7 @@ class ThinSegments(Section):
     ] = Field(default=[0.95, 0.99, 0.995])
     combine: Literal["larger", "credibility"] = "larger"
     credibility_claims: float = Field(default=200, gt=0)
-    # Typed and defaulted by the estimator, as they are for `severity: wdrqr`.
+    # The WDRQR estimator sets the types and defaults of these.
     radius: Any = None
     order: Any = None
     move_response: Any = None

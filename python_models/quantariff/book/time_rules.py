@@ -1,23 +1,18 @@
-"""What a book with periods, development or trend must have."""
-
-from __future__ import annotations
+"""Checks the keys of a book that has periods, development or inflation."""
 
 from collections.abc import Iterator
-from typing import TYPE_CHECKING
 
 from quantariff.book.development import CHAIN_LADDER
-
-if TYPE_CHECKING:
-    from quantariff.book.schema import Book
+from quantariff.book.keys import BookKeys
 
 
-def check_time(book: Book) -> None:
+def check_time(book: BookKeys) -> None:
     """Raises ValueError for the first fault."""
     for fault in (*_of_periods(book), *_of_dates(book), *_of_development(book)):
         raise ValueError(fault)
 
 
-def _of_periods(book: Book) -> Iterator[str]:
+def _of_periods(book: BookKeys) -> Iterator[str]:
     policies = book.risk_file
     if (policies.start is None) != (policies.end is None):
         yield "a period needs both ends. Set policies.start and policies.end, or neither."
@@ -27,7 +22,7 @@ def _of_periods(book: Book) -> Iterator[str]:
         yield "policies.exposure_unit describes a column. Set policies.exposure, or remove it."
 
 
-def _of_dates(book: Book) -> Iterator[str]:
+def _of_dates(book: BookKeys) -> Iterator[str]:
     claims = book.claims
     if claims and claims.as_at and not claims.id:
         yield "claims.as_at needs to know which rows are one claim. Set claims.id."
@@ -45,7 +40,7 @@ def _of_dates(book: Book) -> Iterator[str]:
         )
 
 
-def _of_development(book: Book) -> Iterator[str]:
+def _of_development(book: BookKeys) -> Iterator[str]:
     claims, (counts, amounts) = book.claims, (book.development.counts, book.development.amounts)
     has_snapshots = bool(claims and claims.as_at)
     if CHAIN_LADDER in (counts, amounts) and not (claims and claims.date):

@@ -4,11 +4,10 @@ import gc
 import os
 import sys
 import threading
-from contextlib import closing
-from pathlib import Path
+from contextlib import closing, nullcontext
 
 from quantariff.builds.worker_link import WorkerLink
-from quantariff.common.layout import PARENT_LOCK_VARIABLE, TEMPLATES_VARIABLE
+from quantariff.common.layout import PARENT_LOCK_VARIABLE, PATCHES_VARIABLE
 
 
 def _exit_when_orphaned(parent_lock: str) -> None:
@@ -20,24 +19,25 @@ def _exit_when_orphaned(parent_lock: str) -> None:
         os._exit(1)
 
 
-def _run_dbt(link: WorkerLink) -> None:
+def _run_dbt(patches: list[str], link: WorkerLink | None) -> None:
     # dbt makes millions of small objects that stay, and collecting among them takes seconds.
     gc.set_threshold(2_000_000, 20, 20)
     from dbt.cli.main import cli
 
-    from quantariff.builds.dbt_tuning import tune_dbt
-
     if parent_lock := os.environ.get(PARENT_LOCK_VARIABLE):
         threading.Thread(target=_exit_when_orphaned, args=[parent_lock], daemon=True).start()
-    templates = os.environ.get(TEMPLATES_VARIABLE)
-    tune_dbt(link, Path(templates) if templates else None)
+    if patches:
+        from quantariff.builds.dbt_tuning import tune_dbt
+
+        tune_dbt(patches, link)
     cli()
 
 
 def main() -> None:
+    patches = os.environ.get(PATCHES_VARIABLE, "").split()
     try:
-        with closing(WorkerLink()) as link:
-            _run_dbt(link)
+        with closing(WorkerLink()) if "worker" in patches else nullcontext() as link:
+            _run_dbt(patches, link)
     except SystemExit as stop:
         sys.stdout.flush()
         # Everything is committed, and unloading the libraries one by one takes a second.

@@ -8,27 +8,34 @@ import os
 import re
 import subprocess
 import sys
-from collections.abc import Callable, Sequence
+import tempfile
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
 from filelock import FileLock
 
-from quantariff.builds.parse_cache import cached_parse
+from quantariff.builds.lineage import Node, read_lineage
+from quantariff.builds.parse_cache import MANIFEST_NAME, cached_parse
 from quantariff.common.layout import (
     BOOK_VARIABLE,
     DATABASE_NAME,
     DATABASE_VARIABLE,
-    EARLIER_VARIABLE,
     PARENT_LOCK_VARIABLE,
+    PATCHES_VARIABLE,
     TEMPLATES_VARIABLE,
-    UNUSED_VARIABLE,
+    code_files,
 )
 from quantariff.errors import BuildError, InputError
+from quantariff.staging.identity import hash_file, hash_text
 
 LOG_NAME = "dbt.log"
 PARENT_LOCK_NAME = "parent.lock"
+# dbt_tuning.py reaches into dbt's private parts. Any other version of dbt runs without it.
+PATCHED_VERSIONS = {"dbt-core": "1.11.16", "dbt-common": "1.39.0", "dbt-duckdb": "1.12.0"}
+PATCHES = ["worker", "templates", "debug_events"]
 # On Linux, NumPy's short-lived arrays would each be fetched from the system, a page at a time.
 KEEP_FREED_MEMORY = (
     "glibc.malloc.hugetlb=1:glibc.malloc.mmap_threshold=33554432:"
@@ -48,21 +55,38 @@ class Step:
     total: int
 
 
+def usable_patches() -> list[str]:
+    is_known = all(version(name) == tested for name, tested in PATCHED_VERSIONS.items())
+    return PATCHES if is_known else []
+
+
+def project_lineage(project: Path, scratch: Path | None = None) -> dict[str, Node]:
+    """From the cache, or else from `dbt parse`, whose work a run in `scratch` then reuses."""
+    with tempfile.TemporaryDirectory() as temporary:
+        scratch = scratch or Path(temporary)
+        manifest = scratch / "target" / MANIFEST_NAME
+        with cached_parse(project, manifest.parent):
+            if not manifest.exists():
+                run_dbt(["parse"], project, None, scratch)
+        # dbt hashes the files of each model, seed and test. The rest can change any of them.
+        of_nodes = {project / folder for folder in ("models", "seeds", "tests")}
+        shared = (path for path in code_files(project) if of_nodes.isdisjoint(path.parents))
+        return read_lineage(manifest, hash_text("".join(map(hash_file, shared))))
+
+
 def run_dbt(
     arguments: list[str],
     project: Path,
     book: Path | None,
     scratch: Path,
     on_step: Callable[[Step], None] = lambda step: None,
-    unused: Sequence[str] = (),
-    earlier: Path | None = None,
+    variables: Mapping[str, str] | None = None,
 ) -> None:
     """The database is in `scratch`, which also takes all else that dbt writes.
 
-    The models of `unused` features are left out, and fits may be kept from the database `earlier`.
+    `variables` are added to dbt's environment.
     """
     command = [sys.executable, "-P", "-m", "quantariff.builds.dbt_child", *arguments]
-    command += ["--exclude", *(f"tag:{feature}" for feature in unused)] if unused else []
     command += ["--project-dir", str(project), "--profiles-dir", str(project / "profiles")]
     command += ["--target-path", str(scratch / "target"), "--log-path", str(scratch)]
     command += ["--log-format", "json", "--log-format-file", "text", "--log-level-file", "info"]
@@ -74,8 +98,8 @@ def run_dbt(
         # Relative, because dbt-duckdb reads the path as a URL and cuts it at a #.
         DATABASE_VARIABLE: DATABASE_NAME,
         PARENT_LOCK_VARIABLE: str((scratch / PARENT_LOCK_NAME).absolute()),
-        UNUSED_VARIABLE: " ".join(unused),
-        EARLIER_VARIABLE: str(earlier or ""),
+        PATCHES_VARIABLE: "" if arguments == ["parse"] else " ".join(usable_patches()),
+        **(variables or {}),
         "DO_NOT_TRACK": "1",
         "PYTHONUTF8": "1",
         # Fits limit these pools themselves, but one that ends would lift the limit for another.

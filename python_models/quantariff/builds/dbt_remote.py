@@ -8,6 +8,12 @@ from dbt_common.exceptions import DbtRuntimeError
 
 from quantariff.builds.worker_link import WorkerError, WorkerLink
 
+# What a profile may ask of a connection, beyond its path, config_options and settings.
+FURTHER_KEYS = (
+    *("attach", "extensions", "extension_repositories", "secrets"),
+    *("filesystems", "plugins", "module_paths", "retries"),
+)
+
 
 class RemoteCursor:
     """Serves as its own connection."""
@@ -36,12 +42,13 @@ class RemoteCursor:
 
 
 class WorkerEnvironment(Environment):
-    """The project has no sources or external tables, so it needs no plugins."""
-
     def __init__(self, credentials: Any, link: WorkerLink) -> None:
         super().__init__(credentials)
         self._link = link
-        link.ask("open", credentials.path, credentials.config_options, credentials.settings)
+        # To read the profile itself, the worker has to import dbt, which takes a second.
+        profile = credentials if any(getattr(credentials, key) for key in FURTHER_KEYS) else None
+        settings = credentials.settings or {}
+        link.ask("open", credentials.path, credentials.config_options or {}, settings, profile)
 
     def handle(self) -> RemoteCursor:
         return RemoteCursor(self._link)
@@ -59,7 +66,7 @@ class WorkerEnvironment(Environment):
         self._link.ask("checkpoint")
 
     def load_source(self, plugin_name: str, source_config: Any) -> str:
-        raise DbtRuntimeError(f"A build cannot use the plugin {plugin_name}.")
+        raise DbtRuntimeError(f"Only plain dbt can read or write through the plugin {plugin_name}.")
 
     def store_relation(self, plugin_name: str, target_config: Any) -> None:
         self.load_source(plugin_name, target_config)

@@ -1,24 +1,21 @@
 """Fits dbt to a build, in the child process. Nothing here changes what dbt runs."""
 
 import hashlib
-from collections.abc import Iterable
+import os
 from contextlib import suppress
-from functools import cache
 from pathlib import Path
 from typing import Any
 
 from dbt.adapters.duckdb import environments
-from dbt.contracts.graph.nodes import ParsedNode
-from dbt_common.clients import agate_helper
 from dbt_common.clients.jinja import MacroFuzzEnvironment
 from dbt_common.events.base_types import BaseEvent, DebugLevel, EventLevel
 from dbt_common.events.event_manager import EventManager
 from dbt_common.events.event_manager_client import ctx_set_event_manager
 from jinja2 import FileSystemBytecodeCache
 
-from quantariff.builds.dbt_contexts import bind_macros_late
 from quantariff.builds.dbt_remote import WorkerEnvironment
 from quantariff.builds.worker_link import WorkerLink
+from quantariff.common.layout import TEMPLATES_VARIABLE
 
 
 class _WithoutDebugEvents(EventManager):
@@ -41,16 +38,6 @@ def _fill_if_fired(event: BaseEvent, *arguments: Any, **fields: Any) -> None:
     vars(event)["unfilled"] = (arguments, fields)
 
 
-_type_tester = cache(agate_helper.build_type_tester)
-
-
-def _kept_type_tester(
-    text_columns: Iterable[str], string_null_values: Iterable[str] | None = ("null", "")
-) -> Any:
-    """Every result that dbt fetches would otherwise compile agate's date patterns again."""
-    return _type_tester(frozenset(text_columns), tuple(string_null_values or ()))
-
-
 def _keep_compiled_templates(folder: Path) -> None:
     """These are the project's and dbt's own files, so they hold nothing of any book."""
     kept, compile_anew = FileSystemBytecodeCache(str(folder)), MacroFuzzEnvironment.compile
@@ -69,13 +56,11 @@ def _keep_compiled_templates(folder: Path) -> None:
     MacroFuzzEnvironment.compile = compiled  # type: ignore[method-assign,assignment]
 
 
-def tune_dbt(link: WorkerLink, templates: Path | None) -> None:
-    environments.create = lambda credentials: WorkerEnvironment(credentials, link)
-    ctx_set_event_manager(_WithoutDebugEvents())
-    DebugLevel.__init__ = _fill_if_fired  # type: ignore[method-assign,assignment]
-    agate_helper.build_type_tester = _kept_type_tester
-    # The compiled SQL would go to a folder that is about to be removed.
-    ParsedNode.write_node = lambda *arguments: None
-    bind_macros_late()
-    if templates:
-        _keep_compiled_templates(templates)
+def tune_dbt(patches: list[str], link: WorkerLink | None) -> None:
+    if link:
+        environments.create = lambda credentials: WorkerEnvironment(credentials, link)
+    if "debug_events" in patches:
+        ctx_set_event_manager(_WithoutDebugEvents())
+        DebugLevel.__init__ = _fill_if_fired  # type: ignore[method-assign,assignment]
+    if "templates" in patches and (folder := os.environ.get(TEMPLATES_VARIABLE)):
+        _keep_compiled_templates(Path(folder))

@@ -99,7 +99,7 @@ def write_demo_book(
 def generate(
     policy_count: int = POLICY_COUNT, seed: int = 0, with_cover: bool = True
 ) -> dict[str, pa.Table]:
-    """Without cover, the claims are the accidents' whole losses."""
+    """The policies, claims and truth. Without cover, the claims are the accidents' whole losses."""
     random = np.random.default_rng(seed)
     factors, frequency, median = _draw_risks(random, policy_count)
     policy_number = np.char.mod("P%07d", np.arange(1, policy_count + 1))

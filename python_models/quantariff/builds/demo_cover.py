@@ -53,7 +53,7 @@ class Cover:
     def draw_windscreens(
         self, random: np.random.Generator, exposure: Floats
     ) -> tuple[NDArray[np.int_], Floats]:
-        """Each one's policy, and what it pays."""
+        """Each broken windscreen's policy, and what is paid for it."""
         policy = np.repeat(
             np.arange(exposure.size), random.poisson(self.windscreen_rate * exposure)
         )
@@ -61,7 +61,7 @@ class Cover:
         return policy, (loss - WINDSCREEN_DEDUCTIBLE).clip(min=0)
 
     def truth(self) -> dict[str, Floats]:
-        """Of what is paid, but for the two columns on an accident before the terms."""
+        """The true figures of what is paid. The two ground_up columns are before the terms."""
         median, ends = self.accident_median, (self.deductible, self.deductible + self.limit)
         low, high = (median * np.arctan(end / median) for end in ends)
         excess, scale = WINDSCREEN_DEDUCTIBLE, self.windscreen_scale

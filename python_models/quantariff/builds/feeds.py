@@ -6,11 +6,12 @@ from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from pathlib import Path
 
-from duckdb import DuckDBPyConnection
+from duckdb import BinderException, CatalogException, DuckDBPyConnection
 
 from quantariff.builds.reuse import is_intact
 from quantariff.common.layout import FEEDS_NAME
 from quantariff.common.text import quote_name, quote_text
+from quantariff.errors import BuildError
 from quantariff.staging.identity import hash_file
 from quantariff.warehouse.reading import mart_names
 from quantariff.warehouse.releases import Release
@@ -34,7 +35,13 @@ def write_feeds(
         with connection.cursor() as cursor:
             # A view has no order to keep, and is written in less memory without one.
             cursor.execute(f"set session preserve_insertion_order = {not is_view[mart]}")
-            cursor.execute(f"copy marts.{quote_name(mart)} to {target}")
+            try:
+                cursor.execute(f"copy marts.{quote_name(mart)} to {target}")
+            except (BinderException, CatalogException) as cause:
+                raise BuildError(
+                    f"The view marts.{mart} reads something that is not in the warehouse. Make it "
+                    f"a table. {str(cause).splitlines()[0]}"
+                ) from None
         return name, hash_file(staged / name)
 
     # Two at a time, so that one is hashed while the next is written.

@@ -1,7 +1,7 @@
 """Loads the libraries that a book needs before any thread can race for them.
 
-They look for each other among the loaded modules. One that a second thread is still loading is
-found there half made, and the look fails.
+The libraries look for each other among the loaded modules. The look-up fails on a library that a
+second thread is still loading.
 """
 
 import math
@@ -10,7 +10,7 @@ from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from importlib import import_module
-from pkgutil import iter_modules
+from pkgutil import walk_packages
 
 from duckdb import DuckDBPyRelation
 
@@ -20,7 +20,7 @@ from quantariff.book.terms import total_columns
 from quantariff.common.aliases import keep_released_names
 from quantariff.common.layout import BOOK_VARIABLE
 from quantariff.estimators.tails.eqrn import FEWEST_EXCESSES
-from quantariff.fits.grids import DEFAULT_TAIL_START
+from quantariff.fits.fitted.grids import DEFAULT_TAIL_START
 from quantariff.readers.formats import matching_files
 
 LARGE_FILE_BYTES = 2_000_000
@@ -29,19 +29,20 @@ ALWAYS = (
     "ibis.backends.sql.compilers",
     "pyarrow.dataset",
     "quantariff.builds.chosen_book",
+    "quantariff.builds.keeping",
     "quantariff.staging.matching",
     "quantariff.staging.settings",
     "quantariff.staging.sources",
     *(
         module.name
         for package in (features, fits, losses, evidence)
-        for module in iter_modules(package.__path__, f"{package.__name__}.")
+        for module in walk_packages(package.__path__, f"{package.__name__}.")
     ),
 )
 
 
 def most_claims(book: Book, policies: DuckDBPyRelation, claims: DuckDBPyRelation) -> float:
-    """From the raw tables."""
+    """The most claims that any model could be fitted on, counted from the raw tables."""
     totals = [("claim_count", "claim_amount"), *total_columns(book).values()]
     counts = (f"if({amount} > 0, greatest({count}, 1), 0)" for count, amount in totals)
     [(in_totals,)] = policies.aggregate(f"sum({' + '.join(counts)})").fetchall()
@@ -49,14 +50,14 @@ def most_claims(book: Book, policies: DuckDBPyRelation, claims: DuckDBPyRelation
 
 
 def load_ahead() -> None:
-    """While dbt starts. Whether the tail needs its network is not yet known."""
+    """Loads the libraries while dbt starts, but not the tail's network, which may not be needed."""
     if path := os.environ.get(BOOK_VARIABLE):
         load_for_fitting(load_book(path), claims=0)
 
 
 @contextmanager
 def loading_meanwhile(book: Book) -> Iterator[None]:
-    """A large file will need them all, and reading it leaves a core free and calls none of them."""
+    """Loads every library while a large file is read, which leaves a core free and uses none."""
     paths = matching_files(book.risk_file.path)
     with ThreadPoolExecutor(1) as beside:
         if sum(path.stat().st_size for path in paths) > LARGE_FILE_BYTES:
@@ -65,7 +66,7 @@ def loading_meanwhile(book: Book) -> Iterator[None]:
 
 
 def load_for_fitting(book: Book, claims: float = math.inf) -> list[str]:
-    """`claims` is the most that any model will be fitted on."""
+    """Imports and lists the modules that fits need. No model has more claims than `claims`."""
     named = book.models_by_slot
     for slot, members in registry.BLEND_MEMBERS.items():
         named[slot] += members if registry.BLEND in named[slot] else []

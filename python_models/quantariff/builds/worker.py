@@ -32,8 +32,17 @@ class Database:
         self._numbers = count()
         self._turn, self._is_large = threading.Lock(), False
 
-    def open(self, path: str, config: dict[str, Any], settings: dict[str, Any]) -> None:
-        self._connection = duckdb.connect(path, config=config)
+    def open(
+        self, path: str, config: dict[str, Any], settings: dict[str, Any], profile: Any = None
+    ) -> None:
+        """Given the whole `profile`, dbt-duckdb connects: with its extensions, secrets and more."""
+        if profile is None:
+            self._connection = duckdb.connect(path, config=config)
+        else:
+            from dbt.adapters.duckdb.environments.local import LocalEnvironment
+
+            local = LocalEnvironment(profile)
+            self._connection = local.initialize_db(profile, local.initialize_plugins(profile))
         for key, value in settings.items():
             self._connection.execute(f"set global {key} = {quote_text(value)}")
 
@@ -65,8 +74,8 @@ class Database:
             with self._connection.cursor() as writer:
                 module.materialize(rows, writer)
         # The largest tables, and the limit itself, come from Python models.
-        with self._connection.cursor() as own:
-            [(self._is_large,)] = own.sql(IS_LARGE).fetchall()
+        with self._connection.cursor() as reader:
+            [(self._is_large,)] = reader.sql(IS_LARGE).fetchall()
 
     def checkpoint(self) -> None:
         self._connection.execute("checkpoint")

@@ -11,12 +11,12 @@ import signal
 from queue import SimpleQueue
 from typing import Any
 
-# Each carries one request at a time.
+# Each pipe carries one request at a time.
 PIPES = 8
 
 
 class WorkerError(Exception):
-    """What a statement or a Python model raised there."""
+    """What a statement or a Python model raised in the worker."""
 
 
 class WorkerLink:
@@ -26,9 +26,9 @@ class WorkerLink:
         self._process = context.Process(target=_work, args=[far])
         self._process.start()
         self._pipes, self._free = near, SimpleQueue[Any]()
-        for own, other in zip(near, far, strict=True):
-            self._free.put(own)
-            other.close()
+        for near_end, far_end in zip(near, far, strict=True):
+            self._free.put(near_end)
+            far_end.close()
 
     def ask(self, request: str, *arguments: Any) -> Any:
         """Calls that method of `worker.Database`. If the worker dies, so does this process."""

@@ -58,6 +58,22 @@ MODULES = {
     "estimators.wasserstein": "estimators.robust.wasserstein",
     "estimators.xgboost_means": "estimators.means.xgboost",
     "estimators.xgboost_quantiles": "estimators.quantiles.xgboost",
+    "fits.blending": "fits.fitted.blending",
+    "fits.class_levels": "fits.fitted.class_levels",
+    "fits.curves": "fits.fitted.curves",
+    "fits.direct": "fits.slots.direct",
+    "fits.effects": "fits.choosing.effects",
+    "fits.frequency": "fits.slots.frequency",
+    "fits.grids": "fits.fitted.grids",
+    "fits.inputs": "fits.rows.inputs",
+    "fits.intervals": "fits.slots.intervals",
+    "fits.mean_severity": "fits.slots.mean_severity",
+    "fits.predictions": "fits.fitted.predictions",
+    "fits.selection": "fits.choosing.selection",
+    "fits.severity": "fits.slots.severity",
+    "fits.store": "fits.fitted.store",
+    "fits.task": "fits.choosing.task",
+    "fits.thin_segments": "fits.slots.thin_segments",
     "identity": "staging.identity",
     "libraries": "builds.libraries",
     "limits": "common.limits",
@@ -74,7 +90,7 @@ MODULES = {
     "warehouse.reuse": "builds.reuse",
     "warehouse.verifying": "builds.verifying",
 }
-# By module as it is now, the released names that have left it, under the module that has them.
+# Released names that have moved: {the module they left: {the module that has them: names}}.
 NAMES = {
     "drafting.book_text": {"drafting.retired": ["KINDS"]},
     "drafting.factors": {
@@ -82,16 +98,11 @@ NAMES = {
     },
     "features.cleaning": {"common.days": ["DAYS_IN_A_YEAR"]},
     "builds.libraries": {"common.retired": ["BOOSTERS", "NETWORKS", "load_for_predicting"]},
-    "fits.curves": {"losses.curves": ["SIGNIFICANT_DIGITS"]},
-    "fits.store": {
-        "fits.records": [
-            "COEFFICIENT",
-            "EFFECT",
-            "NUMBER",
-            "SCHEMA",
-            "SCORES",
-            "TEXT",
-            "WALD_TEST",
+    "builds.reuse": {"common.retired": ["PRICE_SETTINGS"]},
+    "fits.fitted.curves": {"losses.curves": ["SIGNIFICANT_DIGITS"]},
+    "fits.fitted.store": {
+        "fits.choosing.records": [
+            *("COEFFICIENT", "EFFECT", "NUMBER", "SCHEMA", "SCORES", "TEXT", "WALD_TEST"),
             "fitted_table",
         ]
     },
@@ -100,6 +111,7 @@ NAMES = {
         "common.retired": ["MEANS_DISAGREE_ABOVE"],
         "report.model_cautions": ["LARGE_ADJUSTMENT"],
     },
+    "scoring.tariff": {"scoring.formulas": ["PAIRINGS", "TABLES", "VIEWS"]},
     "staging.sources": {"staging.raw_tables": ["ID_SEPARATOR", "MEASURES", "joined_id"]},
     "staging.settings": {
         "builds.chosen_book": ["book_to_build"],
@@ -122,7 +134,7 @@ class OldPaths(MetaPathFinder, Loader):
 
 
 def keep_released_paths() -> None:
-    # Ahead of the files, so that a stale one from an earlier release is never loaded.
+    # Ahead of Python's finders, so that a stale file from an earlier release is never loaded.
     sys.meta_path.insert(0, OldPaths())
 
 

@@ -4,7 +4,7 @@ from pathlib import Path
 
 from quantariff.errors import InputError
 
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 DATABASE_NAME = "quantariff.duckdb"
 FEEDS_NAME = "feeds"
 REPORT_NAME = "report.html"
@@ -12,7 +12,9 @@ BOOK_VARIABLE = "QUANTARIFF_BOOK"
 DATABASE_VARIABLE = "QUANTARIFF_DATABASE"
 CACHE_VARIABLE = "QUANTARIFF_CACHE"
 TEMPLATES_VARIABLE = "QUANTARIFF_TEMPLATES"
-UNUSED_VARIABLE = "QUANTARIFF_UNUSED"
+PATCHES_VARIABLE = "QUANTARIFF_PATCHES"
+SKIPPED_VARIABLE = "QUANTARIFF_SKIPPED"
+REFS_VARIABLE = "QUANTARIFF_REFS"
 EARLIER_VARIABLE = "QUANTARIFF_EARLIER"
 PARENT_LOCK_VARIABLE = "QUANTARIFF_PARENT_LOCK"
 
@@ -41,7 +43,7 @@ def project_files(project: Path) -> list[Path]:
     return files
 
 
-def code_files() -> list[Path]:
+def code_files(project: Path | None = None) -> list[Path]:
     """Every file of ours that shapes a warehouse, in the same order in a wheel and a checkout."""
-    own = sorted(path for path in PACKAGE.rglob("*.py") if PACKAGED_PROJECT not in path.parents)
-    return own + project_files(project_folder())
+    package = (path for path in PACKAGE.rglob("*.py") if PACKAGED_PROJECT not in path.parents)
+    return sorted(package) + project_files(project or project_folder())

@@ -11,6 +11,16 @@ import pyarrow as pa
 BOOSTERS = ("catboost", "xgboost")
 NETWORKS = ("eqrn", "qrnn")
 MEANS_DISAGREE_ABOVE = 1.25
+PRICE_SETTINGS = {
+    "name": ["build_info"],
+    "currency": ["build_info"],
+    "scenarios": ["scenario_settings+"],
+    "alphas": ["alpha_settings+"],
+    "limits": ["limit_settings+"],
+    "layers": ["layer_terms+"],
+    "deductibles": ["deductible_settings+"],
+    "portfolio": ["portfolio_terms+"],
+}
 TEXT, NUMBER = pa.string(), pa.float64()
 SCENARIO = pa.struct(
     {

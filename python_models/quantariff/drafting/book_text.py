@@ -59,13 +59,13 @@ def book_text(draft: Draft, folder: Path) -> str:
 
 def _section(name: str, draft: Draft, folder: Path) -> Iterator[str]:
     file, reading = draft.file_of(name), draft.best.reading
-    own = reading.settings[name] | {"path": _path_from(folder, file.file.path).as_posix()}
+    settings = reading.settings[name] | {"path": _path_from(folder, file.file.path).as_posix()}
     yield f"{name}:  # {file.row_count:,} rows"
     for key in SECTIONS[name].model_fields:
         note = reading.notes.get((name, key))
-        if key in own:
-            yield f"  {key}: {_flow(own[key])}" + (printable(f"  # {note}") if note else "")
-        elif name == "policies" and key in WITHOUT and (key == "id" or "start" not in own):
+        if key in settings:
+            yield f"  {key}: {_flow(settings[key])}" + (printable(f"  # {note}") if note else "")
+        elif name == "policies" and key in WITHOUT and (key == "id" or "start" not in settings):
             yield printable(f"  # {key}: {note or WITHOUT[key]}")
 
 
@@ -88,21 +88,21 @@ def _comment(text: str, indent: str = "") -> list[str]:
 
 
 def _path_from(folder: Path, path: Path) -> Path:
-    """Relative, so that the two can move together, unless they share no folder."""
+    """`path` relative to `folder`, so that they can move together. Absolute if they share none."""
     folder, path = folder.resolve(), path.parent.resolve() / path.name
     return Path(os.path.relpath(path, folder)) if folder.parts[:2] == path.parts[:2] else path
 
 
 def _flow(value: Settings | list[object] | object) -> str:
     if isinstance(value, dict):
-        return f"{{{', '.join(f'{_scalar(key)}: {_flow(own)}' for key, own in value.items())}}}"
+        return f"{{{', '.join(f'{_scalar(key)}: {_flow(item)}' for key, item in value.items())}}}"
     if isinstance(value, list):
         return f"[{', '.join(map(_flow, value))}]"
     return json.dumps(value) if value is None or isinstance(value, bool) else _scalar(value)
 
 
 def _scalar(value: object) -> str:
-    """YAML that reads back as exactly this. JSON is such YAML, once odd characters are escaped."""
+    """The value as YAML that reads back exactly. JSON is such YAML, with odd characters escaped."""
     text = str(value)
     if re.fullmatch(r"[A-Za-z_./][\w./-]*", text, re.ASCII) and text.lower() != "null":
         return text

@@ -1,4 +1,4 @@
-"""A claims file's dates and id, and what it means where that repeats."""
+"""Finds a claims file's dates and claim id, and what a repeated id means."""
 
 import numpy as np
 
@@ -14,68 +14,68 @@ NO_LOSS_DATE = (
 
 
 def claim_dates(file: FileProfile, taken: frozenset[str]) -> dict[str, str]:
-    """`date` and `report_date`, where the file has them."""
-    dated = [one for one in file.free(taken, "date") if one.name in file.days]
+    """The columns for the settings `date` and `report_date`, where the file has them."""
+    dated = [date for date in file.free(taken, "date") if date.name in file.days]
     losses = [
-        (one.says.has("event", "loss"), one.distinct, one.name)
-        for one in dated
-        if not one.says.has(*NO_LOSS_DATE) and (one.says.has("event", "loss") or not one.says.label)
+        (date.says.has("event", "loss"), date.distinct, date.name)
+        for date in dated
+        if not date.says.has(*NO_LOSS_DATE)
+        and (date.says.has("event", "loss") or not date.says.label)
     ]
-    found = {"date": max(losses)[2]} if losses else {}
-    for column in (one for one in dated if one.says.has("report")):
-        delays = file.days[column.name] - file.days[found.get("date", column.name)]
+    roles = {"date": max(losses)[2]} if losses else {}
+    for date in (column for column in dated if column.says.has("report")):
+        delays = file.days[date.name] - file.days[roles.get("date", date.name)]
         if np.mean(delays < 0) < 0.1:
-            return found | {"report_date": column.name}
-    return found
+            return roles | {"report_date": date.name}
+    return roles
 
 
-def identify_claims(file: FileProfile, reading: Reading, policy: list[Profile]) -> None:
-    """Sets the claims' id, and says what it means where that repeats."""
+def identify_claims(file: FileProfile, reading: Reading, policy_id: list[Profile]) -> None:
+    """Sets the claims' id and, if ids repeat, how to treat the repeated rows."""
     taken = reading.taken("claims")
-    own = keys.claim_id(file, taken)
-    valued = next((one for one in file.free(taken) if is_valuation(one)), None)
-    key = [own] if own else []
-    if own and policy and keys.repeats([*policy, own]) < keys.repeats(key):
-        key = [*policy, own]
+    claim_id = keys.claim_id(file, taken)
+    valued = next((column for column in file.free(taken) if is_valuation(column)), None)
+    key = [claim_id] if claim_id else []
+    if claim_id and policy_id and keys.repeats([*policy_id, claim_id]) < keys.repeats(key):
+        key = [*policy_id, claim_id]
     if valued and not key:
-        key = [*policy, *(file[name] for name in reading.get("claims", "date"))]
+        key = [*policy_id, *(file[name] for name in reading.get("claims", "date"))]
         question = f"{valued.name} has several dates, and no column numbers the claims."
         if not key or keys.repeats([*key, valued]):
             fix = "If a claim has a row for each, keep its last in the file, or add its number."
             reading.ask(f"{question} {fix}", {"each row is a claim": None})
             return
-        by = " and ".join(one.name for one in key)
+        by = " and ".join(part.name for part in key)
         readings = {f"rows with the same {by} are one claim": key, "each row is a claim": []}
         key = reading.ask(f"{question} What is a row?", readings) if keys.repeats(key) else []
     if key and keys.repeats(key):
         reading.set("claims", **_meaning_of_repeats(file, reading, key, valued))
-    elif not any(one.text.null_count for one in key):
-        reading.set("claims", id=[one.name for one in key])
+    elif not any(part.text.null_count for part in key):
+        reading.set("claims", id=[part.name for part in key])
 
 
 def _meaning_of_repeats(
     file: FileProfile, reading: Reading, key: list[Profile], valued: Profile | None
 ) -> dict[str, object]:
-    names, groups = [one.name for one in key], keys.groups_by(key)
+    names, groups = [part.name for part in key], keys.groups_by(key)
     example = key[-1]
-    varying = [one for one in file.columns if not keys.is_constant_within(one, groups)]
-    varying = [one for one in varying if not keys.is_row_index(one, file)]
+    varying = [column for column in file.columns if not keys.is_constant_within(column, groups)]
+    varying = [column for column in varying if not keys.is_row_index(column, file)]
     amount = [file[name] for name in reading.get("claims", "amount") if name in file.numbers]
     perils = [file[name] for name in reading.get("claims", "peril")]
     if perils and keys.repeats([*key, *perils]) < keys.repeats(key):
         key, names = [*key, *perils], [*names, perils[0].name]
         if not keys.repeats(key):
             return {"id": names}
-    dates = [one for one in varying if one.holds == "date" or one is valued]
-    # A loss has one day, so a bare `date` that varies is the row's own.
-    if any(
-        one.says.is_only("date") and [one.name] == reading.get("claims", "date") for one in dates
-    ):
+    dates = [column for column in varying if column.holds == "date" or column is valued]
+    # A loss has one date, so a bare `date` that varies within a claim is not the loss date.
+    loss_date = reading.get("claims", "date")
+    if any(date.says.is_only("date") and [date.name] == loss_date for date in dates):
         del reading.settings["claims"]["date"]
-    dates = [one for one in dates if one.name not in reading.taken("claims")]
-    dates = sorted(dates, key=lambda one: (one is not valued, keys.repeats([*key, one])))
+    dates = [date for date in dates if date.name not in reading.taken("claims")]
+    dates = sorted(dates, key=lambda date: (date is not valued, keys.repeats([*key, date])))
     added: dict[str, object] = {"id": names, "repeated_ids": "add_up"}
-    is_movement = any(one.says.has("movement") for one in amount)
+    is_movement = any(column.says.has("movement") for column in amount)
     readings: dict[str, dict[str, object]] = {}
     if not varying:
         readings["copies: each counts once"] = {"id": names, "repeated_ids": "set_aside"}
@@ -85,13 +85,12 @@ def _meaning_of_repeats(
             return added if is_movement else snapshots
         readings[f"the claim's value on each {dates[0].name}"] = snapshots
     is_payment = bool(dates) and dates[0].says.has("paid", "movement")
-    is_payment &= all(one.says.has("paid", "amount") for one in amount)
-    is_to_date = any(one.says.has("total", "incurred", "reserve") for one in amount)
+    is_payment &= all(column.says.has("paid", "amount") for column in amount)
+    is_to_date = any(column.says.has("total", "incurred", "reserve") for column in amount)
     if (is_movement or is_payment) and not is_to_date:
         return added
     readings |= {"payments on one claim, to add up": added, "claims of their own": {}}
-    groups = keys.groups_by(key)
-    row = int(np.argmax(groups != np.arange(groups.size)))
+    row = int(keys.is_repeat(key).argmax())
     question = (
         f"{keys.repeats(key):,} rows repeat a claim's {example.name}, such as "
         f"{example.text[row].as_py()!r}. What are they?"

@@ -1,10 +1,10 @@
-"""The column that counts a row's claims, judged by how it goes with their amount."""
+"""Finds the column of claim counts, by how well it agrees with the claim amounts."""
 
 import numpy as np
 
 from quantariff.drafting.names import Name
 from quantariff.drafting.profiles import FileProfile, Numbers, Profile
-from quantariff.drafting.reading import Candidate, Reading
+from quantariff.drafting.reading import Candidate, Reading, best_first
 from quantariff.drafting.totals import NO_OUTCOME, SMALLEST_AMOUNT, Total, amounts_of
 
 COUNTING = ("claim", "loss", "event", "count", "number", "total", "year", "report", "paid")
@@ -12,8 +12,8 @@ FEWEST_AMOUNTS = 5
 
 
 def stated_count(file: FileProfile, taken: frozenset[str], counted: Numbers | None) -> str | None:
-    """Beside a claims file, the policies' own count, which a build only reconciles."""
-    for column in sorted(file.free(taken, "number"), key=lambda one: -one.distinct):
+    """The policy file's claim count column, which a build only reconciles with the claims file."""
+    for column in sorted(file.free(taken, "number"), key=lambda column: -column.distinct):
         values = np.nan_to_num(file.numbers[column.name])
         if count_name(column.says) >= 3 and _is_count(values):
             agrees = counted is None or counted @ (values > 0) >= 0.9 * counted.sum()
@@ -37,8 +37,8 @@ def _is_count(values: Numbers) -> bool:
 def counts_for(
     amount: Profile, amounts: Numbers, file: FileProfile, taken: frozenset[str]
 ) -> list[Candidate[str]]:
-    """The best first. An amount is 0 where its count is, and mostly positive elsewhere."""
-    found, is_paid = [], amounts > 0
+    """Possible count columns, best first. Amounts are 0 where a count is, else mostly positive."""
+    candidates, is_paid = [], amounts > 0
     for column in file.free({*taken, amount.name}, "number"):
         counts, named = np.nan_to_num(file.numbers[column.name]), count_name(column.says)
         if named < 0 or not _is_count(counts) or (column.is_unique and named < 3):
@@ -52,17 +52,17 @@ def counts_for(
             continue
         share, is_exact = is_paid[has_claims].mean(), named >= 3
         neither = np.sum(~has_claims & ~is_paid)
-        shows_it = neither > max(10, (~is_paid).sum() / 2) and share > 0.5
+        zeros_agree = neither > max(10, (~is_paid).sum() / 2) and share > 0.5
         # Where every row has a claim, a claim number or a count of people also fits.
         is_plain = is_exact and counts.max() > 1 and counts.min() < 30 and share > 0.2
-        if shows_it or (
+        if zeros_agree or (
             is_plain and (column.distinct < file.row_count / 2 or file.row_count < 200)
         ):
             is_flag = counts.max() == 1
             same_label = bool(column.says.label) and column.says.label == amount.says.label
             score = named + 1.5 * same_label + share - 2.5 * is_flag
-            found.append(Candidate(column.name, column.name, score))
-    return sorted(found, key=lambda one: (-one.score, one.label))
+            candidates.append(Candidate(column.name, column.name, score))
+    return best_first(candidates)
 
 
 def chosen_count(
@@ -70,14 +70,15 @@ def chosen_count(
 ) -> str | None:
     if total.amount[0] not in file.numbers:
         return None
-    found = counts_for(file[total.amount[0]], amounts_of(file, (total,)), file, taken)
-    counts = [one for one in found if np.nanmax(file.numbers[one.value]) > 1]
+    candidates = counts_for(file[total.amount[0]], amounts_of(file, (total,)), file, taken)
+    counts = [count for count in candidates if np.nanmax(file.numbers[count.value]) > 1]
     if not counts:
-        return next((one.value for one in found if count_name(file[one.value].says) >= 3), None)
+        names = (count.value for count in candidates)
+        return next((name for name in names if count_name(file[name].says) >= 3), None)
     first = np.nan_to_num(file.numbers[counts[0].value])
-    others = [one for one in counts if (np.nan_to_num(file.numbers[one.value]) != first).any()]
-    options: list[Candidate[str | None]] = [*counts[:1], *others]  # type: ignore[list-item]
-    # Without a name, it must also make the amounts grow, as a count of injured people need not.
+    others = [rest for rest in counts if (np.nan_to_num(file.numbers[rest.value]) != first).any()]
+    options: list[Candidate[str | None]] = [*counts[:1], *others]
+    # If its name is no help, amounts must grow with it. With a count of the injured they need not.
     is_sure = count_name(file[counts[0].value].says) >= 1 or _growth(total, first, file) > 0.6
     if not is_sure:
         options.append(Candidate("none: a positive amount is one claim", None, counts[0].score - 1))
@@ -85,7 +86,7 @@ def chosen_count(
 
 
 def _growth(total: Total, counts: Numbers, file: FileProfile) -> float:
-    """The least power of the count that the amounts plainly grow by. A total's is about 1."""
+    """A lower bound on p, where amounts grow as count ** p. For a total of claims, p is about 1."""
     slope, error = _slope(total, counts, file)
     return slope - 2 * error
 

@@ -21,7 +21,7 @@ NEARLY_ALL = 0.98
 
 @dataclass(frozen=True)
 class Losses:
-    """Single claims, with the rows of their risks. `name` is that of their column."""
+    """Single claims: each claim's risk row and amount, and the name of the amounts' column."""
 
     rows: NDArray[np.intp]
     amounts: Numbers
@@ -29,8 +29,8 @@ class Losses:
 
 
 def peril_column(file: FileProfile, reading: Reading, is_alone: bool) -> Profile | None:
-    """In a claims file that stands alone, a kind of claim is better a factor."""
-    found = []
+    """The column of perils. With no policy file, a claim type serves better as a factor."""
+    candidates = []
     for column in file.free(reading.taken("claims")):
         name = column.says
         is_type = name.has("claim", "loss") and name.has("kind")
@@ -38,34 +38,34 @@ def peril_column(file: FileProfile, reading: Reading, is_alone: bool) -> Profile
         is_exact = name.is_only("peril", "cover", "claim", "loss", "kind", "id")
         fits = 2 <= column.distinct <= MOST_PERILS_DRAFTED and not column.text.null_count
         if is_named and is_exact and fits and not column.errors:
-            found.append(
+            candidates.append(
                 (name.has("peril"), name.has("cover"), column.holds == "text", column.name)
             )
-    return file[max(found)[-1]] if found else None
+    return file[max(candidates)[-1]] if candidates else None
 
 
 def set_terms(
     file: FileProfile, reading: Reading, section: str, losses: Losses, perils: dict[str, Losses]
 ) -> None:
-    own = _terms(file, reading, section, losses, "")
-    reading.set(section, **own)
-    if own and _is_ground_up(file, reading, own, losses):
+    book_terms = _terms(file, reading, section, losses, "")
+    reading.set(section, **book_terms)
+    if book_terms and _is_ground_up(file, reading, book_terms, losses):
         reading.settings["amounts"] = "ground_up"
     if section == "claims":
         return
-    found = {name: _terms(file, reading, section, one, name) for name, one in perils.items()}
+    by_peril = {name: _terms(file, reading, section, paid, name) for name, paid in perils.items()}
     for name, column in _covers(file, reading, perils).items():
-        found[name]["covered"] = column
-    if any(found.values()):
+        by_peril[name]["covered"] = column
+    if any(by_peril.values()):
         listed = reading.settings.setdefault("perils", {})
-        for name, terms in found.items():
+        for name, terms in by_peril.items():
             listed.setdefault(name, {}).update(terms)
 
 
 def _terms(
     file: FileProfile, reading: Reading, section: str, losses: Losses, peril: str
 ) -> Settings:
-    found = {}
+    terms = {}
     for term in ("deductible", "limit"):
         options = [
             Candidate(column.name, column.name, column.says.is_only(term, *ABOUT_TERMS))
@@ -74,8 +74,8 @@ def _terms(
         ]
         if options:
             whose = f" for {peril}" if peril else ""
-            found[term] = reading.best(f"Which column is the {term}{whose}?", options)
-    return found
+            terms[term] = reading.best(f"Which column is the {term}{whose}?", options)
+    return terms
 
 
 def _is_term(term: str, column: Profile, file: FileProfile, losses: Losses, peril: str) -> bool:
@@ -87,7 +87,7 @@ def _is_term(term: str, column: Profile, file: FileProfile, losses: Losses, peri
         return is_named
     limits = values[losses.rows]
     is_piled = np.sum(abs(losses.amounts - limits) < 0.01) >= 3
-    # Ground-up losses may pass it, but most claims never pass a true limit.
+    # Ground-up losses may exceed a limit, but most claims stay under a true limit.
     is_above = np.sum(losses.amounts > limits) > 0.2 * limits.size
     return bool((is_named or (is_piled and not peril)) and not is_above and np.nanmin(values) > 0)
 
@@ -118,29 +118,28 @@ def _is_ground_up(file: FileProfile, reading: Reading, terms: Settings, losses: 
 
 
 def _covers(file: FileProfile, reading: Reading, perils: dict[str, Losses]) -> dict[str, str]:
-    """A flag or a premium that is named for the peril, and that its claims bear out."""
-    found, shares = {}, []
+    """By peril, the flag or premium that says who is covered, judged by name and by the claims."""
+    covers, shares = {}, []
     for peril, losses in perils.items():
         options = []
         for column in file.free(reading.taken("policies")):
             name = column.says
-            is_named = _names(peril, name) and not name.has(
-                "deductible", "limit", "claim", "history"
-            )
+            is_other_role = name.has("deductible", "limit", "claim", "history")
+            is_named = _names(peril, name) and not is_other_role
             if is_named and (covered := _as_covered(column, file)) is not None:
                 share = covered[losses.rows].mean() if losses.rows.size else 1.0
                 if 1 - share < 0.75 * (1 - covered.mean()) and covered.mean() < NEARLY_ALL:
                     options.append((share, column.name))
         if options:
-            share, found[peril] = max(options)
+            share, covers[peril] = max(options)
             shares.append(share)
     if min(shares, default=1) >= NEARLY_ALL:
-        return found
+        return covers
     question = (
-        f"{', '.join(found.values())} seem to say who has each cover, but up to "
+        f"{', '.join(covers.values())} seem to say who has each cover, but up to "
         f"{1 - min(shares):.0%} of a peril's claims are on policies without it. Do they?"
     )
-    readings = {"no: every policy has every cover": {}, "yes: set those claims aside": found}
+    readings = {"no: every policy has every cover": {}, "yes: set those claims aside": covers}
     return reading.ask(question, readings)
 
 
@@ -156,10 +155,10 @@ def _as_covered(column: Profile, file: FileProfile) -> NDArray[np.bool_] | None:
 
 
 def _names(peril: str, name: Name) -> bool:
-    """Whether it holds the peril's first word or its start, such as `dam` for Damage."""
-    own = read_name(peril).words[:1]
+    """Whether the name holds the peril's first word or that word's start, as `dam` for Damage."""
+    first_word = read_name(peril).words[:1]
     return any(
-        word == one or (len(word) >= 3 and one.startswith(word))
-        for one in own
+        word == first or (len(word) >= 3 and first.startswith(word))
+        for first in first_word
         for word in name.words
     )

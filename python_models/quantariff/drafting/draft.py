@@ -30,7 +30,7 @@ TEXT_KEYS = ("id", "policy_id", "group", "peril")
 
 @dataclass(frozen=True)
 class Question:
-    """Each reading is what it means, and how it changes the draft."""
+    """`readings` are the possible answers: each has a meaning, and its changes to the draft."""
 
     text: str
     readings: list[tuple[str, Settings]]
@@ -38,7 +38,7 @@ class Question:
 
 @dataclass
 class Tried:
-    """A reading after its trial. `doubts` are what is implausible in it, or why it failed."""
+    """A reading after its trial. `doubts` say which figures are implausible, or why it failed."""
 
     reading: Reading
     summary: str = "it cannot be built"
@@ -52,7 +52,7 @@ class Tried:
 
 
 class Draft:
-    """Raises InputError only if a file cannot be read, or its numbers or dates in two ways."""
+    """Raises InputError only if a file is unreadable, or its numbers or dates are ambiguous."""
 
     def __init__(self, main: DataFile, claims: DataFile | None) -> None:
         self._main, self._claims = FileProfile(main), FileProfile(claims) if claims else None
@@ -64,8 +64,8 @@ class Draft:
             for text, labels in self.best.reading.asked.items()
         }
         self.questions = [*starmap(self._between_readings, others.items()), *self.best.questions]
-        # A doubt needs no question of its own if another reading is free of it, or a build stops.
-        is_covered = any(not one.doubts for tried in others.values() for one in tried)
+        # Doubts need no extra question if another reading is free of them, or a build would stop.
+        is_covered = any(not trial.doubts for tried in others.values() for trial in tried)
         if self.best.doubts and not (is_covered or (others and self.best.figures is None)):
             self.questions.append(self._about_doubts())
 
@@ -75,8 +75,8 @@ class Draft:
     def _between_readings(self, text: str, others: list[Tried]) -> Question:
         best = self.best.reading
         readings = [
-            (f"{label}: {one.described}", changes_between(best.settings, one.reading.settings))
-            for label, one in zip(best.asked[text], [self.best, *others], strict=True)
+            (f"{label}: {trial.described}", changes_between(best.settings, trial.reading.settings))
+            for label, trial in zip(best.asked[text], [self.best, *others], strict=True)
         ]
         return Question(text, readings)
 
@@ -90,30 +90,30 @@ class Draft:
             readings.append(("the other claims are not this book's", lowered))
         rate = best.figures.frequency if best.figures else 1
         if "exposure" in settings.get("policies", {}) and 0 < rate < FREQUENCIES[0]:
-            own = UNITS_IN_A_YEAR[settings["policies"].get("exposure_unit", "years")]
+            per_year = UNITS_IN_A_YEAR[settings["policies"].get("exposure_unit", "years")]
             readings += [
                 (
-                    f"the exposure is in {unit}: frequency {rate * count / own:.4g}",
+                    f"the exposure is in {unit}: frequency {rate * count / per_year:.4g}",
                     {"policies": {"exposure_unit": unit}},
                 )
                 for unit, count in UNITS_IN_A_YEAR.items()
-                if count > own
+                if count > per_year
             ]
         return Question(" ".join(best.doubts), readings)
 
     def _tried(self, answers: dict[str, int]) -> Tried:
         tried = Tried(infer(self._main, self._claims, answers))
         settings = tried.reading.settings
-        for section in (one for one in ("policies", "claims") if one in settings):
+        sections = [name for name in ("policies", "claims") if name in settings]
+        for section in sections:
             self._set_file_options(section, tried)
+        paths = {name: {"path": self.file_of(name).file.path} for name in sections}
         try:
-            book = self._book(settings)
+            book = book_from({"name": "draft"} | patched(settings, paths), Path())
             tried.figures, policies = try_out(book)
-        except UnclearFormat as cause:
-            if not answers:
-                raise InputError(_with_flags(str(cause))) from None
-            tried.doubts.append(str(cause))
         except InputError as cause:
+            if isinstance(cause, UnclearFormat) and not answers:
+                raise InputError(_with_flags(str(cause))) from None
             tried.doubts.append(str(cause))
         else:
             tried.summary = tried.figures.describe(book)
@@ -122,29 +122,27 @@ class Draft:
                 _settle(suspect, self._main, tried)
         return tried
 
-    def _book(self, settings: Settings) -> Book:
-        sections = (one for one in ("policies", "claims") if one in settings)
-        paths = {one: {"path": self.file_of(one).file.path} for one in sections}
-        return book_from({"name": "draft"} | patched(settings, paths), Path())
-
     def _set_file_options(self, section: str, tried: Tried) -> None:
-        """Those that were given, and those that the columns in use turn out to need."""
+        """Sets the file options that the user gave, and those that the columns in use need."""
         file, reading = self.file_of(section), tried.reading
         used = set(reading.taken(section))
         if section == "policies" or "policies" not in reading.settings:
             used |= set(reading.settings["factors"])
-        columns = [one for one in file.columns if one.name in used]
-        own = reading.settings[section]
-        own |= file.file.model_dump(exclude={"path"}, exclude_none=True)
-        if file.date_order and any(one.holds == "date" for one in columns):
-            own.setdefault("date_order", file.date_order)
+        columns = [column for column in file.columns if column.name in used]
+        options = reading.settings[section]
+        options |= file.file.model_dump(exclude={"path"}, exclude_none=True)
+        if file.date_order and any(column.holds == "date" for column in columns):
+            options.setdefault("date_order", file.date_order)
         # In an id or a category, a word among the numbers is a value like any other.
         as_text = {name for key in TEXT_KEYS for name in reading.get(section, key)}
         as_text |= {name for name, kind in reading.settings["factors"].items() if kind != "numeric"}
-        found = {one.name: one.errors if one.name in as_text else one.unreadable for one in columns}
-        if odd := {name: some for name, some in found.items() if 0 < len(some) <= MOST_ODD_VALUES}:
-            values = sorted({value for some in odd.values() for value in some})
-            own["missing"] = [*file.usual_missing(), *values]
+        unread = {
+            column.name: column.errors if column.name in as_text else column.unreadable
+            for column in columns
+        }
+        if odd := {name: bad for name, bad in unread.items() if 0 < len(bad) <= MOST_ODD_VALUES}:
+            values = sorted({value for bad in odd.values() for value in bad})
+            options["missing"] = [*file.usual_missing(), *values]
             first = file.first_of(*next(iter(odd.items())))
             text = f"{first} is not a value. Correct the file, or go on."
             tried.questions.append(Question(text, [(f"take {', '.join(values)} as missing", {})]))
@@ -186,15 +184,13 @@ def _implausible(figures: Figures, book: Book) -> Iterator[str]:
         if not FREQUENCIES[0] <= figures.frequency <= (FREQUENCIES[1] if is_timed else 3):
             whose = "" if is_timed else " No column was found for the exposure."
             yield f"A frequency of {figures.frequency:.3g} a year is implausible.{whose}"
-        if (
-            figures.premium
-            and not LOSS_RATIOS[0] <= figures.amount / figures.premium <= LOSS_RATIOS[1]
-        ):
+        lowest, highest = LOSS_RATIOS
+        if figures.premium and not lowest <= figures.amount / figures.premium <= highest:
             yield f"A loss ratio of {figures.amount / figures.premium:.1%} is implausible."
 
 
 def _with_flags(message: str) -> str:
-    """There is no book file yet to set it in."""
+    """The message with a flag as its fix, since there is no book file yet to hold a setting."""
     start, _, fix = message.rpartition(" Set ")
     key = fix.split()[0]
     return f"{start} Set {fix.rpartition(', under ')[0]}, with the flag --{key.replace('_', '-')}."

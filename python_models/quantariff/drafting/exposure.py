@@ -19,7 +19,7 @@ NO_EXPOSURE = ("claim", "loss", "paid", "incurred", "premium", "history", "drive
 TIME = ("years", "months", "days", "length")
 COVERED = ("earned", "insured", "policy", "vehicle", "total", "cover", "count", "number")
 WORTH_A_QUESTION, SURE = 2.0, 4.0
-# A column that is this near the time between the dates measures it.
+# A column within this many years of the time between the dates measures that time.
 SAME_LENGTH = 0.045
 # A row with more claims than this is a cell of many policies.
 CLAIMS_IN_A_CELL = 20
@@ -36,35 +36,34 @@ def find_exposure(
 ) -> Exposure | None:
     """`counts` are each row's claims, where they are known."""
     columns = [
-        one
-        for one in file.free(reading.taken("policies"), "number")
-        if not (one.says.has(*NO_EXPOSURE, "deductible", "limit", "restated", "date", "amount"))
-        and not is_row_index(one, file)
-        and (owner(one) is None or "policies" in one.says.words)
+        column
+        for column in file.free(reading.taken("policies"), "number")
+        if not (column.says.has(*NO_EXPOSURE, "deductible", "limit", "restated", "date", "amount"))
+        and not is_row_index(column, file)
+        and (owner(column) is None or "policies" in column.says.words)
     ]
-    scored = [Candidate(one.name, one, _score(one, file, counts, period)) for one in columns]
-    ranked = sorted(
-        (one for one in scored if one.score >= WORTH_A_QUESTION), key=lambda one: -one.score
-    )
+    scored = [
+        Candidate(column.name, column, _score(column, file, counts, period)) for column in columns
+    ]
+    likely = (option for option in scored if option.score >= WORTH_A_QUESTION)
+    ranked = sorted(likely, key=lambda option: -option.score)
     if not ranked:
         return None
     first = file.numbers[ranked[0].label]
-    twins = [one for one in ranked[1:] if _is_multiple(file.numbers[one.label], first)]
-    for one in twins:
-        reading.left_out[one.label] = "the exposure again"
-    options: list[Candidate[Profile | None]] = [
-        Candidate(one.label, one.value, one.score)
-        for one in ranked
-        if one.label not in (twin.label for twin in twins)
-    ]
+    options: list[Candidate[Profile | None]] = [ranked[0]]
+    for option in ranked[1:]:
+        if _is_multiple(file.numbers[option.label], first):
+            reading.left_out[option.label] = "the exposure again"
+        else:
+            options.append(option)
     is_sure = ranked[0].score >= SURE
     if not is_sure:
         none = "none: the dates give it" if period else "none: every row is one year"
         options.append(Candidate(none, None, 2.9))
     chosen = reading.best("Which column is the exposure?", options, is_sure)
-    for one in ranked:
-        if one.value is not chosen and one.value.says.has("exposure"):
-            reading.left_out[one.label] = "another exposure"
+    for option in ranked:
+        if option.value is not chosen and option.value.says.has("exposure"):
+            reading.left_out[option.label] = "another exposure"
     return Exposure(chosen.name, _unit(chosen, file, reading, counts, period)) if chosen else None
 
 
@@ -76,7 +75,7 @@ def set_time_on_cover(
     last_claim: float | None,
     needs_period: bool,
 ) -> None:
-    """`needs_period` where a claim finds its row by its date."""
+    """Sets the exposure, the period or both. `needs_period` if claims match rows by date."""
     years = None
     if exposure:
         years = file.numbers[exposure.column] / UNITS_IN_A_YEAR[exposure.unit]
@@ -102,13 +101,11 @@ def set_time_on_cover(
 
 
 def _describes_the_rows(period: Period, years: Numbers | None, reading: Reading) -> bool:
-    """Dates may instead be those of the whole contract, beside one year's claims."""
+    """Whether the dates are each row's cover, not a whole contract's beside one year's claims."""
     lengths = period.years
     if years is not None:
-        is_within = (
-            np.nanmedian(lengths) <= 1.1 or np.mean(abs(years - lengths) < SAME_LENGTH) > 0.5
-        )
-        return bool(is_within and not np.isnan(lengths).any())
+        is_same = np.mean(abs(years - lengths) < SAME_LENGTH) > 0.5
+        return bool((np.nanmedian(lengths) <= 1.1 or is_same) and not np.isnan(lengths).any())
     if np.mean(lengths <= 1.1) > 0.9:
         return True
     question = (
@@ -119,15 +116,14 @@ def _describes_the_rows(period: Period, years: Numbers | None, reading: Reading)
 
 
 def _earned_until(period: Period, years: Numbers) -> float | None:
-    """The day on which the exposures stop, if they all stop on one."""
+    """The day up to which exposure was earned, if the unfinished periods agree on that day."""
     is_short = (years > 0) & ~(years >= period.years - SAME_LENGTH)
     stops = (period.first + years * DAYS_IN_A_YEAR - 1)[is_short]
     if stops.size == 0 or np.isnan(day := np.round(np.median(stops))):
         return None
     is_cut = (period.first <= day) & ~(period.last <= day + 20)
-    return (
-        float(day) if np.sum(abs(stops - day) <= 4) > 0.7 * max(is_cut.sum(), stops.size) else None
-    )
+    agreeing = np.sum(abs(stops - day) <= 4)
+    return float(day) if agreeing > 0.7 * max(is_cut.sum(), stops.size) else None
 
 
 def _name_score(name: Name) -> float:
@@ -160,16 +156,16 @@ def _score(
     score = named + (unit == "years") + 0.5 * (unit in ("months", "days")) + 0.5 * bool(is_piled)
     if counts is None:
         return score
-    found = growth(values, counts)
-    # Only an exposure keeps a power of 1 over several orders of size.
-    is_cell = counts.max() > CLAIMS_IN_A_CELL and abs(found.power - 1) < 0.25 > 2 * found.error
-    if found.is_proportional and (named or unit or is_cell):
-        score += 1.5 + (1.0 if is_cell else 0.5 * (found.power > 0.7))
-    return score - 1.5 * found.is_flat
+    fit = growth(values, counts)
+    # Only an exposure stays proportional to the claims over several orders of magnitude.
+    is_cell = counts.max() > CLAIMS_IN_A_CELL and abs(fit.power - 1) < 0.25 > 2 * fit.error
+    if fit.is_proportional and (named or unit or is_cell):
+        score += 1.5 + (1.0 if is_cell else 0.5 * (fit.power > 0.7))
+    return score - 1.5 * fit.is_flat
 
 
-def _is_multiple(one: Numbers, other: Numbers) -> bool:
-    scaled = one * np.nansum(other) / np.nansum(one)
+def _is_multiple(values: Numbers, other: Numbers) -> bool:
+    scaled = values * np.nansum(other) / np.nansum(values)
     return bool(np.nanmean(abs(scaled - other)) <= 0.06 * np.nanmean(other))
 
 
@@ -191,7 +187,7 @@ def _unit(
     values, name = file.numbers[column.name], column.says
     ideas = {"years": ("years", "year"), "months": ("months", "month"), "days": ("days",)}
     # `policy_year_months` is in months.
-    named = next((unit for unit, own in reversed(ideas.items()) if name.has(*own)), None)
+    named = next((unit for unit, words in reversed(ideas.items()) if name.has(*words)), None)
     said = time_unit(file.units.get(column.name, "")) or (period and _unit_by_dates(values, period))
     usual = float(np.nanmedian(values[values > 0]))
     shape = unit_of_a_year(values)

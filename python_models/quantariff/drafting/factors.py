@@ -33,7 +33,7 @@ class Verdict:
 
 
 def set_factors(file: FileProfile, reading: Reading, section: str, outcomes: list[str]) -> None:
-    """By names and values alone. A trial then finds those that give away the outcome."""
+    """Chooses factors by names and values alone. A trial then finds any that leak the outcome."""
     factors = reading.settings["factors"] = {}
     reading.left_out |= dict.fromkeys(file.repeated_names, "two columns have this name")
     for column in file.free({*reading.taken(section), *reading.left_out}):
@@ -48,7 +48,7 @@ def set_factors(file: FileProfile, reading: Reading, section: str, outcomes: lis
 
 
 def screen(column: Profile, file: FileProfile, is_list: bool, outcomes: list[str]) -> Verdict:
-    """`is_list` where each row is a claim. `outcomes` are the columns of the amounts."""
+    """Judges a column as a factor. `is_list` if rows are claims; `outcomes` name the amounts."""
     name, distinct, values = column.says, column.distinct, file.numbers.get(column.name)
     is_code = column.holds == "text" or column.has_leading_zeros
     is_whole = values is not None and not (np.nan_to_num(values) % 1).any()
@@ -59,7 +59,7 @@ def screen(column: Profile, file: FileProfile, is_list: bool, outcomes: list[str
         or (is_whole and values is not None and _is_serial_date(column, values)),
         "a split of the rows; to hold one out, see holdout": levels <= SPLIT_LEVELS
         or {word for word in name.words if not word.isdigit()} - {"is", "cv"}
-        in [{one} for one in SPLITS],
+        in [{split} for split in SPLITS],
         "the year of the experience; to allow for it, list it with a control": values is not None
         and _is_calendar_year(column, values),
         "an id": _is_an_id(column, file),
@@ -71,7 +71,7 @@ def screen(column: Profile, file: FileProfile, is_list: bool, outcomes: list[str
         "an exposure": name.has("exposure") and values is not None,
         "named like something known only after a claim": _is_an_outcome(column, is_list),
         "the amount again": values is not None
-        and any(_restates(values, file.numbers[one]) for one in outcomes if one in file.numbers),
+        and any(_restates(values, file.numbers[paid]) for paid in outcomes if paid in file.numbers),
     }
     for reason in (reason for reason, applies in left_out.items() if applies):
         return Verdict(None, reason)
@@ -102,14 +102,14 @@ def _is_an_id(column: Profile, file: FileProfile) -> bool:
     name, is_many = column.says, column.distinct > MANY_VALUES
     is_contact = not {"email", "phone"}.isdisjoint(name.words)
     # A commune's or a model's id is a level, which many rows share.
-    is_own = owner(column) != "other" or column.distinct > file.row_count / 20
+    is_specific = owner(column) != "other" or column.distinct > file.row_count / 20
     is_counted = name.words[:1] in (("num",), ("nb",)) or "of" in name.words
-    is_named = owner(column) is not None and is_own and (name.has("id") or not is_counted)
-    return (is_many and (is_named or is_contact)) or (is_many and is_row_index(column, file))
+    is_named = owner(column) is not None and is_specific and (name.has("id") or not is_counted)
+    return is_many and (is_named or is_contact or is_row_index(column, file))
 
 
 def _is_numbering(column: Profile, values: Numbers) -> bool:
-    """Whole numbers that seldom repeat, and that are spread evenly as no quantity is."""
+    """Whether whole numbers look like ids: they seldom repeat, and are spread too evenly."""
     known = values[~np.isnan(values)]
     if column.distinct < 0.98 * known.size:
         return False
@@ -123,7 +123,7 @@ def _is_numbering(column: Profile, values: Numbers) -> bool:
 
 
 def _is_serial_date(column: Profile, values: Numbers) -> bool:
-    """Days as Excel, SAS or R numbers them, which a name need not admit to."""
+    """Whether the values are dates as Excel, SAS or R numbers them, even if not named so."""
     low, high = np.nanmin(values), np.nanmax(values)
     is_named = column.says.has("date") or "dob" in column.says.words or "birth" in column.says.words
     is_recent = SERIALS.start + 3650 <= low and high < SERIALS.stop - 3650 and high - low < 7300
@@ -138,8 +138,8 @@ def _is_an_outcome(column: Profile, is_list: bool) -> bool:
     # How a policy is paid for is known beforehand, and so is a marital status.
     is_payment = name.has("paid") and (not is_number or name.has("count", "kind", "flag"))
     is_payment &= not name.has("claim", "loss")
-    is_own_status = name.words[-1:] == ("status",) and bool(name.label)
-    if (name.has(*AFTER_A_CLAIM) and not is_payment) or (name.has("closed") and not is_own_status):
+    is_personal = name.words[-1:] == ("status",) and bool(name.label)
+    if (name.has(*AFTER_A_CLAIM) and not is_payment) or (name.has("closed") and not is_personal):
         return not (name.label and not is_number and name.words[0] in ("open", "rep", "os"))
     if name.has("expense", "ratio") and is_number:
         return is_list or name.has("claim", "loss") or not name.label
@@ -152,7 +152,7 @@ def _is_an_outcome(column: Profile, is_list: bool) -> bool:
 
 
 def _restates(values: Numbers, amounts: Numbers) -> bool:
-    """Such as in another year's money, or with expenses: near a multiple of it on every row."""
+    """Whether each row is near one multiple of its amount, as after inflation or expenses."""
     rows = (values > 0) & (amounts > 0)
     if rows.sum() < 20 or np.mean((values > 0) == (amounts > 0)) < 0.99 or (amounts > 0).all():
         return False

@@ -46,13 +46,13 @@ def _is_a_list_of_claims(file: FileProfile, outcome: Outcome, reading: Reading) 
         return False
     is_nil = amounts <= 0
     marks = [file[name] for name in claim_rows.claim_dates(file, frozenset()).values()]
-    marks = [one for one in marks if one.says.has("claim", "loss", "event", "report")]
-    own = keys.claim_id(file, frozenset(first.amount))
-    marks += [own] if own and keys.owner(own) == "claim" else []
+    marks = [mark for mark in marks if mark.says.has("claim", "loss", "event", "report")]
+    claim_id = keys.claim_id(file, frozenset(first.amount))
+    marks += [claim_id] if claim_id and keys.owner(claim_id) == "claim" else []
     # On a policy with no claim, a claim's number or date would be empty.
-    is_marked = any(one.text.null_count <= is_nil.sum() / 2 for one in marks)
+    is_marked = any(mark.text.null_count <= is_nil.sum() / 2 for mark in marks)
     has_time = bool(periods.find_period(file)) or any(
-        one.says.has("exposure") for one in file.columns
+        column.says.has("exposure") for column in file.columns
     )
     counts = counts_of(file, outcome)
     if first.count and not is_marked and (is_nil.mean() > 0.02 or counts.max() > 1):
@@ -65,31 +65,30 @@ def _is_a_list_of_claims(file: FileProfile, outcome: Outcome, reading: Reading) 
         return True
     question = f"{1 - is_nil.mean():.0%} of the rows have a positive amount. What is a row?"
     readings = {CLAIM: True, POLICY: False}
-    return reading.ask(
-        question, readings if is_nil.mean() < 0.5 else dict(reversed(readings.items()))
-    )
+    likeliest_first = readings if is_nil.mean() < 0.5 else dict(reversed(readings.items()))
+    return reading.ask(question, likeliest_first)
 
 
 def _read_claims_alone(file: FileProfile, outcome: Outcome, reading: Reading) -> None:
     _set_claim_roles(file, outcome, [], reading, is_alone=True)
     amounts = amounts_of(file, outcome)
     rows = np.flatnonzero(amounts > 0)
-    set_terms(
-        file, reading, "claims", Losses(rows, amounts[rows], read_name(outcome[0].amount[0])), {}
-    )
+    losses = Losses(rows, amounts[rows], read_name(outcome[0].amount[0]))
+    set_terms(file, reading, "claims", losses, {})
     if reading.get("claims", "as_at") and reading.get("claims", "date"):
         reading.settings["development"] = {"amounts": "chain_ladder"}
     set_factors(file, reading, "claims", list(outcome[0].amount))
 
 
 def _set_claim_roles(
-    file: FileProfile, outcome: Outcome, policy: list[Profile], reading: Reading, is_alone: bool
+    file: FileProfile, outcome: Outcome, key: list[Profile], reading: Reading, is_alone: bool
 ) -> None:
-    reading.set("claims", policy_id=[one.name for one in policy], amount=list(outcome[0].amount))
+    """`key` is the columns of the claims file that name a claim's policy."""
+    reading.set("claims", policy_id=[part.name for part in key], amount=list(outcome[0].amount))
     reading.set("claims", **claim_rows.claim_dates(file, reading.taken("claims")))
     if peril := peril_column(file, reading, is_alone):
         reading.set("claims", peril=peril.name)
-    claim_rows.identify_claims(file, reading, policy)
+    claim_rows.identify_claims(file, reading, key)
     # In policies joined to their claims, a count is the policy's.
     is_joined = bool(reading.get("policies", "repeated_ids"))
     count = None if is_joined else stated_count(file, reading.taken("claims"), None)
@@ -115,10 +114,10 @@ def _read_totals(file: FileProfile, outcome: Outcome, reading: Reading) -> None:
     set_time_on_cover(file, reading, exposure, period, None, needs_period=False)
     _identify_policies(file, reading)
 
-    def single_claims(own: Outcome) -> Losses:
-        amounts = amounts_of(file, own)
-        rows = np.flatnonzero((amounts > 0) & (counts_of(file, own) <= 1))
-        return Losses(rows, amounts[rows], read_name(own[0].amount[0]))
+    def single_claims(totals: Outcome) -> Losses:
+        amounts = amounts_of(file, totals)
+        rows = np.flatnonzero((amounts > 0) & (counts_of(file, totals) <= 1))
+        return Losses(rows, amounts[rows], read_name(totals[0].amount[0]))
 
     # A cell's claims are too many to show its terms, which then serve as factors.
     if counts.mean() < 1 or counts.max() <= CLAIMS_IN_A_CELL:
@@ -128,22 +127,22 @@ def _read_totals(file: FileProfile, outcome: Outcome, reading: Reading) -> None:
 
 
 def _identify_policies(file: FileProfile, reading: Reading) -> None:
-    if (own := keys.policy_id(file, reading)) is None:
+    if (ids := keys.policy_id(file, reading)) is None:
         return
     start = [file[name] for name in reading.get("policies", "start")]
     is_timed = bool(start or reading.get("policies", "exposure"))
-    calendar = None if is_timed else periods.calendar_column(file, [own])
+    calendar = None if is_timed else periods.calendar_column(file, [ids])
     # Rows by year need no dates. Rows by month would each be taken for a year.
     if calendar and len(calendar.text[0].as_py().removesuffix(".0")) > 4:
         reading.set("policies", start=calendar.name, end=calendar.name)
         start = [calendar]
-    key = keys.with_further_parts([own], file, start)
-    names, repeated = [one.name for one in key], keys.repeats([*key, *start])
-    content = [one for one in file.columns if not keys.is_row_index(one, file)]
+    key = keys.with_further_parts([ids], file, start)
+    names, repeated = [part.name for part in key], keys.repeats([*key, *start])
+    content = [column for column in file.columns if not keys.is_row_index(column, file)]
     copies = keys.repeats(content) if repeated else 0
-    unnamed: Settings = {"group": own.name if own.distinct >= keys.FEWEST_GROUPS else None}
+    unnamed: Settings = {"group": ids.name if ids.distinct >= keys.FEWEST_GROUPS else None}
     if copies and (copies > repeated / 2 or repeated < MOST_REPEATED_SHARE * file.row_count):
-        question = f"{copies:,} rows are copies of others, with the same {own.name}. Do they count?"
+        question = f"{copies:,} rows are copies of others, with the same {ids.name}. Do they count?"
         readings: dict[str, Settings] = {
             "no": {"id": names, "repeated_ids": "set_aside"},
             "yes, each is a risk": unnamed,
@@ -151,29 +150,28 @@ def _identify_policies(file: FileProfile, reading: Reading) -> None:
         reading.set("policies", **reading.ask(question, readings))
     elif repeated:
         is_valued = any(map(claim_rows.is_valuation, file.columns))
-        if keys.owner(own) in ("policy", "") and (is_valued or not is_timed):
+        if keys.owner(ids) in ("policy", "") and (is_valued or not is_timed):
             question = (
-                f"{repeated:,} rows repeat a {own.name}. If they are parts of one year, add their "
+                f"{repeated:,} rows repeat a {ids.name}. If they are parts of one year, add their "
                 "exposure to the file; if valuations of one policy, keep the last."
             )
             reading.ask(question, {"each row is a risk of its own": None})
         reading.set("policies", **unnamed)
-        reading.notes["policies", "id"] = f"{own.name} repeats, so rows are numbered"
-        reading.left_out[own.name] = "an id"
+        reading.notes["policies", "id"] = f"{ids.name} repeats, so rows are numbered"
+        reading.left_out[ids.name] = "an id"
     else:
         reading.set("policies", id=names, group=keys.group_of(key))
 
 
 def _key_of_joined_rows(file: FileProfile, outcome: Outcome) -> list[Profile]:
-    """In policies joined to their claims, only those with claims repeat, and they repeat whole."""
-    own = keys.policy_id(file, Reading())
-    if own is None or len(outcome) > 1 or outcome[0].amount[0] not in file.numbers:
+    """The policy key, if policies are joined to claims: only those with claims repeat, whole."""
+    policy_id = keys.policy_id(file, Reading())
+    if policy_id is None or len(outcome) > 1 or outcome[0].amount[0] not in file.numbers:
         return []
     period = periods.find_period(file)
-    key = keys.with_further_parts([own], file, [period.start] if period else [])
-    key += (
-        [period.start] if period and keys.repeats([*key, period.start]) < keys.repeats(key) else []
-    )
+    key = keys.with_further_parts([policy_id], file, [period.start] if period else [])
+    if period and keys.repeats([*key, period.start]) < keys.repeats(key):
+        key += [period.start]
     groups, amounts = keys.groups_by(key), amounts_of(file, outcome)
     is_again = groups != np.arange(groups.size)
     differ = is_again & (amounts != amounts[groups])
@@ -182,8 +180,8 @@ def _key_of_joined_rows(file: FileProfile, outcome: Outcome) -> list[Profile]:
         and np.mean(amounts[is_again] != 0) > 0.7
         and differ.sum() > is_again.sum() / 2
     )
-    exposures = (one for one in file.columns if one.says.has("exposure"))
-    is_whole = all(keys.is_constant_within(one, groups) for one in exposures)
+    exposures = (column for column in file.columns if column.says.has("exposure"))
+    is_whole = all(keys.is_constant_within(column, groups) for column in exposures)
     return key if is_joined and is_whole and np.mean(amounts == 0) > 0.3 else []
 
 
@@ -196,7 +194,7 @@ def _read_joined_rows(
         if not keys.is_constant_within(column, groups):
             reading.left_out[column.name] = "it belongs to the claim"
     policies.columns = policies.free(reading.left_out)
-    link = links.Link(tuple(policies[one.name] for one in key), tuple(key))
+    link = links.Link(tuple(policies[part.name] for part in key), tuple(key))
     reading.set("policies", repeated_ids="set_aside")
     reading.notes["policies", "repeated_ids"] = "a policy has a row for each of its claims"
     _read_two_files(policies, file, link, reading, outcome)
@@ -211,14 +209,14 @@ def _read_two_files(
 ) -> None:
     period = periods.find_period(file)
     ends = [period.start, period.end] if period else []
-    date = claim_rows.claim_dates(claims, frozenset(one.name for one in ends)).get("date")
+    date = claim_rows.claim_dates(claims, frozenset(end.name for end in ends)).get("date")
     if not outcome:
         link = links.completed_link(link, file, claims, ends, is_dated=bool(date and period))
-    key, policy = list(link.own), list(link.other)
-    reading.set("policies", id=[one.name for one in key], group=keys.group_of(key))
-    taken = frozenset(one.name for one in policy)
+    key, claim_key = list(link.policy_key), list(link.claim_key)
+    reading.set("policies", id=[part.name for part in key], group=keys.group_of(key))
+    taken = frozenset(part.name for part in claim_key)
     outcome = outcome or find_outcome(claims, reading, taken, is_list=True)
-    _set_claim_roles(claims, outcome, policy, reading, is_alone=False)
+    _set_claim_roles(claims, outcome, claim_key, reading, is_alone=False)
 
     rows, amounts, repeated = link.policy_rows(), amounts_of(claims, outcome), keys.repeats(key)
     matched = np.bincount(rows[rows >= 0], minlength=file.row_count).astype(np.float64)
@@ -236,15 +234,15 @@ def _read_two_files(
     if date and shows_delays and reading.get("policies", "start"):
         reading.settings["development"] = "chain_ladder"
 
-    def paid(is_own: NDArray[np.bool_] | bool = True) -> Losses:
-        chosen = is_own & (amounts > 0) & (rows >= 0)
+    def paid(in_peril: NDArray[np.bool_] | bool = True) -> Losses:
+        chosen = in_peril & (amounts > 0) & (rows >= 0)
         return Losses(rows[chosen], amounts[chosen], read_name(outcome[0].amount[0]))
 
     perils = {}
     for name in reading.get("claims", "peril"):
         coded = claims[name].coded
         codes = coded.indices.to_numpy()
-        perils = {one: paid(codes == i) for i, one in enumerate(coded.dictionary.to_pylist())}
+        perils = {peril: paid(codes == i) for i, peril in enumerate(coded.dictionary.to_pylist())}
     set_terms(file, reading, "policies", paid(), dict(sorted(perils.items())))
     _finish_policies(file, reading, [])
 
@@ -253,8 +251,7 @@ def _ask_about_repeats(file: FileProfile, key: list[Profile], reading: Reading) 
     start = [file[name] for name in reading.get("policies", "start")]
     repeated = keys.repeats([*key, *start])
     if repeated > (MOST_REPEATED_SHARE * file.row_count if start else 0):
-        groups = keys.groups_by([*key, *start])
-        example = key[0].text[int(np.argmax(groups != np.arange(groups.size)))].as_py()
+        example = key[0].text[int(keys.is_repeat([*key, *start]).argmax())].as_py()
         question = (
             f"{repeated:,} policy rows repeat an id, such as {example!r}, and nothing in the "
             "claims tells them apart. Correct the file, or go on without them."
@@ -266,12 +263,13 @@ def _finish_policies(file: FileProfile, reading: Reading, outcomes: list[str]) -
     if not reading.get("policies", "start"):
         reading.set("policies", date=periods.policy_date(file, reading.taken("policies")))
     exact = ("premium", "total", "gross", "net", "written", "earned", "amount", "policy", "paid")
+    # A year's premium is not the premium for part of a year.
+    annual = () if reading.get("policies", "exposure") else ("annual",)
     premiums = [
-        (one.says.has("total"), one.says.has("written", "gross"), -len(one.name), one.name)
-        for one in file.free(reading.taken("policies"), "number")
-        if one.says.has("premium") and np.nanmedian(file.numbers[one.name]) > 0
-        # A year's premium is not the premium for part of one.
-        if one.says.is_only(*exact, *(() if reading.get("policies", "exposure") else ("annual",)))
+        (price.says.has("total"), price.says.has("written", "gross"), -len(price.name), price.name)
+        for price in file.free(reading.taken("policies"), "number")
+        if price.says.has("premium") and np.nanmedian(file.numbers[price.name]) > 0
+        if price.says.is_only(*exact, *annual)
     ]
     reading.set("policies", charged_premium=max(premiums)[-1] if premiums else None)
     set_factors(file, reading, "policies", outcomes)

@@ -19,8 +19,13 @@ def repeats(key: Sequence[Profile]) -> int:
     """How many rows have an earlier row's key."""
     if len(key) == 1:
         return len(key[0].text) - key[0].distinct - key[0].text.null_count
+    return int(is_repeat(key).sum())
+
+
+def is_repeat(key: Sequence[Profile]) -> NDArray[np.bool_]:
+    """For each row, whether an earlier row has its key."""
     groups = groups_by(key)
-    return int((groups != np.arange(groups.size)).sum())
+    return groups != np.arange(groups.size)
 
 
 def is_row_index(column: Profile, file: FileProfile) -> bool:
@@ -29,20 +34,17 @@ def is_row_index(column: Profile, file: FileProfile) -> bool:
 
 
 def owner(column: Profile) -> str | None:
-    """What it numbers, if it is named as an id: one of OWNERS, `other`, or `` for a bare one."""
+    """What an id column identifies: one of OWNERS, `other`, or "" if bare. None if it is no id."""
     name = column.says
     if name.has(*MEASURED, "history", "year", "years", "flag", "kind"):
         return None
-    found = next((idea for idea in reversed(OWNERS) if name.has(idea)), None)
-    found = (
-        "policy"
-        if found == "client" and name.has("policy") and "holder" not in name.words
-        else found
-    )
+    entity = next((idea for idea in reversed(OWNERS) if name.has(idea)), None)
+    if entity == "client" and name.has("policy") and "holder" not in name.words:
+        entity = "policy"
     if name.has("id", "number"):
         is_bare = name.is_only("id", "number")
-        return found or ("claim" if name.has("loss", "event") else "" if is_bare else "other")
-    return found if name.is_only(*OWNERS) else None
+        return entity or ("claim" if name.has("loss", "event") else "" if is_bare else "other")
+    return entity if name.is_only(*OWNERS) else None
 
 
 def may_be_key(column: Profile, file: FileProfile) -> bool:
@@ -54,8 +56,8 @@ def may_be_key(column: Profile, file: FileProfile) -> bool:
 
 
 def policy_id(file: FileProfile, reading: Reading) -> Profile | None:
-    """In a file that stands alone. It may repeat."""
-    found = []
+    """The likeliest policy id in a file with no claims file beside it. Its values may repeat."""
+    scored = []
     for column in file.free(reading.taken("policies")):
         whose, share = owner(column), column.distinct / file.row_count
         score = {"policy": 3, "": 2, "client": 1, "vehicle": 1, "other": 0, None: 0}.get(whose)
@@ -64,19 +66,19 @@ def policy_id(file: FileProfile, reading: Reading) -> Profile | None:
         if score is None or not (score or is_code) or not is_plain or column.text.null_count:
             continue
         if may_be_key(column, file) and share > 0.01 and not column.says.has("index"):
-            found.append((score + share / 2 - 0.4 * is_row_index(column, file), column))
-    # Ids in one file only name the rows, so a close second is no question.
-    return max(found, key=lambda one: (one[0], one[1].name))[1] if found else None
+            scored.append((score + share / 2 - 0.4 * is_row_index(column, file), column))
+    # With one file an id only labels the rows, so a close runner-up needs no question.
+    return max(scored, key=lambda pair: (pair[0], pair[1].name))[1] if scored else None
 
 
 def with_further_parts(
     key: list[Profile], file: FileProfile, fixed: list[Profile]
 ) -> list[Profile]:
-    """Adds the vehicle, the year and the like, while each tells most repeats apart."""
+    """The key plus the vehicle, the year and the like, while each tells many repeats apart."""
     while left := repeats([*key, *fixed]):
         fewer = [
             (count, column.name)
-            for column in file.free([one.name for one in key + fixed])
+            for column in file.free([part.name for part in key + fixed])
             if may_be_part(column, file) and not column.text.null_count
             if (count := repeats([*key, *fixed, column])) <= 0.7 * left
         ]
@@ -87,9 +89,9 @@ def with_further_parts(
 
 
 def group_of(key: Sequence[Profile]) -> str | None:
-    """Of a composite key, the widest part that still has enough values to split by."""
-    parts = [one for one in key if one.distinct >= FEWEST_GROUPS and one.holds != "date"]
-    return min(parts, key=lambda one: one.distinct).name if parts and len(key) > 1 else None
+    """The coarsest part of a composite key that still has enough values to split the rows by."""
+    parts = [part for part in key if part.distinct >= FEWEST_GROUPS and part.holds != "date"]
+    return min(parts, key=lambda part: part.distinct).name if parts and len(key) > 1 else None
 
 
 def may_be_part(column: Profile, file: FileProfile) -> bool:
@@ -101,8 +103,8 @@ def may_be_part(column: Profile, file: FileProfile) -> bool:
 
 
 def claim_id(file: FileProfile, taken: frozenset[str]) -> Profile | None:
-    """It may repeat, or number the claims within each policy."""
-    found = []
+    """The likeliest claim id. Its values may repeat, or number the claims within each policy."""
+    candidates = []
     for column in file.free(taken):
         whose = owner(column)
         # `ClaimNb` may count claims, and then many rows share its commonest value.
@@ -110,8 +112,8 @@ def claim_id(file: FileProfile, taken: frozenset[str]) -> Profile | None:
         is_count = column.holds == "number" and commonest > max(0.03 * file.row_count, 8)
         is_count = (is_count and not column.says.has("id")) or column.says.words == ("claims",)
         if whose in ("claim", "") and not is_count and may_be_key(column, file):
-            found.append((whose == "claim", column.distinct, column.name))
-    return file[max(found)[2]] if found else None
+            candidates.append((whose == "claim", column.distinct, column.name))
+    return file[max(candidates)[2]] if candidates else None
 
 
 def is_constant_within(column: Profile, groups: NDArray[np.intp]) -> bool:
@@ -120,7 +122,7 @@ def is_constant_within(column: Profile, groups: NDArray[np.intp]) -> bool:
 
 
 def groups_by(key: Sequence[Profile]) -> NDArray[np.intp]:
-    """Each row's first row with its key. A row with no id stands alone."""
-    codes = row_codes([one.text for one in key])
-    has_id = np.all([np.asarray(one.text.is_valid()) for one in key], axis=0)
+    """For each row, the index of the first row with its key. A row with no id stands alone."""
+    codes = row_codes([part.text for part in key])
+    has_id = np.all([np.asarray(part.text.is_valid()) for part in key], axis=0)
     return np.where(has_id, codes, np.arange(codes.size))

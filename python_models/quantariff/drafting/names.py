@@ -70,7 +70,7 @@ WORDS = {
 FILLER = "of de du in the on at a s 0 usd eur gbp chf aud cad sek nok dkk"
 IDEAS = {word: idea for idea, words in WORDS.items() for word in words.split()}
 IDEAS |= dict.fromkeys(FILLER.split(), "")
-# A word that is made of several must hold one of these, or `none` would be `no` and `n`.
+# A compound word must hold one of these ideas, or `none` would be read as `no` and `n`.
 CORE = ("claim", "loss", "policy", "exposure", "amount", "premium", "date", "year", "paid")
 # No ordinary word starts or ends with these.
 GLUED = "claims?|clm|amount|amt|exposure|premium|schaden|incurred|policy|days|^num(?!b|er)"
@@ -118,7 +118,7 @@ def read_name(name: str) -> Name:
 
 
 def _parts(word: str) -> list[str]:
-    """As in `numclaims` and `IDpol`."""
+    """Splits a compound word, such as `numclaims` or `IDpol`."""
     if word in IDEAS or len(word) > LONGEST_WORD:
         return [word]
     known = _known_parts(word)

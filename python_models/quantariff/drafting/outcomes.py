@@ -8,12 +8,12 @@ from quantariff.drafting.counts import ask_if_a_mean, chosen_count, count_name, 
 from quantariff.drafting.keys import is_row_index
 from quantariff.drafting.names import Name
 from quantariff.drafting.profiles import FileProfile, Profile
-from quantariff.drafting.reading import Candidate, Reading
+from quantariff.drafting.reading import Candidate, Reading, best_first
 from quantariff.drafting.totals import NO_OUTCOME, SMALLEST_AMOUNT, Outcome, Total, amounts_of
 
 NO_AMOUNT = (*NO_OUTCOME, "id", "count", "expense", "reserve", "recovery", "flag", "index", "days")
 OF_A_CLAIM = ("claim", "loss", "event", "incurred", "ultimate", "paid")
-# The ideas that leave an amount's name exact.
+# An amount's name is an exact match if it holds only these ideas.
 PLAIN = (*OF_A_CLAIM, "amount", "size", "total", "gross", "net", "year", "movement", "closed")
 
 
@@ -21,32 +21,30 @@ def find_outcome(
     file: FileProfile, reading: Reading, taken: frozenset[str], is_list: bool
 ) -> Outcome:
     """`is_list` says that each row is known to be one claim."""
-    columns = [one for one in file.free(taken, "number") if _may_be_amount(one, file)]
-    found = [_scored(column, file, taken, is_list) for column in columns]
-    found = sorted(
-        (one for one in found if one.score > 0.1 * (not is_list)),
-        key=lambda one: (-one.score, one.label),
-    )
-    if not found:
+    columns = [column for column in file.free(taken, "number") if _may_be_amount(column, file)]
+    options = [_scored(column, file, taken, is_list) for column in columns]
+    options = best_first(option for option in options if option.score > 0.1 * (not is_list))
+    if not options:
         fix = "Name it in this file" if is_list else "Run init again with --claims, or name it here"
         question = f"No column of {file.file.path.name} looks like a claim's amount. {fix}."
         return reading.ask(question, {"the amount is named above": (Total(("the amount",)),)})
-    best = found[0]
+    best = options[0]
     name, [total] = file[best.label].says, best.value
     is_sure = name.has(*OF_A_CLAIM) or name.is_only("amount", "total")
     is_sure |= bool(total.count and count_name(file[total.count].says) >= 3)
     is_sure &= not _is_restated(name)
-    if not is_list and (perils := _by_peril(found, file)):
-        used = {name for one in perils.value for name in one.amount}
+    if not is_list and (perils := _by_peril(options, file)):
+        used = {name for peril in perils.value for name in peril.amount}
         is_sure = is_sure or len(perils.value) > 2
-        found = [perils, *(one for one in found if one.label not in used)]
+        options = [perils, *(option for option in options if option.label not in used)]
     elif reserved := _with_reserve(best, file):
-        found = [reserved, *found[1:]]
+        options = [reserved, *options[1:]]
     distinct = list[Candidate[Outcome]]()
-    for one in sorted(found, key=lambda one: -one.score)[:8]:
-        values = amounts_of(file, one.value)
-        if not any(np.allclose(values, amounts_of(file, own.value), atol=0.02) for own in distinct):
-            distinct.append(one)
+    for option in sorted(options, key=lambda option: -option.score)[:8]:
+        values = amounts_of(file, option.value)
+        earlier = (amounts_of(file, kept.value) for kept in distinct)
+        if not any(np.allclose(values, amounts, atol=0.02) for amounts in earlier):
+            distinct.append(option)
     question = "Which column holds the claims' amounts?"
     if not (is_sure or is_list):
         question += " If they are in another file, run init again with --claims."
@@ -61,8 +59,8 @@ def are_swapped(policies: FileProfile, claims: FileProfile) -> bool:
     """Whether the shorter file has the amounts, though it was given as the policies."""
     in_policies, in_claims = (
         any(
-            _amount_name(one.says) >= 3 and _may_be_amount(one, file)
-            for one in file.free((), "number")
+            _amount_name(column.says) >= 3 and _may_be_amount(column, file)
+            for column in file.free((), "number")
         )
         for file in (policies, claims)
     )
@@ -118,19 +116,18 @@ def _scored(
         score += 0.25 * is_skewed + 0.01
         score += 0.75 * (not is_list and positive.size < 0.7 * values.size)
         score += 0.75 + counts[0].score / 3 if counts else 0
-    return Candidate(
-        column.name, (Total((column.name,), counts[0].value if counts else None),), score
-    )
+    total = Total((column.name,), counts[0].value if counts else None)
+    return Candidate(column.name, (total,), score)
 
 
 def _with_reserve(best: Candidate[Outcome], file: FileProfile) -> Candidate[Outcome] | None:
-    """What is paid so far is not what a claim costs."""
+    """The paid amount plus its reserve, since what is paid so far is not what a claim costs."""
     name = file[best.label].says
     reserves = [
-        one.name
-        for one in file.free((), "number")
-        if one.says.has("reserve") and one.says.label == name.label
-        if not one.says.has("expense", "restated", "history", "flag")
+        column.name
+        for column in file.free((), "number")
+        if column.says.has("reserve") and column.says.label == name.label
+        if not column.says.has("expense", "restated", "history", "flag")
     ]
     if len(reserves) != 1 or not name.has("paid") or name.has("incurred"):
         return None
@@ -138,48 +135,50 @@ def _with_reserve(best: Candidate[Outcome], file: FileProfile) -> Candidate[Outc
     return Candidate(" plus ".join(total.amount), (total,), best.score + 1)
 
 
-def _by_peril(found: list[Candidate[Outcome]], file: FileProfile) -> Candidate[Outcome] | None:
-    """Amounts that are named alike but for a label, and that fall on different rows."""
-    labelled = [one for one in found if _label(one, file) and one.score > 1]
+def _by_peril(options: list[Candidate[Outcome]], file: FileProfile) -> Candidate[Outcome] | None:
+    """An amount per peril: columns named alike but for a label, that fall on different rows."""
+    labelled = [option for option in options if _label(option, file) and option.score > 1]
     if len(labelled) < 2:
         return None
     lead = file[labelled[0].label].says
     peers = list[Candidate[Outcome]]()
-    for one in labelled:
-        name, is_paid = file[one.label].says, amounts_of(file, one.value) > 0
+    for option in labelled:
+        name, is_paid = file[option.label].says, amounts_of(file, option.value) > 0
         is_alike = name.ideas & {*PLAIN} == lead.ideas & {*PLAIN}
-        is_alike |= all(own.has(*OF_A_CLAIM) for own in (name, lead))
+        is_alike |= all(said.has(*OF_A_CLAIM) for said in (name, lead))
         is_new = all(
-            _label(one, file) != _label(peer, file)
+            _label(option, file) != _label(peer, file)
             and (is_paid != (amounts_of(file, peer.value) > 0)).any()
             for peer in peers
         )
-        if is_alike and is_new and (name.ideas or one.value[0].count):
-            peers.append(one)
+        if is_alike and is_new and (name.ideas or option.value[0].count):
+            peers.append(option)
     if len(peers) < 2:
         return None
-    counts = [one.value[0].count for one in peers]
+    counts = [peer.value[0].count for peer in peers]
     totals = tuple(
         replace(
-            one.value[0], peril=_label(one, file), count=own if counts.count(own) == 1 else None
+            peer.value[0],
+            peril=_label(peer, file),
+            count=count if counts.count(count) == 1 else None,
         )
-        for one, own in zip(peers, counts, strict=True)
+        for peer, count in zip(peers, counts, strict=True)
     )
     names = ", ".join(sorted(total.peril for total in totals))
     totals = tuple(sorted(totals, key=lambda total: total.peril))
-    score, [whole] = peers[0].score + 1, found[0].value
-    if found[0].label not in (one.label for one in peers):
+    score, [whole] = peers[0].score + 1, options[0].value
+    if options[0].label not in (peer.label for peer in peers):
         parts, overall = amounts_of(file, totals), amounts_of(file, (whole,))
         is_sum = np.allclose(parts, overall, rtol=1e-3, atol=len(totals))
         # A count of all claims serves better than perils with none.
         is_counted = all(total.count for total in totals) or not whole.count
         if (is_sum and not is_counted) or (not is_sum and (parts <= overall + 1).mean() > 0.99):
             return None
-        score = found[0].score + (1 if is_sum else -0.5 if lead.has(*OF_A_CLAIM) else -2)
+        score = options[0].score + (1 if is_sum else -0.5 if lead.has(*OF_A_CLAIM) else -2)
     elif not any(total.count for total in totals):
         summed = tuple(name for total in totals for name in total.amount)
         counted = counts_for(file[summed[0]], amounts_of(file, totals), file, frozenset())
-        if any(count_name(file[one.value].says) >= 3 for one in counted):
+        if any(count_name(file[count.value].says) >= 3 for count in counted):
             return Candidate(f"the sum of {names}", (Total(summed),), score)
     return Candidate(f"one for each of the perils {names}", totals, score)
 

@@ -25,7 +25,7 @@ class Period:
         """Whether most periods end on the day of the month on which they began."""
         known = ~np.isnan(self.first + self.last)
         days = [ends[known].astype("datetime64[D]") for ends in (self.first, self.last)]
-        of_month = [(one - one.astype("datetime64[M]")).astype(int) for one in days]
+        of_month = [(dates - dates.astype("datetime64[M]")).astype(int) for dates in days]
         same = np.mean((of_month[0] == of_month[1]) & (days[0] < days[1]))
         after = days[1] + 1
         return bool(
@@ -38,10 +38,10 @@ class Period:
 
 
 def find_period(file: FileProfile) -> Period | None:
-    """Of several pairs of dates, the one that is named so and lasts a year at most."""
-    dated = [one for one in file.free((), "date") if one.name in file.days]
-    dated = [one for one in dated if not one.says.has(*NOT_COVER) and "birth" not in one.words]
-    found = []
+    """The likeliest start and end dates: named as such, and at most a year apart."""
+    dated = [date for date in file.free((), "date") if date.name in file.days]
+    dated = [date for date in dated if not date.says.has(*NOT_COVER) and "birth" not in date.words]
+    pairs = []
     for start, end in ((a, b) for a in dated for b in dated if a is not b):
         first, last = file.days[start.name], file.days[end.name]
         days = (last - first)[~np.isnan(last - first)]
@@ -52,26 +52,28 @@ def find_period(file: FileProfile) -> Period | None:
         # Dates that lie exactly a year apart need no names.
         score += 2 * (np.mean(abs(days - 365) <= 1) > 0.3) + days.size / file.row_count
         if score > 4 and not start.says.has("end") and not end.says.has("start"):
-            found.append((score, start.name, end.name))
-    if not found:
+            pairs.append((score, start.name, end.name))
+    if not pairs:
         return None
-    _, start_name, end_name = max(found)
+    _, start_name, end_name = max(pairs)
     return Period(file[start_name], file[end_name], file.days[start_name], file.days[end_name])
 
 
 def calendar_column(file: FileProfile, key: list[Profile]) -> Profile | None:
-    """The year or the month that each of a policy's rows stands for."""
-    found = [
+    """The column with the year or the month that each of a policy's rows stands for."""
+    options = [
         (keys.repeats([*key, column]), column.name)
-        for column in file.free([one.name for one in key])
+        for column in file.free([part.name for part in key])
         if column.says.has("year", "month", "length") and column.distinct <= 240
         if not column.says.has("vehicle", "driver") and not column.text.null_count
         if all(map(YEAR_OR_MONTH.fullmatch, column.coded.dictionary.to_pylist()))
     ]
-    return file[min(found)[1]] if found and min(found)[0] < keys.repeats(key) / 2 else None
+    return file[min(options)[1]] if options and min(options)[0] < keys.repeats(key) / 2 else None
 
 
 def policy_date(file: FileProfile, taken: frozenset[str]) -> str | None:
-    dated = [one for one in file.free(taken, "date") if not one.says.has(*NOT_COVER)]
-    named = [one for one in dated if one.says.has("start") or one.says.is_only("date", "policy")]
-    return min((one.name for one in named), key=len, default=None)
+    dated = [date for date in file.free(taken, "date") if not date.says.has(*NOT_COVER)]
+    named = [
+        date for date in dated if date.says.has("start") or date.says.is_only("date", "policy")
+    ]
+    return min((date.name for date in named), key=len, default=None)

@@ -74,12 +74,12 @@ class Profile:
 
     @cached_property
     def as_ids(self) -> pa.Array:
-        """As they are compared with another file's."""
+        """The values in the form in which they are compared with another file's ids."""
         return plain_ids(self.coded.dictionary).take(self.coded.indices)
 
 
 class FileProfile:
-    """Without the file's totals. A value that cannot be read is missing here, not refused."""
+    """A file's columns, without its rows of totals. An unreadable value is missing, not refused."""
 
     def __init__(self, file: DataFile) -> None:
         self.file = file
@@ -91,9 +91,8 @@ class FileProfile:
         if not usable:
             raise InputError(f"{file.path} has no column with a name of its own. Name each.")
         self.units = dict(zip(map(tidy_name, header), self._parts[0].units, strict=False))
-        self._reader = TableReader(
-            file, self._parts, [Column(one, "raw", "init") for one in usable]
-        )
+        wanted = [Column(name, "raw", "init") for name in usable]
+        self._reader = TableReader(file, self._parts, wanted)
         self._batches = list(self._reader.batches())
         self.columns = [self._profile(name, self._text(i)) for i, name in enumerate(usable)]
         self.row_count = self._reader.row_count
@@ -103,10 +102,11 @@ class FileProfile:
         return next(column for column in self.columns if column.name == name)
 
     def free(self, taken: Collection[str], holds: Holds | None = None) -> list[Profile]:
-        return [one for one in self.columns if one.name not in taken and holds in (None, one.holds)]
+        untaken = (column for column in self.columns if column.name not in taken)
+        return [column for column in untaken if holds in (None, column.holds)]
 
     def read(self, kinds: dict[str, Kind]) -> dict[str, pa.Array]:
-        """As a build would, so an unclear number or date is refused here too."""
+        """Reads columns as a build would, so an ambiguous number or date is refused here too."""
         columns = [Column(name, kind, "init") for name, kind in kinds.items()]
         batches = list(TableReader(self.file, self._parts, columns).batches())
         return {
@@ -121,17 +121,17 @@ class FileProfile:
 
     def first_of(self, name: str, values: tuple[str, ...]) -> str:
         """The first cell of the column with one of these values, as a message names it."""
-        index = [one.name for one in self.columns].index(name)
+        index = [column.name for column in self.columns].index(name)
         text = self._text(index)
         row = pc.index(pc.is_in(text, pa.array(values)), True).as_py()
         return f"{self._reader.place_among(self._batches, row, index)}: {text[row].as_py()!r}"
 
     def usual_missing(self) -> list[str]:
-        """The spellings in use that a list under `missing` would otherwise turn into levels."""
-        found = (one.coded.dictionary for one in self.columns if one.holds == "text")
+        """The missing values' spellings, which `missing` must list or they become levels."""
+        levels = (column.coded.dictionary for column in self.columns if column.holds == "text")
         usual = pa.array([*IN_ANY_COLUMN, "na"])
-        kept = (values.filter(pc.is_in(pc.utf8_lower(values), usual)) for values in found)
-        return self.file.missing or sorted({one for values in kept for one in values.to_pylist()})
+        kept = (values.filter(pc.is_in(pc.utf8_lower(values), usual)) for values in levels)
+        return self.file.missing or sorted({word for words in kept for word in words.to_pylist()})
 
     @cached_property
     def numbers(self) -> dict[str, Numbers]:
@@ -139,84 +139,83 @@ class FileProfile:
         columns = self.free((), "number")
         with suppress(InputError):
             return self._parsed(columns, "number")
-        found = dict[str, Numbers]()
+        by_name = dict[str, Numbers]()
         for column in columns:
             try:
-                found |= self._parsed([column], "number")
+                by_name |= self._parsed([column], "number")
             except InputError:
-                # If the book file comes to name it, reading that says what is wrong.
+                # If the book file names this column, reading it then reports the fault.
                 values = possible_values(column.coded.dictionary)
-                least = (float(min(one, default="nan")) for one in values)
-                each = pa.array(
-                    [one if abs(one) < LARGEST else None for one in least], pa.float64()
-                )
-                found[column.name] = each.take(column.coded.indices).to_numpy(False)
-        return found
+                least = (float(min(possible, default="nan")) for possible in values)
+                parsed = [number if abs(number) < LARGEST else None for number in least]
+                distinct = pa.array(parsed, pa.float64())
+                by_name[column.name] = distinct.take(column.coded.indices).to_numpy(False)
+        return by_name
 
     @cached_property
     def days(self) -> dict[str, Numbers]:
         """Every column of dates, as days since 1970. Placeholders are NaN."""
-        found = dict[str, Numbers]()
+        by_name = dict[str, Numbers]()
         for column in self.free((), "date"):
             for order in (self.file.date_order or self.date_order, *ORDERS):
                 with suppress(InputError):
                     days = self._parsed([column], "date", date_order=order)[column.name]
                     is_real = (days >= as_day(FIRST_REAL_DAY)) & (days <= as_day(LAST_REAL_DAY))
                     if (is_real := is_real & (days != 0)).any():
-                        found[column.name] = np.where(is_real, days, np.nan)
+                        by_name[column.name] = np.where(is_real, days, np.nan)
                     break
-        return found
+        return by_name
 
     @cached_property
     def date_order(self) -> str | None:
-        """The order that one column shows, where another alone could be read in two."""
+        """The date order that some column proves, if another column is ambiguous without it."""
         fitting, is_needed = set(ORDERS), False
         for column in self.free((), "date"):
             texts = without_times(column.coded.dictionary[: 10 * DATES_TRIED]).to_pylist()
-            found = [one for one in map(readings, texts) if one]
-            own = set(ORDERS).intersection(*found)
-            is_needed |= any(len({one[order] for order in own}) > 1 for one in found)
-            fitting &= own or fitting
+            parsed = [dates for dates in map(readings, texts) if dates]
+            orders = set(ORDERS).intersection(*parsed)
+            is_needed |= any(len({dates[order] for order in orders}) > 1 for dates in parsed)
+            fitting &= orders or fitting
         return fitting.pop() if is_needed and len(fitting) == 1 else None
 
     def _parsed(self, columns: list[Profile], kind: Kind, **options: object) -> dict[str, Numbers]:
-        """Only the distinct values, side by side, so that they settle each other's marks."""
+        """Parses the distinct values of the columns together, so that they share a decimal mark."""
         if not (size := max((column.distinct for column in columns), default=0)):
             return {column.name: np.full(self.row_count, np.nan) for column in columns}
         odd = [value for column in columns for value in column.unreadable]
-        file = self.file.model_copy(
-            update={"missing": [*(self.file.missing or []), *odd]} | options
-        )
+        missing = [*(self.file.missing or []), *odd]
+        file = self.file.model_copy(update={"missing": missing} | options)
         padded = {
-            one.name: pa.concat_arrays(
-                [one.coded.dictionary, pa.nulls(size - one.distinct, pa.string())]
+            column.name: pa.concat_arrays(
+                [column.coded.dictionary, pa.nulls(size - column.distinct, pa.string())]
             )
-            for one in columns
+            for column in columns
         }
         wanted = [Column(column.name, kind, "init") for column in columns]
-        batches = list(
-            TableReader(file, [ArrowTable(file.path, pa.table(padded))], wanted).batches()
-        )
-        found = {}
+        table = ArrowTable(file.path, pa.table(padded))
+        batches = list(TableReader(file, [table], wanted).batches())
+        by_name = {}
         for index, column in enumerate(columns):
             values = pa.concat_arrays([batch.columns[index] for batch in batches])
             values = values if kind == "number" else values.cast(pa.int32()).cast(pa.float64())
-            found[column.name] = values.take(column.coded.indices).to_numpy(zero_copy_only=False)
-        return found
+            by_name[column.name] = values.take(column.coded.indices).to_numpy(zero_copy_only=False)
+        return by_name
 
     def _text(self, index: int) -> pa.Array:
         return pa.concat_arrays([batch.columns[index] for batch in self._batches])
 
     def _totals(self) -> NDArray[np.bool_]:
-        measures = [one for one in self.numbers.values() if np.nansum(one) > 0]
+        measures = [values for values in self.numbers.values() if np.nansum(values) > 0]
         with suppress(InputError):
             if measures:
-                return subtotal_rows(measures, [one.text for one in self.columns], str)
+                return subtotal_rows(measures, [column.text for column in self.columns], str)
         return np.zeros(self.row_count, bool)
 
     def _drop(self, rows: NDArray[np.bool_]) -> None:
         if rows.any():
-            self.columns = [self._profile(one.name, one.text.filter(~rows)) for one in self.columns]
+            self.columns = [
+                self._profile(column.name, column.text.filter(~rows)) for column in self.columns
+            ]
             self.row_count = int((~rows).sum())
             for cached in ("numbers", "days"):
                 vars(self).pop(cached, None)
@@ -236,13 +235,11 @@ class FileProfile:
             holds = "number"
         has_leading_zeros = bool(pc.any(pc.match_substring_regex(values, r"^0\d+$")).as_py())
         is_odd = is_error | (is_value & ~is_number & (holds == "number"))
-        return Profile(
-            name, holds, text, has_leading_zeros, tuple(values.filter(is_odd).to_pylist())
-        )
+        unreadable = tuple(values.filter(is_odd).to_pylist())
+        return Profile(name, holds, text, has_leading_zeros, unreadable)
 
 
 def _is_date(text: str, name: Name) -> bool:
-    """Excel's number for a day looks like any other, so the name must say that it is one."""
-    return bool(
-        readings(text) or (serial_day(text) and name.has(*DATED) and not name.has("amount"))
-    )
+    """Whether the text is a date. Excel's number for a day counts only under a date's name."""
+    is_named = name.has(*DATED) and not name.has("amount")
+    return bool(readings(text) or (serial_day(text) and is_named))

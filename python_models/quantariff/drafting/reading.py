@@ -1,6 +1,6 @@
 """One way to read the files, as it is put together, and the choices that were made on the way."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Generic, TypeVar
 
@@ -8,21 +8,27 @@ from quantariff.book.questions import Settings
 from quantariff.book.section import as_list
 
 Value = TypeVar("Value")
+Value_co = TypeVar("Value_co", covariant=True)
 # Two candidates whose scores are nearer than this are both offered.
 CLOSE = 1.0
 MOST_READINGS = 4
+NO_COLUMNS = ("exposure_unit", "end_is_exclusive", "repeated_ids")
 
 
 @dataclass(frozen=True)
-class Candidate(Generic[Value]):
+class Candidate(Generic[Value_co]):
     label: str
-    value: Value
-    score: float = 0.0
+    value: Value_co
+    score: float
+
+
+def best_first(candidates: Iterable[Candidate[Value]]) -> list[Candidate[Value]]:
+    return sorted(candidates, key=lambda option: (-option.score, option.label))
 
 
 @dataclass
 class Reading:
-    """`answers` gives, by question, the place of the reading to take instead of the first."""
+    """`answers` gives, by question, the index of the answer to take instead of the first."""
 
     answers: Mapping[str, int] = field(default_factory=dict)
     settings: Settings = field(default_factory=dict)
@@ -37,21 +43,24 @@ class Reading:
         self.asked[question] = list(readings)
         return list(readings.values())[self.answers.get(question, 0) % len(readings)]
 
-    def best(self, question: str, found: Sequence[Candidate[Value]], is_sure: bool = True) -> Value:
-        """Asks if another is close, or if even the best is only a guess."""
-        ranked = sorted(found, key=lambda one: (-one.score, one.label))
+    def best(
+        self, question: str, candidates: Sequence[Candidate[Value]], is_sure: bool = True
+    ) -> Value:
+        """The best candidate's value. Asks if another is close, or if the best is only a guess."""
+        ranked = best_first(candidates)
         margin = CLOSE if is_sure else 2 * CLOSE
-        close = [one for one in ranked if one.score > ranked[0].score - margin][:MOST_READINGS]
+        close = [option for option in ranked if option.score > ranked[0].score - margin]
+        close = close[:MOST_READINGS]
         if is_sure and len(close) == 1:
             return close[0].value
-        return self.ask(question, {one.label: one.value for one in close})
+        return self.ask(question, {option.label: option.value for option in close})
 
     def set(self, section: str, **keys: object) -> None:
-        """A list of one column is written as that column, and None not at all."""
-        own = self.settings.setdefault(section, {})
+        """Sets a section's keys. A list of one column is stored as that column; None is skipped."""
+        settings = self.settings.setdefault(section, {})
         for key, value in keys.items():
             if value is not None and value != []:
-                own[key] = value[0] if isinstance(value, list) and len(value) == 1 else value
+                settings[key] = value[0] if isinstance(value, list) and len(value) == 1 else value
 
     def get(self, section: str, key: str) -> list[str]:
         return as_list(self.settings.get(section, {}).get(key, []))
@@ -63,6 +72,3 @@ class Reading:
             parts += self.settings.get("perils", {}).values()
         named = (value for part in parts for key, value in part.items() if key not in NO_COLUMNS)
         return frozenset(name for value in named for name in as_list(value))
-
-
-NO_COLUMNS = ("exposure_unit", "end_is_exclusive", "repeated_ids")

@@ -86,34 +86,36 @@ def guess(role: str, file: FileProfile, taken: Collection[str]) -> str | None:
             if re.search(pattern, column.words) and suits(column):
                 return column.name
     if role == "id":
-        return next((one.name for one in free if one.holds == "text" and suits(one)), None)
+        texts = (column for column in free if column.holds == "text")
+        return next((column.name for column in texts if suits(column)), None)
     return None
 
 
 def lone_amount(file: FileProfile, taken: Collection[str]) -> str | None:
     """Where no name helps: the one column that is mostly 0 and otherwise takes many values."""
-    found = [
+    names = [
         name
         for name, values in file.numbers.items()
         if name not in taken and np.mean(values > 0) < 0.5 and np.unique(values).size > 30
     ]
-    return found[0] if len(found) == 1 else None
+    return names[0] if len(names) == 1 else None
 
 
 def link(policies: FileProfile, claims: FileProfile) -> tuple[str, str] | None:
-    """The policy id, and the claims' column most of whose values are among its own."""
+    """The policy id column, and the claims' column whose values are mostly among those ids."""
     scored = [
         (
             share,
-            own.words == other.words,
-            re.search("pol", other.words) is not None,
-            own.name,
-            other.name,
+            policy.words == claim.words,
+            re.search("pol", claim.words) is not None,
+            policy.name,
+            claim.name,
         )
-        for own in policies.columns
-        if own.is_unique
-        for other in claims.columns
-        if other.distinct > 10 and (share := pc.mean(pc.is_in(other.text, own.text)).as_py()) > 0.5
+        for policy in policies.columns
+        if policy.is_unique
+        for claim in claims.columns
+        if claim.distinct > 10
+        and (share := pc.mean(pc.is_in(claim.text, policy.text)).as_py()) > 0.5
     ]
     # Claim numbers from 1 up fall among policy numbers too, so the names decide first.
     return max(scored, key=lambda row: (row[1], row[2], row[0]))[3:] if scored else None
@@ -151,10 +153,10 @@ def judge(column: Profile, file: FileProfile, amounts: Numbers) -> Verdict:
 
 
 def _leaks(column: Profile, values: Numbers | None, amounts: Numbers) -> bool:
-    """Whether it says which rows claim, or how much, far better than any real factor could."""
+    """Whether the column says which rows claim, or how much, far better than a real factor can."""
     claimed = amounts > 0
     if values is not None and claimed.sum() > 10:
-        ranks = [one[claimed].argsort().argsort() for one in (np.nan_to_num(values), amounts)]
+        ranks = [series[claimed].argsort().argsort() for series in (np.nan_to_num(values), amounts)]
         varies = np.unique(values[claimed]).size > 10 and np.unique(amounts).size > 10
         if varies and abs(np.asarray(np.corrcoef(ranks))[0, 1]) > LEAK_ABOVE:
             return True

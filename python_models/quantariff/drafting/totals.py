@@ -30,11 +30,8 @@ def amounts_of(file: FileProfile, outcome: Outcome) -> Numbers:
 
 
 def counts_of(file: FileProfile, outcome: Outcome) -> Numbers:
-    return np.sum(
-        [
-            np.nan_to_num(file.numbers[one.count]) if one.count else amounts_of(file, (one,)) > 0
-            for one in outcome
-        ],
-        axis=0,
-        dtype=float,
-    )
+    counts = [
+        np.nan_to_num(file.numbers[total.count]) if total.count else amounts_of(file, (total,)) > 0
+        for total in outcome
+    ]
+    return np.sum(counts, axis=0, dtype=float)

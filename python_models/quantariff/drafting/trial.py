@@ -3,7 +3,6 @@
 from dataclasses import dataclass
 
 import duckdb
-import ibis.expr.types as ir
 import jinja2
 import pyarrow as pa
 
@@ -18,13 +17,14 @@ from quantariff.features.periods import dated_policies
 from quantariff.staging.matching import Match, match_of, matched_claims
 from quantariff.staging.settings import layout_of
 from quantariff.staging.sources import claim_source, policy_source
+from quantariff.warehouse.reading import fetch_rows
 
 NO_POLICY = ("no_policy", "outside_periods")
 
 
 @dataclass(frozen=True)
 class Figures:
-    """As recorded, before any development. `matched` is the share of paid claims with a policy."""
+    """A book's totals before development. `matched` is the share of paid claims with a policy."""
 
     policies: int
     years: float
@@ -71,28 +71,22 @@ def staged(connection: duckdb.DuckDBPyConnection, book: Book) -> tuple[pa.Table,
 
 
 def try_out(book: Book) -> tuple[Figures, pa.Table]:
-    """With the cleaned policies that have exposure. Raises InputError where a build would."""
+    """The figures and the cleaned policies with exposure. Raises InputError where a build would."""
     with duckdb.connect() as connection:
         engine = Engine(connection)
-
-        def stored(expression: ir.Table) -> ir.Table:
-            return engine.table(engine.fetch(expression))
-
         policy_rows, claim_rows, match = staged(connection, book)
         policies, claims = engine.table(policy_rows), engine.table(claim_rows)
         if book.has_dates:
             valued = dates.valuation(engine, policies, claims, book)["valuation_date"][0].as_py()
-            policies = stored(dated_policies(engine, policies, claims, book, valued))
-            claims = stored(dated_claims(engine, claims, policies, book, valued))
+            policies = engine.stored(dated_policies(engine, policies, claims, book, valued))
+            claims = engine.stored(dated_claims(engine, claims, policies, book, valued))
             development(engine, policies, claims, book, valued)
         losses = engine.fetch(clean_losses(policies, claims, book))
         cleaned = engine.fetch(clean_policies(policies, engine.table(losses), book))
         for name, rows in (("losses", losses), ("cleaned", cleaned)):
             connection.register(name, rows)
         connection.register("stated", engine.fetch(policies.select("claim_count")))
-        [figures] = (
-            connection.sql(
-                f"""
+        totals = f"""
             select
                 count(*) as policies, coalesce(sum(exposure), 0) as years,
                 coalesce(sum(paid_claim_count), 0)::bigint as claims,
@@ -102,9 +96,6 @@ def try_out(book: Book) -> tuple[Figures, pa.Table]:
                 (select sum(claim_count)::double from stated) as stated_claims,
                 sum(charged_premium) as premium
             from cleaned
-            """
-            )
-            .to_arrow_table()
-            .to_pylist()
-        )
+        """
+        [figures] = fetch_rows(connection, totals)
     return Figures(**figures, by_id=match), cleaned.filter(cleaned["is_modelled"])

@@ -14,11 +14,11 @@ from quantariff.estimators.means.deviance import deviances
 from quantariff.estimators.shared.base import Floats, single_threaded
 from quantariff.evidence import comparisons
 from quantariff.evidence.comparisons import Comparison
-from quantariff.fits.balancing import paid_beyond
-from quantariff.fits.distribution import LossDistribution
-from quantariff.fits.inputs import Risks, Rows, Sample, as_arrow
-from quantariff.fits.predictions import by_risk
-from quantariff.fits.records import NUMBER, TEXT
+from quantariff.fits.choosing.records import NUMBER, TEXT
+from quantariff.fits.cover.balancing import paid_beyond
+from quantariff.fits.fitted.distribution import LossDistribution
+from quantariff.fits.fitted.predictions import by_risk
+from quantariff.fits.rows.inputs import Risks, Rows, Sample, as_arrow
 from quantariff.losses.segments import segment_weights
 
 SCHEMA = pa.schema(
@@ -26,20 +26,20 @@ SCHEMA = pa.schema(
     | dict.fromkeys(("actual", "expected", "std_error"), NUMBER)
     | {"status": TEXT, "row_count": pa.int64(), "position": pa.int32()}
 )
-# A level with fewer rows is left out.
+# A level with fewer rows than this is not tested.
 FEWEST_ROWS = 20
 
 
 @dataclass(frozen=True)
 class Bar:
-    """A miss must pass all three: its standard errors, its ratio, and its share of the book's."""
+    """A miss must pass all three: in standard errors, as a ratio, and as a share of the book."""
 
     errors: float
     ratio: float
     share: float = 0.0
 
 
-# For the whole book, and then for a level, of which there are many.
+# The first bar is for the whole book. The second is for a level, and higher as levels are many.
 CAUTION = (Bar(3.3, 1.05), Bar(4, 1.1))
 FAILURE = (Bar(6, 1.25), Bar(6, 1.5, share=0.05))
 # The gap in claims between a row and a year, where row totals stand for yearly ones.
@@ -58,8 +58,9 @@ def back_tests(
     tops: dict[str, float] | None = None,
     weighed: Callable[[Sample], Sample] | None = None,
 ) -> pa.Table:
-    """`samples` has the training and holdout policies and losses, and `expected` each risk's.
+    """A row for each check, sample and segment. `samples` has each sample's policies and losses.
 
+    `expected` has each risk's frequency and pure premium.
     `fair_claims` turns all the claim rows into those to test. The default is the single claims.
     `tops` has, by peril, the loss above which `expected` leaves out what is paid.
     `weighed` gives rows their own `exposure` and `loss_exposure`, where perils develop apart.
@@ -80,19 +81,19 @@ def back_tests(
             by_basis["per_claim"] = fair_claims(risks.sample(losses.filter("basis = 'per_claim'")))
         if tops:
             rows = _up_to(tops, rows, risks.sample(losses.filter("basis = 'per_claim'")))
-        found = _comparisons(distribution, rows, by_basis, rates, limits, sample == "training")
-        risk_ids, own = np.array([-1]), segments
-        for place, one in enumerate(found):
-            if not np.array_equal(one.risk_id, risk_ids):
-                risk_ids, own = one.risk_id, segments[one.risk_id].T
-            tables.append(_judged(one, own, is_book, sample, place, can_fail))
+        checks = _comparisons(distribution, rows, by_basis, rates, limits, sample == "training")
+        risk_ids, membership = np.array([-1]), segments
+        for place, check in enumerate(checks):
+            if not np.array_equal(check.risk_id, risk_ids):
+                risk_ids, membership = check.risk_id, segments[check.risk_id].T
+            tables.append(_judged(check, membership, is_book, sample, place, can_fail))
     return pa.concat_tables(tables)
 
 
 def _up_to(tops: dict[str, float], rows: Sample, claims: Sample) -> Sample:
     beyond = paid_beyond(claims, np.array([tops[peril] for peril in claims["peril"]]))
-    own = pc.index_in(claims.outcomes["policy_id"], rows.outcomes["policy_id"]).to_numpy()
-    by_row = np.bincount(own, beyond, len(rows))
+    policy_row = pc.index_in(claims.outcomes["policy_id"], rows.outcomes["policy_id"]).to_numpy()
+    by_row = np.bincount(policy_row, beyond, len(rows))
     return rows.with_columns(claim_amount=(rows["claim_amount"] - by_row).clip(min=0))
 
 
@@ -109,33 +110,33 @@ def _comparisons(
         # A policy with no cover has no distribution to test.
         rows = rows.where(frequency[rows["risk_id"]] > 0)
         if totals := losses.get("per_policy"):
-            own = frequency[totals["risk_id"]]
-            counts = distribution.counts(totals.X, totals["exposure"], own)
+            claim_rates = frequency[totals["risk_id"]]
+            counts = distribution.counts(totals.X, totals["exposure"], claim_rates)
             if is_training and not distribution.compounder:
-                year = distribution.counts(totals.X, frequency=own)
+                year = distribution.counts(totals.X, frequency=claim_rates)
                 yield comparisons.of_row_lengths(totals["risk_id"], counts, year)
         ids, years = rows["risk_id"], rows["exposure"]
         loss = rows["loss_exposure"] * pure_premium[ids] / distribution.balance_factor
         expected = distribution.counts(rows.X, years, frequency[ids])
         yield from comparisons.of_counts(distribution, rows, expected, loss)
         if totals:
-            found = distribution.totals(totals.X, distribution.claims(totals.X), counts)
-            yield from comparisons.of_quantiles("totals", totals, found)
+            severities = distribution.totals(totals.X, distribution.claims(totals.X), counts)
+            yield from comparisons.of_quantiles("totals", totals, severities)
     if claims := losses.get("per_claim"):
-        found = distribution.claims(claims.X)
-        yield from comparisons.of_limited_means(claims, found, limits)
-        yield from comparisons.of_quantiles("claims", claims, found)
+        severities = distribution.claims(claims.X)
+        yield from comparisons.of_limited_means(claims, severities, limits)
+        yield from comparisons.of_quantiles("claims", claims, severities)
 
 
 def _judged(
-    terms: Comparison,
+    check: Comparison,
     segments: sparse.csc_matrix,
     is_book: NDArray[np.bool_],
     sample: str,
     place: int,
     can_fail: bool,
 ) -> pa.Table:
-    """`segments` has a column for each of the terms."""
+    """Sums a comparison by segment, and grades each sum. `segments` has a column for each row."""
 
     def summed(values: Floats) -> Floats:
         return (segments @ values)[ids]
@@ -143,27 +144,27 @@ def _judged(
     counts = segments @ np.ones(segments.shape[1])
     ids = np.flatnonzero((counts >= FEWEST_ROWS) | (is_book & (counts > 0)))
     counts, is_book = counts[ids], is_book[ids]
-    actual, expected = summed(terms.actual), summed(terms.expected)
+    actual, expected = summed(check.actual), summed(check.expected)
 
-    if terms.name == comparisons.ROW_LENGTH:
+    if check.name == comparisons.ROW_LENGTH:
         # Row by row, or short rows and long ones would cancel.
-        gap = summed(np.abs(terms.actual - terms.expected)) / expected
+        gap = summed(np.abs(check.actual - check.expected)) / expected
         variance, misses = 0 * gap, [gap >= ROW_LENGTH_CAUTION, gap >= ROW_LENGTH_FAILURE]
     else:
-        variance = _variance(terms, expected, summed)
-        nearest = [np.clip(expected, *map(summed, ends)) for ends in terms.ranges or ()]
+        variance = _variance(check, expected, summed)
+        nearest = [np.clip(expected, *map(summed, ends)) for ends in check.ranges or ()]
         actual, *lenient = nearest or [actual] * 3
         misses = [
-            _is_miss(own, expected, variance, bars, is_book, terms.expected.sum())
-            for own, bars in zip(lenient, (CAUTION, FAILURE), strict=True)
+            _is_miss(nearest_actual, expected, variance, bars, is_book, check.expected.sum())
+            for nearest_actual, bars in zip(lenient, (CAUTION, FAILURE), strict=True)
         ]
-        misses[1] &= (actual > expected) | (not terms.fails_only_above)
+        misses[1] &= (actual > expected) | (not check.fails_only_above)
 
-    unit = 1 if terms.form == "total" else counts
-    shown = [1 - x / unit if terms.form == "complement" else x / unit for x in (actual, expected)]
+    unit = 1 if check.form == "total" else counts
+    shown = [1 - x / unit if check.form == "complement" else x / unit for x in (actual, expected)]
     fails = misses[1] & (sample == "training") & can_fail
     columns = [
-        *([label] * ids.size for label in (terms.name, sample)),
+        *([label] * ids.size for label in (check.name, sample)),
         ids,
         *shown,
         np.sqrt(variance) / unit,
@@ -174,16 +175,16 @@ def _judged(
     return pa.table(columns, schema=SCHEMA)
 
 
-def _variance(terms: Comparison, expected: Floats, summed: Callable[[Floats], Floats]) -> Floats:
+def _variance(check: Comparison, expected: Floats, summed: Callable[[Floats], Floats]) -> Floats:
     # No error counts for more than the data's own size, or one wild prediction would excuse itself.
-    sizes = np.maximum(terms.actual, terms.actual.mean())
-    squares = np.minimum(np.abs(terms.actual - terms.expected), sizes) ** 2
-    if terms.variance is not None:
-        own = summed(terms.variance)
-        # A law with too little spread is a fault of its own, which other checks find.
-        return np.maximum(own, summed(squares)) if terms.form == "total" else own
-    # A level that was spared a large claim by luck shows too little spread of its own.
-    return np.maximum(summed(squares), expected * squares.sum() / max(terms.actual.sum(), 1e-300))
+    sizes = np.maximum(check.actual, check.actual.mean())
+    squares = np.minimum(np.abs(check.actual - check.expected), sizes) ** 2
+    if check.variance is not None:
+        modelled = summed(check.variance)
+        # A count law with too little spread is a separate fault, which other checks find.
+        return np.maximum(modelled, summed(squares)) if check.form == "total" else modelled
+    # A level that was spared a large claim by luck shows too little spread, hence the floor.
+    return np.maximum(summed(squares), expected * squares.sum() / max(check.actual.sum(), 1e-300))
 
 
 def _is_miss(

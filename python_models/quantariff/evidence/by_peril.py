@@ -15,13 +15,13 @@ from quantariff.evidence import scores
 from quantariff.evidence.back_tests import SCHEMA, back_tests
 from quantariff.features.perils import rows_of
 from quantariff.features.rules import OBSERVED_RISK
-from quantariff.fits import direct, frequency, mean_severity
-from quantariff.fits.inputs import Risks, Sample
-from quantariff.fits.paid import PaidModels
-from quantariff.fits.perils import PerilRisks, Perils, with_peril
-from quantariff.fits.several_claims import as_any_claim, may_differ
-from quantariff.fits.store import StoredModels
-from quantariff.fits.task import Task
+from quantariff.fits.choosing.task import Task
+from quantariff.fits.cover.paid import PaidModels
+from quantariff.fits.cover.perils import PerilRisks, Perils, with_peril
+from quantariff.fits.fitted.store import StoredModels
+from quantariff.fits.rows.inputs import Risks, Sample
+from quantariff.fits.rows.several_claims import as_any_claim, may_differ
+from quantariff.fits.slots import direct, frequency, mean_severity
 from quantariff.losses.payments import Payments
 
 # The name of the model of all the perils together.
@@ -40,34 +40,34 @@ def all_back_tests(
     candidates: DuckDBPyRelation,
     balances: DuckDBPyRelation,
 ) -> pa.Table:
-    """All are on what was paid. `samples` has the training and holdout policies and losses."""
+    """Tests what was paid. `samples` has the training and holdout policies and losses."""
     if not isinstance(models, PaidModels):
         rates = expected.select("risk_id, frequency, pure_premium")
         return with_peril(back_tests(models.distribution, risks, samples, rates, members), None)
     adjustments = dict(balances.select("peril, adjustment").fetchall())
-    tops = {name: own.top for name, own in models.perils.items()}
+    tops = {name: payments.top for name, payments in models.perils.items()}
     unbalanced = {
-        name: own.within_horizon().scaled(1 / adjustments[name])
-        for name, own in models.perils.items()
+        name: payments.within_horizon().scaled(1 / adjustments[name])
+        for name, payments in models.perils.items()
     }
 
     def rates_of(*names: str) -> pa.Table:
         """The published frequency, beside the pure premium before it was balanced."""
         costs = _by_risk([unbalanced[name] for name in names], risks)["pure_premium"]
-        return _by_risk([models.perils[name] for name in names], risks).set_column(
-            2, "pure_premium", costs
-        )
+        published = _by_risk([models.perils[name] for name in names], risks)
+        return published.set_column(2, "pure_premium", costs)
 
-    def of_peril(own: PerilRisks) -> pa.Table:
-        if not own.peril.claims:
+    def of_peril(peril_risks: PerilRisks) -> pa.Table:
+        if not peril_risks.peril.claims:
             return SCHEMA.empty_table()
-        name, counts = own.peril.name, own.models(candidates.filter("slot = 'frequency'")).frequency
+        name = peril_risks.peril.name
+        counts = peril_risks.models(candidates.filter("slot = 'frequency'")).frequency
         alone = models.of_peril(name, counts.count_law() if counts else CountLaw())
-        covered, rates = own.own(covers).filter("is_modelled"), rates_of(name)
+        covered, rates = peril_risks.rows_in(covers).filter("is_modelled"), rates_of(name)
         risk = OBSERVED_RISK if perils.book.has_controls else "risk_id"
         covered = covered.select(f"* replace (observed_exposure as exposure, {risk} as risk_id)")
-        parts = {
-            sample: (covered.filter(f"is_holdout = {sample == 'holdout'}"), own.own(losses))
+        by_sample = {
+            sample: (covered.filter(f"is_holdout = {sample == 'holdout'}"), rows_of(name, losses))
             for sample, (_, losses) in samples.items()
         }
 
@@ -77,8 +77,9 @@ def all_back_tests(
             )
             return as_any_claim(rows, (cost + 1e-100) / (number + 1e-100))
 
-        can_fail, fair_claims = not own.peril.is_simple, None if own.book.cuts_losses else fair
-        return back_tests(alone, risks, parts, rates, members, can_fail, fair_claims, tops)
+        can_fail = not peril_risks.peril.is_simple
+        fair_claims = None if peril_risks.book.cuts_losses else fair
+        return back_tests(alone, risks, by_sample, rates, members, can_fail, fair_claims, tops)
 
     has_perils, rates = perils.book.has_perils, rates_of(*models.perils)
     fair_mix = _unless_in_totals if has_perils else None
@@ -103,20 +104,19 @@ def all_scores(
     policies: DuckDBPyRelation,
     losses: DuckDBPyRelation,
 ) -> pa.Table:
-    """`covers`, `policies` and `losses` are the holdout's."""
-    paid = {name: _by_risk([own], risks) for name, own in payments.items()}
+    """Scores each peril, and their sum, on the holdout's `covers`, `policies` and `losses`."""
+    paid = {name: _by_risk([peril], risks) for name, peril in payments.items()}
 
-    def scored(own: PerilRisks) -> pa.Table:
-        models, most = own.models(candidates, grids=grids), own.book.cleaning.max_claim_count
-        rows = (own.own(covers), own.own(losses))
-        return scores.holdout_scores(models, own, *rows, most, paid.get(own.peril.name))
+    def scored(peril: PerilRisks) -> pa.Table:
+        models, most = peril.models(candidates, grids=grids), peril.book.cleaning.max_claim_count
+        rows = (peril.rows_in(covers), peril.rows_in(losses))
+        return scores.holdout_scores(models, peril, *rows, most, paid.get(peril.peril.name))
 
     table = perils.each(scored)
     if not perils.book.has_perils:
         return table
-    rates, costs = (
-        sum(own[key].to_numpy() for own in paid.values()) for key in ("frequency", "pure_premium")
-    )
+    rates = sum(peril["frequency"].to_numpy() for peril in paid.values())
+    costs = sum(peril["pure_premium"].to_numpy() for peril in paid.values())
     rows: list[dict[str, Any]] = []
 
     def judge(task: Task[Any], slot: str, basis: str, sample: Sample, by_risk: Floats) -> None:
@@ -141,11 +141,11 @@ def all_scores(
 def _weighed(covers: DuckDBPyRelation, rates: dict[str, pa.Table], rows: Sample) -> Sample:
     """Averages a policy's observed exposure over its perils: by their claims, and by their cost."""
     years, totals = np.zeros((2, 2, len(rows)))
-    for name, own in rates.items():
-        seen = rows_of(name, covers).select("policy_id, observed_exposure").to_arrow_table()
-        place = pc.index_in(rows.outcomes["policy_id"], seen["policy_id"])
-        figures = np.array([own["frequency"], own["pure_premium"]])[:, rows["risk_id"]]
-        years += figures * seen["observed_exposure"].take(place).fill_null(0).to_numpy()
+    for name, by_risk in rates.items():
+        exposures = rows_of(name, covers).select("policy_id, observed_exposure").to_arrow_table()
+        place = pc.index_in(rows.outcomes["policy_id"], exposures["policy_id"])
+        figures = np.array([by_risk["frequency"], by_risk["pure_premium"]])[:, rows["risk_id"]]
+        years += figures * exposures["observed_exposure"].take(place).fill_null(0).to_numpy()
         totals += figures
     by_claims, by_cost = np.where(totals > 0, years / totals.clip(min=1e-300), rows["exposure"])
     return rows.with_columns(exposure=by_claims, loss_exposure=by_cost)
@@ -157,9 +157,9 @@ def _unless_in_totals(claims: Sample) -> Sample:
 
 
 def _by_risk(perils: list[Payments], risks: Risks) -> pa.Table:
-    """Their sums, with a row for every risk."""
+    """Each risk's frequency and pure premium, summed over these perils."""
     figures = np.zeros((2, risks.X.num_rows))
-    for own in perils:
-        figures[:, own.risk_id] += own.frequency, own.pure_premium
+    for payments in perils:
+        figures[:, payments.risk_id] += payments.frequency, payments.pure_premium
     names = ["risk_id", "frequency", "pure_premium"]
     return pa.table([np.arange(figures.shape[1]), *figures], names)

@@ -10,8 +10,8 @@ from numpy.typing import NDArray
 from quantariff.estimators.means.contracts import CountModel
 from quantariff.estimators.means.count_law import Counts
 from quantariff.estimators.shared.base import Floats
-from quantariff.fits.distribution import LossDistribution, Severities
-from quantariff.fits.inputs import Sample
+from quantariff.fits.fitted.distribution import LossDistribution, Severities
+from quantariff.fits.rows.inputs import Sample
 
 LEVELS = (0.5, 0.9, 0.99)
 # An amount this near its quantile may count on either side: as a tie, for a caution, for a failure.
@@ -22,14 +22,14 @@ Form = Literal["total", "mean", "complement"]
 
 @dataclass(frozen=True)
 class Comparison:
-    """One term a row. The mart shows their total, their mean, or 1 less their mean."""
+    """Actual and expected by row. The mart shows their total, their mean, or 1 less their mean."""
 
     name: str
     form: Form
     risk_id: NDArray[np.int_]
     actual: Floats
     expected: Floats
-    # By the model. Without it, the rows' own squared errors serve.
+    # The model's variance. Without it, the rows' squared errors are used.
     variance: Floats | None = None
     # For each leeway, the least and the most that `actual` could be taken to be.
     ranges: list[tuple[Floats, Floats]] | None = None
@@ -40,7 +40,7 @@ class Comparison:
 def of_counts(
     distribution: LossDistribution, rows: Sample, counts: Counts, loss: Floats
 ) -> Iterator[Comparison]:
-    """`loss` is each row's expected loss, before any balancing."""
+    """Compares counts, no-claim shares and losses. `loss` is as expected before any balancing."""
     ids, claims, model = rows["risk_id"], rows["paid_claim_count"], distribution.frequency
     claiming = counts.any_claim
     if isinstance(model, CountModel) or distribution.compounder:
@@ -57,17 +57,17 @@ def of_row_lengths(ids: NDArray[np.int_], row: Counts, year: Counts) -> Comparis
     return Comparison(ROW_LENGTH, "mean", ids, row.mean_given_any, year.mean_given_any)
 
 
-def of_limited_means(rows: Sample, found: Severities, limits: Floats) -> Iterator[Comparison]:
-    means = found.curves.mean()[:, None] - found.curves.beyond(limits)[1]
+def of_limited_means(rows: Sample, fitted: Severities, limits: Floats) -> Iterator[Comparison]:
+    means = fitted.curves.mean()[:, None] - fitted.curves.beyond(limits)[1]
     for level, limit, expected in zip(LEVELS, limits, means.T, strict=True):
         actual = np.minimum(rows["amount"], limit)
         name = f"limited_mean_{level:g}"
         yield Comparison(name, "mean", rows["risk_id"], actual, expected, None, None, level > 0.5)
 
 
-def of_quantiles(name: str, rows: Sample, found: Severities) -> Iterator[Comparison]:
+def of_quantiles(name: str, rows: Sample, fitted: Severities) -> Iterator[Comparison]:
     amounts = rows["amount"]
-    for level, quantile in zip(LEVELS, found.quantiles(LEVELS).T, strict=True):
+    for level, quantile in zip(LEVELS, fitted.quantiles(LEVELS).T, strict=True):
         ranges = [
             ((amounts > quantile * leeway) * 1.0, (amounts >= quantile / leeway) * 1.0)
             for leeway in LEEWAYS

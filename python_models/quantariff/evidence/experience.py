@@ -53,7 +53,7 @@ def experience(
     losses: DuckDBPyRelation,
     development: pa.Table,
 ) -> pa.Table:
-    """`policies` have their spans and risks, and `rates` a row for each risk and covered peril."""
+    """A row a quarter. `policies` has spans and risks; `rates` a row a risk and covered peril."""
     rows = policies.order("policy_id").to_arrow_table()
     by_risk = rates.order("peril, risk_id").df()
     has_loss_dates = bool(book.claims and book.claims.date)
@@ -65,31 +65,31 @@ def experience(
     def summed(**values: Floats) -> pd.DataFrame:
         return pd.DataFrame(values).groupby(pieces.quarter).sum()
 
-    parts = []
-    for peril, own in by_risk.groupby("peril"):
-        own_rates = own.set_index("risk_id").reindex(risk[pieces.row]).fillna(0)
-        weight = own_rates.claims_per_year.to_numpy() if book.has_exposure_dates else 1.0
+    by_peril = []
+    for peril, peril_rates in by_risk.groupby("peril"):
+        piece_rates = peril_rates.set_index("risk_id").reindex(risk[pieces.row]).fillna(0)
+        weight = piece_rates.claims_per_year.to_numpy() if book.has_exposure_dates else 1.0
         count, known = pieces.exposure * weight, pieces.mean(maturity, peril)
-        cost = pieces.exposure * own_rates.pure_premium.to_numpy()
+        cost = pieces.exposure * piece_rates.pure_premium.to_numpy()
         expected = summed(expected_claims=count, known_claims=count * known, expected_loss=cost)
         actual = claims[claims.peril == peril].drop(columns="peril").groupby("quarter").sum()
-        part = expected.join(actual, how="outer").fillna(0)
-        grossed = (part.expected_claims / part.known_claims).fillna(1)
-        part[[*SUMS[1:]]] = part[[*SUMS[1:]]].mul(grossed, axis=0)
-        parts.append(part.assign(developed_claim_count=part.claim_count * grossed))
+        totals = expected.join(actual, how="outer").fillna(0)
+        grossed = (totals.expected_claims / totals.known_claims).fillna(1)
+        totals[[*SUMS[1:]]] = totals[[*SUMS[1:]]].mul(grossed, axis=0)
+        by_peril.append(totals.assign(developed_claim_count=totals.claim_count * grossed))
 
     indicated = pieces.mean(Maturity(development), None, with_amounts=True)
     observed = pieces.exposure * pieces.mean(maturity, None)
     exposures = summed(
         exposure=pieces.exposure, observed_exposure=observed, indicated=pieces.exposure * indicated
     )
-    table = pd.concat(parts).groupby(level=0).sum().join(exposures).fillna(0)
+    table = pd.concat(by_peril).groupby(level=0).sum().join(exposures).fillna(0)
     table = table[(table.exposure > 0) | (table.claim_count > 0)]
     dated = table[table.index != UNDATED]
     table["is_immature"] = table.index.isin(dated.index[is_immature(dated, book)])
     if not book.has_exposure_dates:
         table[["exposure", "observed_exposure", "expected_claims", "expected_loss"]] = np.nan
-    table["period"] = [None if one == UNDATED else _first_days(one).item() for one in table.index]
+    table["period"] = [None if q == UNDATED else _first_days(q).item() for q in table.index]
     table["basis"] = "accident" if is_by_loss else "underwriting"
     return pa.Table.from_pandas(table.astype({"claim_count": int}), SCHEMA, preserve_index=False)
 
@@ -100,12 +100,12 @@ def _claims(
     figures = "claim_count, recorded_payment, developed_payment, amount"
     used = losses.filter("status = 'used'").select(f"policy_id, peril, loss_date, {figures}")
     table = used.order(", ".join(used.columns)).to_arrow_table()
-    own = policies.take(pc.index_in(table["policy_id"], policies["policy_id"]))
+    holders = policies.take(pc.index_in(table["policy_id"], policies["policy_id"]))
     frame = table.drop_columns(["policy_id", "loss_date"]).to_pandas()
     frame.columns = ["peril", "claim_count", *SUMS]
-    usual = frame[["peril"]].assign(risk_id=own["risk_id"].to_numpy()).merge(rates, how="left")
+    usual = frame[["peril"]].assign(risk_id=holders["risk_id"].to_numpy()).merge(rates, how="left")
     size = np.log(frame.trended_loss / frame.claim_count / usual.mean_severity.clip(lower=1e-9))
-    dates = table["loss_date"] if is_by_loss else own["policy_date"]
+    dates = table["loss_date"] if is_by_loss else holders["policy_date"]
     return frame.assign(quarter=_quarters(dates), sized=1, log_size=size, log_size_squared=size**2)
 
 
@@ -116,7 +116,7 @@ def _pieces(book: Book, policies: pa.Table, claims: pd.DataFrame, is_by_loss: bo
         quarters = np.unique(claims.quarter[claims.quarter != UNDATED]).astype(np.int64)
         if not quarters.size:
             return Pieces(quarters, quarters, np.zeros(0))
-        first, after = (_first_days(quarters + one).astype(np.int64) for one in (0, 1))
+        first, after = (_first_days(quarters + step).astype(np.int64) for step in (0, 1))
         latest = days_of(policies["valuation_date"].fill_null(int(after[-1])))[0]
         row = np.zeros(quarters.size, np.int64)
         last = np.minimum(after - 1, np.maximum(latest, first))

@@ -10,13 +10,13 @@ from quantariff.book import Book
 
 # A shortfall is plain when it passes both this ratio and this many standard errors.
 SHORT_BELOW, ERRORS = 0.85, 4
-# And the chain ladder's matters when it is this share of the whole book's cost.
+# A shortfall by the chain ladder matters when it is this share of the whole book's cost.
 MATERIAL = 0.015
 MOST_QUARTERS = 8
 
 
 def is_immature(quarters: pd.DataFrame, book: Book) -> NDArray[np.bool_]:
-    """One flag for each row of `quarters`, which are in order. It is after any development."""
+    """Flags the `quarters`, given in order, that fall short even after any development."""
     flags = np.zeros(len(quarters), bool)
     if not book.development.is_on and quarters.exposure.sum():
         weight = quarters.exposure if book.has_exposure_dates else quarters.claim_count

@@ -11,11 +11,11 @@ from quantariff.estimators.shared.base import Floats, side_by_side
 from quantariff.estimators.shared.contracts import AnyModel
 from quantariff.features.lookups import as_given
 from quantariff.features.rules import Rule
-from quantariff.fits import frequency, mean_severity
-from quantariff.fits.inputs import Risks, Sample
-from quantariff.fits.records import NUMBER, TEXT
-from quantariff.fits.store import StoredModels
-from quantariff.fits.task import Task
+from quantariff.fits.choosing.records import NUMBER, TEXT
+from quantariff.fits.choosing.task import Task
+from quantariff.fits.fitted.store import StoredModels
+from quantariff.fits.rows.inputs import Risks, Sample
+from quantariff.fits.slots import frequency, mean_severity
 
 SCHEMA = pa.schema(
     dict.fromkeys(("slot", "basis", "model", "factor"), TEXT)
@@ -59,8 +59,8 @@ def _rises(
         shuffled = Sample(X, rows.outcomes)
         return task.losses(stored.published, rows, task.predict(stored.published, shuffled))
 
-    intact, *each = side_by_side(losses, [None, *rules])
-    for rule, shuffled in zip(rules, each, strict=True):
+    intact, *by_factor = side_by_side(losses, [None, *rules])
+    for rule, shuffled in zip(rules, by_factor, strict=True):
         rise = (share * (shuffled - intact)).sum()
         yield {
             "slot": task.slot,

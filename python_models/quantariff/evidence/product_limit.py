@@ -1,4 +1,4 @@
-"""The data's own limited means and exceedances of a loss, where terms have cut the claims."""
+"""The observed limited means and exceedances of a loss, where terms have cut the claims."""
 
 from dataclasses import dataclass
 from typing import Any, Self
@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from scipy import sparse
 
 from quantariff.estimators.shared.base import Floats, chunks, side_by_side, single_threaded
-from quantariff.fits.records import NUMBER, TEXT
+from quantariff.fits.choosing.records import NUMBER, TEXT
 from quantariff.losses.payments import Payments
 from quantariff.losses.segments import segment_weights
 
@@ -66,7 +66,7 @@ def observed_losses(
 ) -> pa.Table:
     """By segment: the total limited to each limit, and the share above each fitted quantile.
 
-    Each peril is estimated alone, since its terms go with its own sizes of loss.
+    Each peril is estimated alone, since perils differ in both their terms and their sizes of loss.
     """
     years = totals.order("risk_id").select("exposure").fetchnumpy()["exposure"]
     quantiles = _loss_quantiles(perils, segment_weights(members, years), 1 / return_periods)
@@ -82,22 +82,22 @@ def observed_losses(
             key | {"figure": "exceedance", "parameter": period, "amount": amount}
             for period, amount in zip(return_periods, amounts, strict=True)
         ]
-        if (own := by_segment.get(segment)) is not None:
+        if (in_segment := by_segment.get(segment)) is not None:
             estimates = [
                 ProductLimit.of(
-                    one["loss"].to_numpy(),
-                    one["deductible"].to_numpy(),
-                    one["is_censored"].to_numpy(),
+                    group["loss"].to_numpy(),
+                    group["deductible"].to_numpy(),
+                    group["is_censored"].to_numpy(),
                     perils[str(peril)].smallest_deductible,
                 )
-                for peril, one in own.groupby("peril")
+                for peril, group in in_segment.groupby("peril")
             ]
-            above = sum(one.number_above(amounts * (1 + 1e-7)) for one in estimates)
-            shares = above / sum(one.numbers[0] for one in estimates)
+            above = sum(estimate.number_above(amounts * (1 + 1e-7)) for estimate in estimates)
+            shares = above / sum(estimate.numbers[0] for estimate in estimates)
             for point, share in zip(points, shares, strict=True):
-                count = int((own["loss"] > point["amount"] * (1 + 1e-7)).sum())
-                point |= {"observed": _known(share), "above": count, "claims": len(own)}
-            limited = np.sum([one.limited_total(limits) for one in estimates], axis=0)
+                count = int((in_segment["loss"] > point["amount"] * (1 + 1e-7)).sum())
+                point |= {"observed": _known(share), "above": count, "claims": len(in_segment)}
+            limited = np.sum([estimate.limited_total(limits) for estimate in estimates], axis=0)
             points += [
                 key | {"figure": "limited_loss", "parameter": limit, "observed": _known(total)}
                 for limit, total in zip(limits, limited, strict=True)
@@ -114,21 +114,18 @@ def _loss_quantiles(
     perils: dict[str, Payments], weights: sparse.csr_matrix, chances: Floats
 ) -> dict[int, Floats]:
     """By segment, the amounts that a loss before the terms exceeds with these chances."""
-    whole = [own.before_terms() for own in perils.values()]
-    ends = np.vstack([own.quantiles(np.array([0.2, 1 - chances.min()])) for own in whole])
-    amounts = np.r_[
-        0, np.geomspace(ends[:, 0].min() / 1.001, ends[:, 1].max() * 1.001, AMOUNTS_TO_MIX)
-    ]
-    parts = [own[rows] for own in whole for rows in chunks(len(own), CHUNK_RISKS)]
-    numbers = np.sum(
-        side_by_side(lambda own: weights[own.risk_id].T @ own.number_above(amounts[None]), parts),
-        axis=0,
-    )
+    ground_up = [payments.before_terms() for payments in perils.values()]
+    ends = np.vstack([peril.quantiles(np.array([0.2, 1 - chances.min()])) for peril in ground_up])
+    low, high = ends[:, 0].min() / 1.001, ends[:, 1].max() * 1.001
+    amounts = np.r_[0, np.geomspace(low, high, AMOUNTS_TO_MIX)]
+    batches = [peril[rows] for peril in ground_up for rows in chunks(len(peril), CHUNK_RISKS)]
+    above = side_by_side(lambda p: weights[p.risk_id].T @ p.number_above(amounts[None]), batches)
+    numbers = np.sum(above, axis=0)
     hazards = {
         int(row): -np.log((numbers[row, 1:] / numbers[row, 0]).clip(min=1e-300))
         for row in np.flatnonzero(numbers[:, 0])
     }
     return {
-        row: np.exp(np.interp(-np.log(chances), own, np.log(amounts[1:])))
-        for row, own in hazards.items()
+        row: np.exp(np.interp(-np.log(chances), hazard, np.log(amounts[1:])))
+        for row, hazard in hazards.items()
     }

@@ -71,7 +71,7 @@ class Outcomes:
 def _cumulative(key: Floats, size: Floats, *values: Floats) -> tuple[Floats, list[Floats]]:
     """The share of `size` at or below each distinct key, and the running total of each value."""
     _, groups = np.unique(key, return_inverse=True)
-    sizes, *totals = (np.r_[0, np.bincount(groups, one).cumsum()] for one in (size, *values))
+    sizes, *totals = (np.r_[0, np.bincount(groups, column).cumsum()] for column in (size, *values))
     return sizes / sizes[-1], totals
 
 

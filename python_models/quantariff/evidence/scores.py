@@ -13,11 +13,11 @@ from quantariff.estimators.means.contracts import FrequencyModel, MeanModel
 from quantariff.estimators.shared.base import Floats, side_by_side
 from quantariff.estimators.shared.contracts import AnyModel
 from quantariff.evidence.ranking import Outcomes
-from quantariff.fits import direct, frequency, mean_severity, severity
-from quantariff.fits.inputs import Risks, Sample
-from quantariff.fits.records import NUMBER, SCORES, TEXT
-from quantariff.fits.store import StoredModels
-from quantariff.fits.task import Task, compare
+from quantariff.fits.choosing.records import NUMBER, SCORES, TEXT
+from quantariff.fits.choosing.task import Task, compare
+from quantariff.fits.fitted.store import StoredModels
+from quantariff.fits.rows.inputs import Risks, Sample
+from quantariff.fits.slots import direct, frequency, mean_severity, severity
 
 FIGURES = ("mse", "mae", "correlation", "lift", "rate_lift", "gini", "actual_over_expected")
 TENTH = {"decile": pa.int32(), "volume": NUMBER, "actual": NUMBER, "expected": NUMBER}
@@ -59,7 +59,7 @@ def holdout_scores(
 ) -> pa.Table:
     """With cover, `paid` has each risk's published frequency and pure premium under its terms.
 
-    Every count and pairing is then carried to the terms as the published one is.
+    Every candidate's counts and pairings are then scaled to the terms by the published one's ratio.
     """
     rows: list[dict[str, Any]] = []
 
@@ -71,7 +71,7 @@ def holdout_scores(
     for basis, sample in risks.for_means(losses).items():
         score(mean_severity.TASK, basis, sample)
     for basis, sample in risks.for_curves(losses).items():
-        [body] = (one for one in score(severity.BODY, basis, sample) if one.is_published)
+        [body] = (fit for fit in score(severity.BODY, basis, sample) if fit.is_published)
         # A derived total has no tail model of its own to score.
         if body.model != registry.COMPOUND:
             grid = models.grid(basis)
@@ -87,7 +87,7 @@ def holdout_scores(
         if paid:
             counts = _carried(counts, paid["frequency"].to_numpy()[sample["risk_id"]])
             totals = _carried(totals, paid["pure_premium"].to_numpy()[sample["risk_id"]])
-        cut = [_as_cut(models, one, sample, max_claim_count) for one in counts]
+        cut = [_as_cut(models, entrant, sample, max_claim_count) for entrant in counts]
         rows += judge(frequency.TASK, frequency.BASIS, sample, cut)
         totals += _entrants(direct.TASK, models, frequency.BASIS, sample)
         rows += judge(direct.TASK, frequency.BASIS, sample, totals)
@@ -97,27 +97,27 @@ def holdout_scores(
 def judge(
     task: Task[AnyModel], basis: str, sample: Sample, entrants: list[Entrant[AnyModel]]
 ) -> list[dict[str, Any]]:
-    """Each against the published one."""
-    published = [one.is_published for one in entrants].index(True)
-    losses = [task.losses(one.estimator, sample, one.predictions) for one in entrants]
+    """A row of scores for each entrant, with its gap to the published entrant."""
+    published = [entrant.is_published for entrant in entrants].index(True)
+    losses = [task.losses(entrant.estimator, sample, entrant.predictions) for entrant in entrants]
     scores = compare(losses, published)
     reference = outcomes(task, sample, entrants[published].predictions)
 
     def describe(index: int) -> dict[str, Any]:
-        one = entrants[index]
-        row: dict[str, Any] = {"slot": one.slot, "candidate": one.candidate, "model": one.model}
-        row |= {"is_published": one.is_published, "basis": basis, "metric": task.metric}
-        row |= {"holdout": scores[index]}
-        if (own := outcomes(task, sample, one.predictions)) and reference:
-            row |= {"figures": own.figures(), "deciles": own.deciles}
-            row |= {"double_lift": [] if one.is_published else own.double_lift(reference)}
+        entrant = entrants[index]
+        row: dict[str, Any] = {"slot": entrant.slot, "basis": basis, "metric": task.metric}
+        row |= {"candidate": entrant.candidate, "model": entrant.model}
+        row |= {"is_published": entrant.is_published, "holdout": scores[index]}
+        if (outcome := outcomes(task, sample, entrant.predictions)) and reference:
+            row |= {"figures": outcome.figures(), "deciles": outcome.deciles}
+            row |= {"double_lift": [] if entrant.is_published else outcome.double_lift(reference)}
         return row | {"holdout_rows": losses[index].size}
 
     return side_by_side(describe, range(len(entrants)))
 
 
 def outcomes(task: Task[Any], rows: Sample, predictions: Floats) -> Outcomes | None:
-    """None for a model that does not predict a mean."""
+    """Actual beside predicted by row, or None for a model that does not predict a mean."""
     if task is mean_severity.TASK:
         claims = rows["weight"].astype(float)
         return Outcomes(rows["amount"] * claims, predictions, claims, claims)
@@ -132,7 +132,7 @@ def _entrants(
 ) -> list[Entrant[AnyModel]]:
     if (stored := models.of(task.slot, task.contract).get(basis)) is None:
         return []
-    predictions = side_by_side(lambda one: task.predict(one, sample), stored.estimators)
+    predictions = side_by_side(lambda model: task.predict(model, sample), stored.estimators)
     return [
         Entrant(task.slot, index + 1, name, index == stored.index, estimator, predictions[index])
         for index, (name, estimator) in enumerate(zip(stored.names, stored.estimators, strict=True))
@@ -140,8 +140,8 @@ def _entrants(
 
 
 def _carried(entrants: list[Entrant[AnyModel]], published: Floats) -> list[Entrant[AnyModel]]:
-    [ratio] = (published / one.predictions for one in entrants if one.is_published)
-    return [replace(one, predictions=one.predictions * ratio) for one in entrants]
+    [ratio] = (published / entrant.predictions for entrant in entrants if entrant.is_published)
+    return [replace(entrant, predictions=entrant.predictions * ratio) for entrant in entrants]
 
 
 def _as_cut(
@@ -166,16 +166,13 @@ def _pairings(
         rate = count.predictions if basis == "per_claim" else count.estimator.predict(sample.X)
         for mean in means[basis]:
             number += 1
-            name, is_published = (
-                f"{_label(count, counts)} x {_label(mean, means[basis])}",
-                count.is_published,
-            )
-            is_published &= mean.is_published
+            name = f"{_label(count, counts)} x {_label(mean, means[basis])}"
+            is_published = count.is_published & mean.is_published
             losses = rate * mean.predictions
             yield Entrant(PAIRING, number, name, is_published, mean.estimator, losses)
 
 
 def _label(entrant: Entrant[AnyModel], slot: list[Entrant[AnyModel]]) -> str:
-    """With its candidate number, where the slot has two models of that name."""
+    """The model's name, with its candidate number where the slot has two of that name."""
     is_repeated = sum(other.model == entrant.model for other in slot) > 1
     return f"{entrant.model} ({entrant.candidate})" if is_repeated else entrant.model

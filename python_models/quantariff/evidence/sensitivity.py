@@ -15,10 +15,10 @@ from quantariff.evidence import scores
 from quantariff.features.cleaning import capped
 from quantariff.features.engine import Engine
 from quantariff.features.training import as_observed, losses_by_basis
-from quantariff.fits import frequency, mean_severity
-from quantariff.fits.inputs import Risks, Sample
-from quantariff.fits.records import NUMBER, TEXT
-from quantariff.fits.selection import Choice
+from quantariff.fits.choosing.records import NUMBER, TEXT
+from quantariff.fits.choosing.selection import Choice
+from quantariff.fits.rows.inputs import Risks, Sample
+from quantariff.fits.slots import frequency, mean_severity
 
 SCHEMA = pa.schema([("setting", TEXT), ("cap", NUMBER), *scores.SCHEMA])
 
@@ -35,7 +35,8 @@ def cap_sensitivity(
     parts = [modelled.filter(modelled.is_holdout == is_held) for is_held in (False, True)]
 
     for most in [] if book.is_claims_only else dict.fromkeys(asked.max_claim_count):
-        training, holdout = (risks.policies(engine.relation(_counted(one, most))) for one in parts)
+        counted = (engine.relation(_counted(part, most)) for part in parts)
+        training, holdout = map(risks.policies, counted)
         counts = frequency.choose_frequency(book, risks, training)
         rows += _judge("max_claim_count", most, counts, holdout)
 
@@ -45,8 +46,8 @@ def cap_sensitivity(
     for cap in dict.fromkeys(asked.claim_cap):
         recorded = engine.table(losses)
         cut = recorded.mutate(amount=capped(recorded.uncapped_amount, recorded.claim_count, cap))
-        claims = (engine.relation(losses_by_basis(one, cut, book)) for one in parts)
-        training, holdout = (risks.sample(one.filter("basis = 'per_claim'")) for one in claims)
+        claims = (engine.relation(losses_by_basis(part, cut, book)) for part in parts)
+        training, holdout = (risks.sample(part.filter("basis = 'per_claim'")) for part in claims)
         variant = book.model_copy(update={"models": models})
         choice = mean_severity.choose_mean(variant, risks, training, "per_claim")
         rows += _judge("claim_cap", cap, choice, holdout)
@@ -68,12 +69,12 @@ def _judge(
         scores.Entrant(
             task.slot,
             index + 1,
-            one.name,
+            candidate.name,
             index == choice.index,
-            one.estimator,
-            task.predict(one.estimator, holdout),
+            candidate.estimator,
+            task.predict(candidate.estimator, holdout),
         )
-        for index, one in enumerate(choice.candidates)
+        for index, candidate in enumerate(choice.candidates)
     ]
     for row in scores.judge(task, choice.basis, holdout, entrants):
         yield {"setting": setting, "cap": cap} | row

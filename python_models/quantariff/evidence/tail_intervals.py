@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from quantariff.estimators.shared.base import Floats, single_threaded
 from quantariff.features.perils import rows_of
-from quantariff.fits.records import NUMBER, TEXT
+from quantariff.fits.choosing.records import NUMBER, TEXT
 from quantariff.losses.curves import Curves
 from quantariff.losses.payments import Payments
 from quantariff.losses.segments import with_unpriced_risks
@@ -33,7 +33,7 @@ def tail_intervals(
     limits: DuckDBPyRelation,
     max_shape: float,
 ) -> pa.Table:
-    """`losses` are what the curves rest on, and `totals` has the book's levels and its shock."""
+    """The curves were fitted on `losses`. `totals` has the book's levels and its shock."""
     sample, claims = _sampled(curves)
     levels, shock, cover = _asked(totals, limits)
     shape = float(np.average(sample.shape, weights=claims))
@@ -52,7 +52,7 @@ def cover_intervals(
     limits: DuckDBPyRelation,
     max_shape: float,
 ) -> pa.Table:
-    """As `tail_intervals`, where each peril has errors of its own."""
+    """As `tail_intervals`, with separate estimation errors for each peril."""
     levels, shock, cover = _asked(totals, limits)
     years = exposures.order("risk_id").select("exposure").fetchnumpy()["exposure"]
     years = with_unpriced_risks(years)
@@ -65,13 +65,13 @@ def cover_intervals(
         places, times = _evenly(
             written.loss_rate[order], written.pure_premium[order], SAMPLED_CURVES // len(perils)
         )
-        own = replace(written[order[places]], loss_rate=times)
-        shape = float(np.average(own.losses.shape, weights=times))
+        sample = replace(written[order[places]], loss_rate=times)
+        shape = float(np.average(sample.losses.shape, weights=times))
         seen = rows_of(name, losses).filter("claims_behind > 0")
-        found, share = _errors(seen, rows_of(name, covers), own.losses, shape, shock)
-        is_held |= bool(np.isinf(own.limit).any()) and _may_pass(shape, found, max_shape)
-        samples.append(own)
-        errors.append(found)
+        peril_errors, share = _errors(seen, rows_of(name, covers), sample.losses, shape, shock)
+        is_held |= bool(np.isinf(sample.limit).any()) and _may_pass(shape, peril_errors, max_shape)
+        samples.append(sample)
+        errors.append(peril_errors)
         shares.append(share)
     figures = CoverFigures(samples, shock, levels, cover, max_shape, shares)
     return _table(levels, cover, figures.ranges(errors), is_held)
@@ -88,13 +88,13 @@ def _asked(totals: DuckDBPyRelation, limits: DuckDBPyRelation) -> tuple[Floats, 
 def _errors(
     losses: DuckDBPyRelation, policies: DuckDBPyRelation, curves: Curves, shape: float, shock: float
 ) -> tuple[Errors, float]:
-    """With the share of the claims that the curves rest on."""
+    """The estimation errors, and the share of the claims that the curves were fitted on."""
     amounts = np.sort(losses.select("amount").fetchnumpy()["amount"])
     [sums] = policies.aggregate(
         "sum(paid_claim_count), sum(paid_claim_count::hugeint * paid_claim_count)"
     ).fetchall()
     count, squares = (total or 1 for total in sums)
-    # No more than if every row's claims came as one.
+    # The error is no more than if each row's claims were a single event.
     count_error = min(np.sqrt(1 / count + shock**2), np.sqrt(squares) / count)
     return Errors.of(amounts, curves.levels[-1], shape, count_error), min(amounts.size / count, 1)
 
@@ -111,7 +111,7 @@ def _table(levels: Floats, limits: Floats, ranges: tuple[Floats, ...], is_held: 
 
 
 def _evenly(claims: Floats, cost: Floats, count: int) -> tuple[NDArray[np.intp], Floats]:
-    """Places among the risks, the costly ones more often, and the claims that each stands for."""
+    """A sample of the risks, favouring the costly, and the claims that each stands for."""
     chance = (claims / claims.sum() + cost / cost.sum()) / 2
     points = (np.arange(count) + 0.5) / count
     places, times = np.unique(np.searchsorted(chance.cumsum(), points), return_counts=True)
@@ -120,7 +120,7 @@ def _evenly(claims: Floats, cost: Floats, count: int) -> tuple[NDArray[np.intp],
 
 
 def _sampled(curves: DuckDBPyRelation) -> tuple[Curves, Floats]:
-    """Evenly through the risks by their tails' shapes."""
+    """A sample of curves, spread evenly by tail shape, and the claims that each stands for."""
     exposed = curves.filter("expected_claims > 0")
     risks = exposed.select("risk_id, expected_claims, tail_shape, threshold, tail_scale")
     ids, claims, shape, threshold, scale = (

@@ -9,7 +9,7 @@ from duckdb import DuckDBPyRelation
 
 from quantariff.estimators import FitError, GeneralizedParetoTail
 from quantariff.estimators.tails.gpd import is_above
-from quantariff.fits.records import NUMBER, TEXT
+from quantariff.fits.choosing.records import NUMBER, TEXT
 
 SHAPES_SCHEMA = pa.schema(
     {"basis": TEXT, "threshold_level": NUMBER, "excess_count": pa.int64(), "shape": NUMBER}
@@ -23,12 +23,10 @@ def threshold_shapes(thresholds: DuckDBPyRelation) -> pa.Table:
     """A pooled generalised Pareto shape for each basis and threshold level with enough excesses."""
     table = thresholds.order("basis, threshold_level, amount, threshold").to_arrow_table()
     rows = []
-    for key in (
-        table.group_by(["basis", "threshold_level"], use_threads=False).aggregate([]).to_pylist()
-    ):
-        is_member = (pc.field("basis") == key["basis"]) & (
-            pc.field("threshold_level") == key["threshold_level"]
-        )
+    keys = table.group_by(["basis", "threshold_level"], use_threads=False).aggregate([])
+    for key in keys.to_pylist():
+        is_basis = pc.field("basis") == key["basis"]
+        is_member = is_basis & (pc.field("threshold_level") == key["threshold_level"])
         members = table.filter(is_member).select(["amount", "threshold", "is_capped"])
         amount, threshold, is_capped = (column.to_numpy() for column in members.columns)
         count, shape = int((is_above(amount, threshold) & ~is_capped).sum()), None

@@ -4,10 +4,10 @@ import pyarrow as pa
 from duckdb import DuckDBPyRelation
 
 from quantariff.estimators.shared.base import single_threaded
-from quantariff.fits.inputs import Risks
-from quantariff.fits.predictions import SEVERITY, curve_table
-from quantariff.fits.records import NUMBER
-from quantariff.fits.store import StoredModels
+from quantariff.fits.choosing.records import NUMBER
+from quantariff.fits.fitted.predictions import SEVERITY, curve_table
+from quantariff.fits.fitted.store import StoredModels
+from quantariff.fits.rows.inputs import Risks
 
 
 @single_threaded
@@ -16,6 +16,6 @@ def holdout_totals(models: StoredModels, risks: Risks, losses: DuckDBPyRelation)
     rows = risks.sample(losses.filter("basis = 'per_policy'"))
     if not rows or not models.distribution.compounder:
         return SEVERITY.append(pa.field("amount", NUMBER)).empty_table()
-    found = models.distribution.row_totals(rows.X, rows["exposure"])
-    table = curve_table(models, "per_policy", rows["risk_id"], found)
+    totals = models.distribution.row_totals(rows.X, rows["exposure"])
+    table = curve_table(models, "per_policy", rows["risk_id"], totals)
     return table.append_column("amount", [rows["amount"]])

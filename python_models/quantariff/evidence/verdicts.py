@@ -24,7 +24,7 @@ class Wording(NamedTuple):
     fix: str
 
 
-# By the check's name, less any level.
+# Keyed by the check's name, without its quantile level.
 WORDING = {
     "claims_per_row": Wording(
         "Claims in a row that claims, against a year's",
@@ -83,14 +83,14 @@ WORST_FIRST = (
 
 
 def describe(test: dict[str, Any], with_fix: bool = True) -> str:
-    """From a row of marts.back_tests."""
+    """What a row of marts.back_tests found, as a sentence."""
     name, level = _name_and_level(test["check_name"])
     where = "" if test["segment"] == "portfolio" else f" where {test['segment']} is {test['level']}"
     where += f", for {test['peril']}" if test.get("peril") else ""
-    found = WORDING[name].finding.format(
+    finding = WORDING[name].finding.format(
         actual=test["actual"], expected=test["expected"], level=level
     )
-    return f"In the {test['sample']} rows{where}, {found}.{f' {fix(test)}' if with_fix else ''}"
+    return f"In the {test['sample']} rows{where}, {finding}.{f' {fix(test)}' if with_fix else ''}"
 
 
 def fix(test: dict[str, Any]) -> str:
@@ -98,7 +98,7 @@ def fix(test: dict[str, Any]) -> str:
 
 
 def meaning(test: dict[str, Any]) -> str:
-    """For the price."""
+    """What the miss means for the price, as a sentence."""
     name, _ = _name_and_level(test["check_name"])
     is_worse = (test["actual"] > test["expected"]) != (name == "no_claim_share")
     # Totals that hold more claims than a year's make the year look dearer than it is.
@@ -117,9 +117,9 @@ def _name_and_level(check_name: str) -> tuple[str, str]:
 
 
 def with_status(tests: DuckDBPyRelation, status: str) -> list[dict[str, Any]]:
-    """The worst first."""
-    found = tests.filter(f"status = '{status}'").order(WORST_FIRST)
-    return [dict(zip(found.columns, row, strict=True)) for row in found.fetchall()]
+    """The back-tests that have this status, the worst first."""
+    matching = tests.filter(f"status = '{status}'").order(WORST_FIRST)
+    return [dict(zip(matching.columns, row, strict=True)) for row in matching.fetchall()]
 
 
 def require_no_failure(tests: DuckDBPyRelation) -> None:

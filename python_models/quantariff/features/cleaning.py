@@ -29,8 +29,8 @@ def clean_losses(
 
     Only a positive amount on a known policy is used. Nil claims are left out of the counts as
     well as the amounts, or frequency times severity would overstate the loss. `amount` is what was
-    paid, and `over_deductible` all that is known of the loss: no more than a least value, where it
-    `is_censored`. claim_cap is one more limit. `factors` develop the amounts, by peril and day, and
+    paid, and `over_deductible` all that is known of the loss, which is only a lower bound where it
+    `is_censored`. claim_cap acts as a limit. `factors` develop the amounts, by peril and day, and
     `rate` stands in for the book's inflation.
     """
 
@@ -43,7 +43,7 @@ def clean_losses(
         rate = float(book.inflation.rate) if book.inflation else 0.0
     rows = restated(with_terms(_recorded(policies, claims, book), book), book, factors, rate)
     least = ibis.least(*(over_deductible(rows, name) for name in ("recorded_amount", TRENDED)))
-    found = ibis.cases(
+    reason = ibis.cases(
         (rows.set_aside_as.notnull(), rows.set_aside_as),
         (~rows.has_policy, "no_policy"),
         (rows.recorded_amount.isnull(), "missing"),
@@ -53,12 +53,9 @@ def clean_losses(
         (least <= 0, "under_deductible"),
         else_="used",
     )
-    losses = with_losses_lifted_over_deductibles(rows.mutate(status=found), book)
-    status, count, limit = (
-        losses.status,
-        losses.claim_count,
-        capped_limit(losses.policy_limit, book),
-    )
+    losses = with_losses_lifted_over_deductibles(rows.mutate(status=reason), book)
+    status, count, cap = losses.status, losses.claim_count, book.cleaning.claim_cap
+    limit = capped_limit(losses.policy_limit, cap)
 
     def if_used(value: ir.NumericValue) -> ir.Value:
         return (status == "used").ifelse(value, 0.0).cast("float64")
@@ -66,7 +63,7 @@ def clean_losses(
     def payment(name: str) -> ir.Value:
         return if_used(ibis.least(over_deductible(losses, name).clip(lower=0), count * limit))
 
-    unlimited, cap = if_used(over_deductible(losses, TRENDED)), book.cleaning.claim_cap
+    unlimited = if_used(over_deductible(losses, TRENDED))
     is_at_limit = unlimited >= count * losses.policy_limit - ROUNDING
     payable = is_at_limit.ifelse(count * losses.policy_limit, unlimited).cast("float64")
     # A ground-up loss above its limit is known in full.
@@ -95,7 +92,7 @@ def clean_losses(
 
 
 def capped(amount: ir.FloatingValue, claim_count: ir.IntegerValue, cap: float | None) -> ir.Value:
-    """A total does not show its claims, so the most that n capped claims can come to is used."""
+    """The amount, capped. A total of n claims does not show them, so it is capped at n caps."""
     return amount if cap is None else ibis.least(amount, claim_count * cap).cast("float64")
 
 
@@ -152,7 +149,7 @@ def clean_policies(
 
 
 def risk_columns(book: Book) -> list[str]:
-    return [one.column for one in factor_columns(book)] + [one.column for one in term_columns(book)]
+    return [c.column for c in factor_columns(book)] + [c.column for c in term_columns(book)]
 
 
 def risk_id(factors: list[str]) -> ir.IntegerValue:
@@ -162,24 +159,24 @@ def risk_id(factors: list[str]) -> ir.IntegerValue:
 
 def _recorded(policies: ir.Table, claims: ir.Table, book: Book) -> ir.Table:
     """Every loss, from the claims file and from totals, beside its policy's term columns."""
-    terms, own = [term.column for term in term_columns(book)], peril_column(book)
+    terms, peril_term = [term.column for term in term_columns(book)], peril_column(book)
     policies = _with_default(policies, "usual_loss_date", policies.policy_date)
     claims = _with_default(claims, "set_aside_as", ibis.null("string"))
-    parts = [
+    sources = [
         _policy_totals(policies, terms, ibis.literal(peril), count, amount)
         for peril, (count, amount) in total_columns(book).items()
     ]
     if book.reads_claim_rows:
-        parts.append(_claim_rows(policies, claims, terms))
-    elif not parts:
-        peril = policies[own.column] if own else ibis.literal(ONLY_PERIL)
+        sources.append(_claim_rows(policies, claims, terms))
+    elif not sources:
+        peril = policies[peril_term.column] if peril_term else ibis.literal(ONLY_PERIL)
         columns = ("claim_count", "claim_amount")
-        parts.append(_policy_totals(policies, terms, peril, *columns, book.is_claims_only))
-    return ibis.union(*parts)
+        sources.append(_policy_totals(policies, terms, peril, *columns, book.is_claims_only))
+    return ibis.union(*sources)
 
 
 def _with_default(rows: ir.Table, name: str, value: ir.Value) -> ir.Table:
-    """Only the rows of a book with dates have this column."""
+    """Adds the column where it is missing, as it is in a book with no dates."""
     return rows if name in rows.columns else rows.mutate(**{name: value})
 
 

@@ -18,7 +18,8 @@ def with_terms(rows: ir.Table, book: Book) -> ir.Table:
     """
 
     def by_peril(value: Callable[[Terms], ir.Value]) -> ir.Value:
-        listed = [(rows.peril == name, value(one)) for name, one in terms_by_peril(book).items()]
+        perils = terms_by_peril(book)
+        listed = [(rows.peril == name, value(terms)) for name, terms in perils.items()]
         return ibis.cases(*listed) if listed else value(usual_terms(book))
 
     def amount(term: TermColumn | float, if_empty: float) -> ir.Value:
@@ -27,19 +28,18 @@ def with_terms(rows: ir.Table, book: Book) -> ir.Table:
         return exact(term)
 
     is_covered = by_peril(
-        lambda one: rows[one.covered.column] if one.covered else ibis.literal(True)
+        lambda terms: rows[terms.covered.column] if terms.covered else ibis.literal(True)
     )
-    if own := peril_column(book):
-        is_covered = rows[own.column] == rows.peril
+    if column := peril_column(book):
+        is_covered = rows[column.column] == rows.peril
     return rows.mutate(
         is_covered=is_covered,
-        deductible=by_peril(lambda one: amount(one.deductible, 0.0)),
-        policy_limit=by_peril(lambda one: amount(one.limit, math.inf)),
+        deductible=by_peril(lambda terms: amount(terms.deductible, 0.0)),
+        policy_limit=by_peril(lambda terms: amount(terms.limit, math.inf)),
     )
 
 
-def capped_limit(limit: ir.FloatingValue, book: Book) -> ir.FloatingValue:
-    cap = book.cleaning.claim_cap
+def capped_limit(limit: ir.FloatingValue, cap: float | None) -> ir.FloatingValue:
     return ibis.least(limit, exact(cap)) if cap else limit
 
 
@@ -47,7 +47,7 @@ def risk_covers(policies: ir.Table, perils: ir.Table, book: Book) -> ir.Table:
     """One row per risk and peril that it is covered for."""
     rows = with_terms(with_observed_risks(policies).cross_join(perils.select("peril")), book)
     covered = rows.filter(rows.is_covered)
-    limit = capped_limit(covered.policy_limit, book)
+    limit = capped_limit(covered.policy_limit, book.cap_as_limit)
     return (
         covered.select("peril", "risk_id", "deductible", policy_limit=limit)
         .distinct()

@@ -13,7 +13,7 @@ from quantariff.features.engine import Engine
 
 
 def valued(engine: Engine, claims: ir.Table, valuation: datetime.date | None) -> ir.Table:
-    """Each claim has one row that `is_current`: its last by the valuation, or else its first."""
+    """Marks one row of each claim `is_current`: its last by the valuation, or else its first."""
     cut = valuation or LAST_REAL_DAY
     loss, report = real_loss_date(engine, claims, "claim_date"), real(claims.report_date)
     lost = (claims.claim_date.notnull() & loss.isnull()) | (
@@ -73,7 +73,7 @@ def _require_a_way_to_match(engine: Engine, policies: ir.Table, book: Book) -> N
 
 
 def _in_periods(claims: ir.Table, policies: ir.Table) -> ir.Table:
-    """A claim with no date goes to the last period begun by its report, or else the longest."""
+    """Finds each claim's period. If undated, the last begun by its report, or else the longest."""
     periods = policies.select(
         "policy_number", "start_date", "exposure", "spans", period_id=policies.policy_id
     )

@@ -1,4 +1,4 @@
-"""Dates that stand for none, and the day up to which a book's claims are known."""
+"""Placeholder dates, and the valuation date up to which a book's claims are known."""
 
 import datetime
 
@@ -26,11 +26,11 @@ def real(date: ir.DateValue) -> ir.DateValue:
 
 
 def real_loss_date(engine: Engine, rows: ir.Table, column: str) -> ir.DateValue:
-    """Stricter, since inflation compounds from it."""
+    """As `real`, and also null for stray outlying dates, since inflation compounds from them."""
     date = real(rows[column])
     counted = rows.group_by(day=day_number(date)).aggregate(count=rows.count())
-    found = engine.fetch(counted.drop_null().order_by("day"))
-    days, counts = found["day"].to_numpy(), found["count"].to_numpy()
+    by_day = engine.fetch(counted.drop_null().order_by("day"))
+    days, counts = by_day["day"].to_numpy(), by_day["count"].to_numpy()
     is_gap, before = np.diff(days) > STRAY_YEARS * DAYS_IN_A_YEAR, counts.cumsum()[:-1]
     few = STRAY_SHARE * counts.sum()
     for first in days[1:][is_gap & (before < few)][-1:]:
@@ -57,7 +57,7 @@ def as_date(day: int) -> datetime.date:
 
 
 def valuation(engine: Engine, policies: ir.Table, claims: ir.Table, book: Book) -> pa.Table:
-    """One row. With no date, all cover is earned and every claim counts."""
+    """The valuation date, in one row. With no date, all cover is earned and every claim counts."""
     date = book.valuation_date
     if date is None and book.has_dates:
         date = _inferred(engine, policies, claims, book)
@@ -73,24 +73,16 @@ def valuation_date(table: DuckDBPyRelation) -> datetime.date | None:
 def _inferred(
     engine: Engine, policies: ir.Table, claims: ir.Table, book: Book
 ) -> datetime.date | None:
-    """The claims file's last day, where something shows that it matters."""
-
-    def value(figure: ir.Scalar) -> datetime.date | None:
-        return engine.fetch(figure.name("figure").as_table())["figure"][0].as_py()
-
+    """The claims file's last day, or None where nothing shows that a valuation date matters."""
     if book.claims and book.claims.as_at:
-        return value(real(claims.as_at).max())
+        return engine.value(real(claims.as_at).max())
     if not (book.has_periods or book.development.is_on):
         return None
     start, end = real(policies.start_date), real(policies.end_date).fill_null(LAST_REAL_DAY)
     loss = real_loss_date(engine, claims, "claim_date")
-    known = claims.filter(loss <= (value(end.max()) or LAST_REAL_DAY))
-    latest = value(
-        ibis.greatest(
-            real_loss_date(engine, known, "claim_date"),
-            real_loss_date(engine, known, "report_date"),
-        ).max()
-    )
+    known = claims.filter(loss <= (engine.value(end.max()) or LAST_REAL_DAY))
+    lost, reported = (real_loss_date(engine, known, name) for name in ("claim_date", "report_date"))
+    latest = engine.value(ibis.greatest(lost, reported).max())
     if latest is None or book.development.is_on:
         return latest
     first, last, cut = day_number(start), day_number(end), as_day(latest)
@@ -101,8 +93,8 @@ def _inferred(
     )
     rows = rows.filter(rows.has_start)
     sums = rows.aggregate(
-        **{name: rows[name].sum().cast("float64") for name in ("before", "after")}
+        before=rows.before.sum().cast("float64"), after=rows.after.sum().cast("float64")
     )
     [days] = engine.fetch(sums).to_pylist()
-    [count] = engine.fetch(known.aggregate(count=known.count()))["count"].to_pylist()
+    count = engine.value(known.count())
     return latest if (days["after"] or 0) * count > CLAIMS_MISSED * (days["before"] or 0) else None

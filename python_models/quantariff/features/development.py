@@ -28,7 +28,7 @@ from quantariff.features.triangles import (
     to_ultimate,
 )
 
-# With fewer training claims, a peril takes the whole book's factors.
+# A peril with fewer training claims than this takes the whole book's factors.
 FEWEST_FOR_A_PERIL = 200
 COUNTS = ("claim_count", "share_not_nil")
 AMOUNTS = ("claim_amount", "mean_claim", "geometric_mean_claim")
@@ -43,7 +43,7 @@ Row = dict[str, Any]
 
 @dataclass(frozen=True)
 class History:
-    """Each claim's values in order of time. Its dates and peril are those of its last."""
+    """Each claim's valuations in order of time, with the dates and peril of the latest."""
 
     columns: dict[str, NDArray[Any]]
 
@@ -70,7 +70,7 @@ def development(
 ) -> pa.Table:
     """One row per peril (null for all), measure and age.
 
-    A book that asks for none still gets the chain ladder, unapplied, to show what it is missing.
+    A book that asks for no development still gets the chain ladder, unapplied, to show the effect.
     """
     asked, rows = book.development, list[Row]()
     for measures, method in ((COUNTS[:1], asked.counts), (AMOUNTS[1:], asked.amounts)):
@@ -80,9 +80,9 @@ def development(
     file = book.claims
     if file and file.date and (file.report_date or file.as_at) and (wanted or not asked.is_on):
         history = _history(engine, policies, claims, book, valuation)
-        found = list(_by_peril(history, book, valuation))
-        _require_factors(book, {row["measure"] for row in found if row["peril"] is None})
-        kept = [row for row in found if row["measure"] in wanted or not wanted]
+        estimated = list(_by_peril(history, book, valuation))
+        _require_factors(book, {row["measure"] for row in estimated if row["peril"] is None})
+        kept = [row for row in estimated if row["measure"] in wanted or not wanted]
         rows += [row | {"is_applied": bool(wanted)} for row in kept]
     return pa.Table.from_pylist(rows, SCHEMA)
 
@@ -103,15 +103,15 @@ def _given(measures: tuple[str, ...], factors: dict[int, float], valuation: int)
             }
 
 
-def _require_factors(book: Book, found: set[str]) -> None:
+def _require_factors(book: Book, measures: set[str]) -> None:
     asked, has_snapshots = book.development, book.claims and book.claims.as_at
     needs_amounts = asked.amounts == CHAIN_LADDER and has_snapshots
-    if needs_amounts and "mean_claim" not in found:
+    if needs_amounts and "mean_claim" not in measures:
         raise InputError(
             f"chain_ladder needs {FEWEST_CLAIMS} training claims that were valued on two dates. "
             "Add the earlier snapshots, or set development.amounts to factors or to none."
         )
-    if asked.counts == CHAIN_LADDER and "claim_count" not in found:
+    if asked.counts == CHAIN_LADDER and "claim_count" not in measures:
         raise InputError(
             f"chain_ladder needs {FEWEST_CLAIMS} training claims with a loss date and a report "
             "date, from before the last month. Check those columns, or give the factors."
@@ -158,7 +158,7 @@ def _by_peril(history: History, book: Book, valuation: datetime.date | None) -> 
         return
     last_day = as_day(valuation) if valuation else int(history["reported"].max())
     snapshots = None
-    # One row a claim shows when it last changed, and nothing of how.
+    # A single row for each claim shows when it last changed, but not how it developed.
     if not history["is_current"].all():
         snapshots = Calendar.of_snapshots(history["valued"], last_day)
     reports = Calendar(snapshots.last_day if snapshots else last_day)
@@ -166,14 +166,14 @@ def _by_peril(history: History, book: Book, valuation: datetime.date | None) -> 
     yield from (row | {"peril": None} for row in whole)
     perils, counts = np.unique(history["peril"][history["is_current"]], return_counts=True)
     for peril in perils[counts >= FEWEST_FOR_A_PERIL] if book.has_perils else ():
-        own = _factors(history.where(history["peril"] == peril), reports, snapshots)
-        if {row["measure"] for row in own} == {row["measure"] for row in whole}:
-            yield from (row | {"peril": peril} for row in own)
+        of_peril = _factors(history.where(history["peril"] == peril), reports, snapshots)
+        if {row["measure"] for row in of_peril} == {row["measure"] for row in whole}:
+            yield from (row | {"peril": peril} for row in of_peril)
 
 
 def _factors(history: History, reports: Calendar, snapshots: Calendar | None) -> list[Row]:
     is_counted = history["is_current"] & history["has_report"]
-    # With snapshots, the claims that turn out nil have a factor of their own.
+    # With snapshots, the claims that turn out nil have a separate factor.
     reported = history.where(is_counted if snapshots else is_counted & (history["amount"] > 0))
     rows = []
     if count := reported["claim"].size:
@@ -184,11 +184,11 @@ def _factors(history: History, reports: Calendar, snapshots: Calendar | None) ->
 
     def triangles(calendar: Calendar, *changes: NDArray[Any]) -> list[Triangle]:
         dates = history["lost"], history["valued"]
-        return [Triangle.of_changes(calendar, *dates, one) for one in changes]
+        return [Triangle.of_changes(calendar, *dates, change) for change in changes]
 
     amount, is_first, months = history["amount"], history.is_first, snapshots.months
     changes, pays, logs = (
-        history.changes(one) for one in (amount, (amount > 0) * 1.0, np.log(amount + (amount == 0)))
+        history.changes(x) for x in (amount, (amount > 0) * 1.0, np.log(amount + (amount == 0)))
     )
     known, total, paying = triangles(snapshots, is_first * 1.0, changes, pays)
     sums, counts, first, arrived, log_sums = triangles(
@@ -203,8 +203,8 @@ def _factors(history: History, reports: Calendar, snapshots: Calendar | None) ->
     ages = snapshots.age(history["lost"], history["valued"])
     largest = total.largest_parts(ages[~is_first], changes[~is_first])
     rows = rows or _rows("claim_count", snapshots, known.links(), known)
-    for name, own in links.items():
-        rows += _rows(name, snapshots, own, known, largest if name in AMOUNTS else None)
+    for name, ratios in links.items():
+        rows += _rows(name, snapshots, ratios, known, largest if name in AMOUNTS else None)
     return rows
 
 

@@ -1,6 +1,7 @@
 """Runs Ibis expressions on a DuckDB connection that someone else owns."""
 
 from itertools import count
+from typing import Any
 
 import ibis
 import ibis.expr.types as ir
@@ -27,3 +28,10 @@ class Engine:
 
     def fetch(self, expression: ir.Table) -> pa.Table:
         return self.relation(expression).to_arrow_table()
+
+    def value(self, figure: ir.Scalar) -> Any:
+        return self.fetch(figure.name("figure").as_table())["figure"][0].as_py()
+
+    def stored(self, expression: ir.Table) -> ir.Table:
+        """The rows worked out once, for several queries to read."""
+        return self.table(self.fetch(expression))

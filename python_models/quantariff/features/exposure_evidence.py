@@ -1,4 +1,4 @@
-"""What a column's own values say of whether it measures time on cover."""
+"""Evidence from a column's values of whether it measures time on cover."""
 
 from dataclasses import dataclass
 
@@ -63,6 +63,6 @@ def unit_of_a_year(values: Floats) -> str | None:
 
 
 def is_piled_at_the_top(values: Floats) -> bool:
-    """As time on cover is at a whole year, among many shorter values."""
+    """Whether values pile up at their maximum, as exposures do at a whole year."""
     is_piled = np.mean(values >= 0.995 * np.nanmax(values)) > 0.15
     return bool(is_piled and np.unique(values[~np.isnan(values)]).size > 12)

@@ -36,7 +36,7 @@ class Experience:
 
 @dataclass(frozen=True)
 class Credibility:
-    """Whether a group of policies can carry a coefficient of its own."""
+    """Whether a group of policies has enough claims for a separate coefficient."""
 
     claim_rate: float
     fewest_claims: float
@@ -50,7 +50,7 @@ class Credibility:
 def learn_rules(
     engine: Engine, training: ir.Table, book: Book, like: list[Rule] | None = None
 ) -> list[Rule]:
-    """With `like`, only those factors, and a number keeps its scale and bands."""
+    """A rule for each factor. With `like`, only its factors, and numbers keep scale and bands."""
     whole_book = _experience(engine, training, training.is_modelled)[True]
     claim_rate = whole_book.claims / whole_book.exposure
     credibility = Credibility(claim_rate, book.cleaning.min_level_claims)
@@ -67,10 +67,10 @@ def learn_rules(
 def _levels_rule(
     engine: Engine, training: ir.Table, factor: FactorColumn, book: Book, credibility: Credibility
 ) -> CategoricalRule:
-    """With what the book file imposes on it."""
+    """A categorical factor's rule, with the settings that the book file imposes."""
     settings, key = book.factors[factor.name], f"factors.{factor.name}"
     rule = _categorical_rule(engine, training, factor, settings.base, credibility)
-    seen, changes = rule.own_levels + rule.rare_levels, dict[str, Any]()
+    seen, changes = rule.seen_levels, dict[str, Any]()
     if scale := settings.relativities:
         for level in (level for level in seen if level not in scale):
             raise InputError(f"{key}.relativities has no figure for the level {level!r}. Add it.")
@@ -85,9 +85,8 @@ def _levels_rule(
             )
         changes = {"control": settings.control}
     elif settings.within:
-        [parent] = (one.column for one in factor_columns(book) if one.name == settings.within)
-        pairs = training.select(parent, factor.column).distinct()
-        count = engine.fetch(pairs.aggregate(count=pairs.count()))["count"][0].as_py()
+        [parent] = (other.column for other in factor_columns(book) if other.name == settings.within)
+        count = engine.value(training.select(parent, factor.column).distinct().count())
         changes = {"is_credible": True, "within": settings.within, "is_nested": count == len(seen)}
     else:
         is_many = len(seen) > MANY_LEVELS or len(rule.rare_levels) > MANY_RARE_LEVELS
@@ -99,7 +98,7 @@ def _levels_rule(
 
 
 def _may_be_credible(name: str, book: Book) -> bool:
-    """Unasked, where the models can honour it and nothing asks for the levels' coefficients."""
+    """Whether to use credibility unasked: the models allow it, and nothing needs coefficients."""
     is_unable = any(entry["name"] in ("logit", "curve") for entry in book.named_models)
     is_paired = any(name in pair for pair in book.interactions)
     return not (is_unable or is_paired or book.cleaning.min_level_claims == 0)
@@ -113,13 +112,13 @@ def _relearned(
         return rule.model_copy(update={"marks_missing": marks})
     if rule.relativities:
         return rule
-    [factor] = (one for one in factor_columns(book) if one.column == rule.column)
-    own = _categorical_rule(engine, training, factor, None, credibility)
-    own = own.model_copy(update=rule.model_dump(include=IMPOSED))
-    if rule.base in own.own_levels:
-        stand_in = rule.base if own.stand_in == own.base != POOLED_LEVEL else own.stand_in
-        return own.model_copy(update={"base": rule.base, "stand_in": stand_in})
-    return own
+    [factor] = (other for other in factor_columns(book) if other.column == rule.column)
+    fresh = _categorical_rule(engine, training, factor, None, credibility)
+    fresh = fresh.model_copy(update=rule.model_dump(include=IMPOSED))
+    if rule.base in fresh.own_levels:
+        stand_in = rule.base if fresh.stand_in == fresh.base != POOLED_LEVEL else fresh.stand_in
+        return fresh.model_copy(update={"base": rule.base, "stand_in": stand_in})
+    return fresh
 
 
 def _marks_missing(
@@ -146,25 +145,25 @@ def _categorical_rule(
     base: str | None,
     credibility: Credibility,
 ) -> CategoricalRule:
-    found = _experience(engine, training, training[factor.column].fill_null(MISSING_LEVEL))
-    levels = {str(level): found[level] for level in sorted(found, key=str)}
+    by_level = _experience(engine, training, training[factor.column].fill_null(MISSING_LEVEL))
+    levels = {str(level): by_level[level] for level in sorted(by_level, key=str)}
     if base is not None and (base not in levels or levels[base].claims == 0):
         with_claims = [level for level in levels if levels[level].claims > 0]
         raise InputError(
             f"factors.{factor.name}.base is {base!r}, but no training row with a claim has that "
             f"level. {suggest(base, with_claims)}"
         )
-    own = [level for level in levels if level == base or credibility.holds_for(levels[level])]
-    rare = sorted(levels.keys() - set(own))
+    kept = [level for level in levels if level == base or credibility.holds_for(levels[level])]
+    rare = sorted(levels.keys() - set(kept))
     pool = Experience(
         sum(levels[level].exposure for level in rare), sum(levels[level].claims for level in rare)
     )
-    base = base or max(own, key=lambda level: levels[level].exposure, default=POOLED_LEVEL)
+    base = base or max(kept, key=lambda level: levels[level].exposure, default=POOLED_LEVEL)
     return CategoricalRule(
         column=factor.column,
         name=factor.name,
         base=base,
-        own_levels=own,
+        own_levels=kept,
         rare_levels=rare,
         stand_in=POOLED_LEVEL if credibility.holds_for(pool) else base,
     )
@@ -233,7 +232,7 @@ def _numeric_rule(
 
 
 def _grid(values: Floats, rows: NDArray[np.intp], low: float, high: float) -> list[float]:
-    """Even across the map, and closer where the policies are. A stray point widens nothing."""
+    """Grid lines: evenly spaced, and more where policies are dense. Outliers do not widen it."""
     even, spare = np.linspace(low, high, LINES_ON_A_MAP), (high - low) / LINES_ON_A_MAP / 4
     lines = {roundest(line - spare, line + spare) for line in even.tolist()}
     return sorted(lines | set(round_cuts(values, rows, LINES_ON_A_MAP)))

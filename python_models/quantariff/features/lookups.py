@@ -1,4 +1,4 @@
-"""The factors that a mean takes from a table of its own: fixed scales, many levels and the map."""
+"""The factors that a mean looks up in separate tables: fixed scales, many levels and the map."""
 
 import math
 from dataclasses import dataclass
@@ -10,15 +10,15 @@ from quantariff.features.rules import CategoricalRule, NumericRule, Rule
 
 @dataclass(frozen=True)
 class Lookups:
-    """Their axes read each factor as it was given, under the name that `as_given` makes."""
+    """The lookup tables' axes, which read each factor unpooled, under its `as_given` name."""
 
     fixed: list[Table]
     # A parent comes before its children.
     levels: list[list[Axis]]
     location: list[Axis] | None
-    # By the name that an axis reads, its column of risk_features.
+    # Maps the name that an axis reads to its column of risk_features.
     columns: dict[str, str]
-    # The inputs that the means go without.
+    # The inputs that the lookups replace, which the mean models do not see.
     replaced: set[str]
 
     @classmethod
@@ -31,17 +31,17 @@ class Lookups:
             return 1 + depth(levelled[rule.within]) if rule.within in levelled else 0
 
         def named_by(rule: CategoricalRule) -> list[CategoricalRule]:
-            """A level whose name recurs under several parents is a different one in each."""
+            """The factors that identify a level: its parent too, if names recur across parents."""
             parent = levelled.get(rule.within or "")
             return [parent, rule] if parent and not rule.is_nested else [rule]
 
         fixed = [rule for rule in levelled.values() if rule.relativities]
         credible = sorted((rule for rule in levelled.values() if rule.is_credible), key=depth)
-        read = [*fixed, *(one for rule in credible for one in named_by(rule))]
+        read = [*fixed, *(key for rule in credible for key in named_by(rule))]
         replaced: list[Rule] = [*credible, *mapped]
         return cls(
             [_fixed_table(rule) for rule in fixed],
-            [[_axis(one) for one in named_by(rule)] for rule in credible],
+            [[_axis(key) for key in named_by(rule)] for rule in credible],
             [Axis(as_given(rule.name), cuts=rule.grid) for rule in mapped] or None,
             {as_given(rule.name): f"{rule.column}_level" for rule in read}
             | {as_given(rule.name): rule.column for rule in mapped},
@@ -50,7 +50,7 @@ class Lookups:
 
 
 def as_given(name: str) -> str:
-    """No factor's name starts with a space."""
+    """The name of the factor's unpooled column. It cannot clash, as no name starts with a space."""
     return f" {name}"
 
 
@@ -59,10 +59,10 @@ def factor_of(axis: Axis) -> str:
 
 
 def _axis(rule: CategoricalRule) -> Axis:
-    return Axis(as_given(rule.name), sorted(rule.own_levels + rule.rare_levels))
+    return Axis(as_given(rule.name), sorted(rule.seen_levels))
 
 
 def _fixed_table(rule: CategoricalRule) -> Table:
     scale = rule.relativities or {}
     axis = Axis(as_given(rule.name), list(scale), other=list(scale).index(rule.stand_in))
-    return Table([axis], list(range(len(scale))), [math.log(one) for one in scale.values()])
+    return Table([axis], list(range(len(scale))), [math.log(value) for value in scale.values()])

@@ -23,7 +23,7 @@ def days_of(dates: pa.ChunkedArray) -> Days:
 
 @dataclass(frozen=True)
 class Maturity:
-    """A peril with no factors of its own, or None, has the whole book's."""
+    """Development factors by peril. A peril that has none, or None, takes the whole book's."""
 
     factors: pa.Table
 
@@ -46,11 +46,11 @@ class Maturity:
         return np.where(is_unseen, LARGEST_FACTOR, factors)
 
     def share_known(self, days: Days, peril: str | None = None) -> Floats:
-        """Of the claims that each day's cover will have in the end."""
+        """The share of each day's ultimate claim count that is known at the valuation."""
         return 1 / np.prod([self.factor(measure, days, peril) for measure in COUNTS], axis=0)
 
     def by_day(self, engine: Engine, measure: str) -> ir.Table | None:
-        """To join losses to. A day that it lacks has a factor of 1."""
+        """The factors by peril and loss date, to join to losses. A day not listed has factor 1."""
         if not (bands := self._bands(measure, None)):
             return None
         first = days_of(self.factors["first_loss_date"]).min()
@@ -69,8 +69,8 @@ class Maturity:
 
     def _bands(self, measure: str, peril: str | None) -> pa.Table:
         whose = pc.field("peril").is_null() if peril is None else pc.field("peril") == peril
-        own = self.factors.filter(whose & (pc.field("measure") == measure))
-        return own.sort_by("first_loss_date")
+        bands = self.factors.filter(whose & (pc.field("measure") == measure))
+        return bands.sort_by("first_loss_date")
 
 
 @dataclass(frozen=True)
@@ -99,7 +99,7 @@ class Spans:
         return running[self.last + 1 - origin] - running[self.first - origin]
 
     def mean_by_row(self, by_day: Floats) -> Floats:
-        """0 for a row that earned nothing."""
+        """Each policy's mean of the values over its earned days, or 0 if it earned none."""
         total = np.bincount(self.row, self.sums(by_day), self.row_count)
         return total / np.bincount(self.row, self.last - self.first + 1, self.row_count).clip(min=1)
 

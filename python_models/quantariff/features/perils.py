@@ -62,6 +62,11 @@ def read_perils(table: pa.Table) -> list[Peril]:
     ]
 
 
+def only_peril(rules: list[Rule]) -> pa.Table:
+    """peril_rules for a book with one peril and no terms."""
+    return pa.Table.from_pylist([vars(Peril()) | {"peril": ONLY_PERIL} | _stored(rules)], SCHEMA)
+
+
 def peril_names(book: Book, losses: DuckDBPyRelation) -> list[str]:
     if book.perils or not book.has_perils:
         return list(book.perils) or [ONLY_PERIL]
@@ -86,24 +91,23 @@ def learn_perils(
             "the peril and its claims."
         )
     rows = []
-    for name in sorted(names) or [ONLY_PERIL]:
-        own, claims = rows_of(name, covers), rows_of(name, losses)
+    for name in sorted(names):
+        covered, claims = rows_of(name, covers), rows_of(name, losses)
         [(count, claimants)] = claims.aggregate("sum(weight), count(distinct policy_id)").fetchall()
         is_simple = book.has_perils and claimants < FEWEST_CLAIMS
-        row = vars(Peril()) | {"peril": name, "claims": count or 0, "is_simple": is_simple}
-        if book.has_cover:
-            row |= _range_of_terms(own if len(own) else rows_of(name, offered), claims)
-        used = (
-            _own_rules(engine, book, name, own, rules)
-            if book.has_perils and not is_simple
-            else rules
-        )
-        rows.append(row | _stored(list(filter(_is_fixed, rules)) if is_simple else used))
+        row = {"peril": name, "claims": count or 0, "is_simple": is_simple}
+        row |= _range_of_terms(covered if len(covered) else rows_of(name, offered), claims)
+        used = rules
+        if is_simple:
+            used = list(filter(_is_fixed, rules))
+        elif book.has_perils:
+            used = _peril_rules(engine, book, name, covered, rules)
+        rows.append(row | _stored(used))
     return pa.Table.from_pylist(rows, SCHEMA)
 
 
 def _is_fixed(rule: Rule) -> bool:
-    """Such a scale is in every peril, so that it holds in their sum."""
+    """Whether the factor has a fixed scale. Every peril has it, so that it holds in their sum."""
     return isinstance(rule, CategoricalRule) and bool(rule.relativities)
 
 
@@ -116,8 +120,8 @@ def _stored(rules: list[Rule]) -> dict[str, Any]:
 
 
 def _pooling(rule: CategoricalRule) -> dict[str, Any]:
-    """As the means see it."""
-    unpooled = {"own_levels": rule.own_levels + rule.rare_levels, "stand_in": POOLED_LEVEL}
+    """How the factor's levels are pooled, as the mean models see them."""
+    unpooled = {"own_levels": rule.seen_levels, "stand_in": POOLED_LEVEL}
     return vars(rule) | {"factor_column": rule.column} | (unpooled if rule.is_credible else {})
 
 
@@ -141,10 +145,10 @@ def _range_of_terms(covers: DuckDBPyRelation, claims: DuckDBPyRelation) -> dict[
     }
 
 
-def _own_rules(
+def _peril_rules(
     engine: Engine, book: Book, name: str, covers: DuckDBPyRelation, shared: list[Rule]
 ) -> list[Rule]:
-    """A level needs claims of this peril to have a price of its own in it."""
+    """The rules relearned for one peril. A level needs claims of that peril to be priced apart."""
     named = book.perils[name].factors if name in book.perils else None
     wanted = [rule for rule in shared if named is None or rule.name in named or _is_fixed(rule)]
     return learn_rules(engine, engine.table(covers), book, like=wanted)

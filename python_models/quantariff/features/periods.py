@@ -14,7 +14,7 @@ from quantariff.features.engine import Engine
 
 SPANS = "array<struct<first_day: int32, last_day: int32>>"
 FLAGS = ("has_no_start", "ends_before_start", "is_open", "is_overlapped", "is_past_valuation")
-# More rows than both of these that repeat an id and a start are no corrections, but other risks.
+# Repeats of an id and a start beyond both of these limits are other risks, not corrections.
 MOST_REPEATS, MOST_REPEATED_SHARE = 10, 0.05
 # An exposure within this many years of a length of time is taken to measure it.
 SAME_LENGTH = 0.02
@@ -29,7 +29,7 @@ def dated_policies(
 ) -> ir.Table:
     """The policies with a unique `policy_id`, and their exposure and premium as earned.
 
-    `spans` are the days that a row has earned, and `usual_loss_date` dates a loss that has none.
+    `spans` are the days that a row has earned, and `usual_loss_date` stands for a missing date.
     """
     if book.is_claims_only and book.has_claim_history:
         policies = _as_last_valued(engine, policies, claims, valuation)
@@ -53,8 +53,8 @@ def dated_policies(
             as_day(LAST_REAL_DAY)
         ),
     )
-    # Stored, since the checks and the result all read it.
-    held = engine.table(engine.fetch(_with_days_held(rows, as_day(valuation or LAST_REAL_DAY))))
+    # Stored, since the checks and the result all read these rows.
+    held = engine.stored(_with_days_held(rows, as_day(valuation or LAST_REAL_DAY)))
     _require_usable(engine, held, book, valuation)
     return _earned(held, book).order_by("source_row")
 
@@ -72,7 +72,7 @@ def _as_last_valued(
 
 
 def _named(engine: Engine, rows: ir.Table, book: Book) -> ir.Table:
-    """Where ids repeat, each gains its start. All of a policy's rows get one group."""
+    """Makes repeated ids unique by appending the start date. A policy's rows share one group."""
     if not book.risk_file.id:
         return rows
     number, start = rows.policy_number, rows.start_date
@@ -86,14 +86,14 @@ def _named(engine: Engine, rows: ir.Table, book: Book) -> ir.Table:
         repeats=rows.count(where=is_repeat),
         example=rows.policy_number.min(where=is_repeat),
     )
-    [found] = engine.fetch(counts).to_pylist()
-    if found["repeats"] > max(MOST_REPEATS, MOST_REPEATED_SHARE * found["rows"]):
+    [tally] = engine.fetch(counts).to_pylist()
+    if tally["repeats"] > max(MOST_REPEATS, MOST_REPEATED_SHARE * tally["rows"]):
         raise InputError(
-            f"{found['repeats']:,} policy rows repeat another's id and start, such as "
-            f"{found['example']}. If they are other vehicles or covers, list the column that tells "
+            f"{tally['repeats']:,} policy rows repeat another's id and start, such as "
+            f"{tally['example']}. If they are other vehicles or covers, list the column that tells "
             "them apart under policies.id and claims.policy_id. Otherwise remove them."
         )
-    if found["ids"] < found["rows"]:
+    if tally["ids"] < tally["rows"]:
         again = (rows.repeat > 0).ifelse("|" + (rows.repeat + 1).cast("string"), "")
         dated = rows.policy_number + "|" + rows.start_date.cast("string").fill_null("") + again
         rows = rows.mutate(policy_id=dated)
@@ -101,7 +101,7 @@ def _named(engine: Engine, rows: ir.Table, book: Book) -> ir.Table:
 
 
 def _with_policy_year(rows: ir.Table) -> ir.Table:
-    """Its first day. A new one begins with a row that starts on the policy's anniversary."""
+    """Adds the first day of each row's policy year. A row starting on an anniversary opens one."""
     first = rows.start_date.min().over(group_by=rows.policy_number)
     day, usual = (date.strftime("%m-%d") for date in (rows.start_date, first))
     is_renewal = (day == usual) | ((usual == "02-29") & day.isin(["02-28", "03-01"]))
@@ -130,13 +130,13 @@ def _with_days_held(rows: ir.Table, valuation: int) -> ir.Table:
         group_by=["policy_number", "first_day"],
         order_by=[claimed.start.desc(), claimed.end, claimed.source_row.desc()],
     )
-    own = claimed.filter(rank == 0)
-    first, last = own.first_day, ibis.least(own.last_day, valuation).cast("int32")
+    held = claimed.filter(rank == 0)
+    first, last = held.first_day, ibis.least(held.last_day, valuation).cast("int32")
     is_earned = first <= last
     span = ibis.struct({"first_day": first, "last_day": last})
-    days = own.group_by("source_row").aggregate(
+    days = held.group_by("source_row").aggregate(
         spans=span.collect(where=is_earned, order_by=first),
-        held_days=(own.last_day - first + 1).sum().cast("int32"),
+        held_days=(held.last_day - first + 1).sum().cast("int32"),
         earned_days=(last - first + 1).sum(where=is_earned).cast("int32"),
         day_sum=((last - first + 1).cast("float64") * (first + last) / 2).sum(where=is_earned),
     )
@@ -163,19 +163,19 @@ def _require_usable(
         cut=rows.count(where=is_cut),
         earned=rows.count(where=is_cut & measures(rows.earned_days) & ~measures(rows.written_days)),
     )
-    [found] = engine.fetch(counts).to_pylist()
-    if not found["earning"]:
+    [tally] = engine.fetch(counts).to_pylist()
+    if not tally["earning"]:
         until = f" by the valuation date, {valuation}" if valuation else ""
         raise InputError(
             f"No policy has a day on cover{until}. Check policies.start, policies.end and "
             "valuation_date."
         )
-    if found["endless"] and valuation is None:
+    if tally["endless"] and valuation is None:
         raise InputError(
-            f"The policy {found['endless']} has no end date. Set valuation_date, and it is taken "
+            f"The policy {tally['endless']} has no end date. Set valuation_date, and it is taken "
             "to be on cover until then."
         )
-    if book.risk_file.exposure and found["earned"] > found["cut"] / 2:
+    if book.risk_file.exposure and tally["earned"] > tally["cut"] / 2:
         raise InputError(
             f"policies.exposure is for a whole period, but {book.risk_file.exposure!r} already "
             "stops at the valuation date. Remove policies.exposure, and the dates give it."

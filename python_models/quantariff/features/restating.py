@@ -1,4 +1,4 @@
-"""Restates each loss as it will end, and as it would be today under the same terms."""
+"""Develops each loss to ultimate, and trends it to today's prices under the same terms."""
 
 import math
 
@@ -15,8 +15,8 @@ ROUNDING = 0.005
 def restated(losses: ir.Table, book: Book, factors: ir.Table | None, rate: float) -> ir.Table:
     """Adds `developed_amount`, `trended_amount` and `growth`, which are net if the records are.
 
-    The terms stay as written, so inflation acts on the whole loss. One that was cut at its limit
-    stays there.
+    The terms stay as written, so inflation acts on the whole loss. A loss that was cut at its
+    limit stays there.
     """
     rows = losses if factors is None else _with_factor(losses, factors)
     growth = ibis.literal(1.0)
@@ -43,7 +43,7 @@ def restated(losses: ir.Table, book: Book, factors: ir.Table | None, rate: float
 def with_losses_lifted_over_deductibles(rows: ir.Table, book: Book) -> ir.Table:
     """Adds the losses that were just under a deductible, and would pass it today.
 
-    None was recorded. On a log scale there are about as many just under it as just over it, so
+    They were never recorded. On a log scale about as many lie just under it as just over it, so
     each single claim that near is mirrored. `rows` must have their `status`.
     """
     rows = rows.mutate(is_added=False)
@@ -67,7 +67,7 @@ def with_losses_lifted_over_deductibles(rows: ir.Table, book: Book) -> ir.Table:
 
 def _with_factor(losses: ir.Table, factors: ir.Table) -> ir.Table:
     shared = factors.filter(factors.peril.isnull()).select("loss_date", shared="factor")
-    own = factors.select("peril", "loss_date", own="factor")
+    by_peril = factors.select("peril", "loss_date", by_peril="factor")
     rows = losses.left_join(shared, "loss_date").select(*losses.columns, "shared")
-    rows = rows.left_join(own, ["peril", "loss_date"])
-    return rows.select(*losses.columns, factor=ibis.coalesce(rows.own, rows.shared, 1.0))
+    rows = rows.left_join(by_peril, ["peril", "loss_date"])
+    return rows.select(*losses.columns, factor=ibis.coalesce(rows.by_peril, rows.shared, 1.0))

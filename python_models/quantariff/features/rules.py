@@ -33,13 +33,17 @@ class CategoricalRule(BaseModel):
     # Where rare and unseen levels go: the pool, or the base when the pool is itself too thin.
     stand_in: str
     control: str | None = None
-    # With these, no model is fitted on the factor.
+    # Fixed relativities. Where they are given, no model is fitted on the factor.
     relativities: dict[str, float] | None = None
-    # The means then give every level a shrunk relativity, and only the curves pool.
+    # If true, the mean models give every level a shrunk relativity, and only the curves pool.
     is_credible: bool = False
     within: str | None = None
-    # Whether each level lies within just one of its parent's.
+    # Whether each level lies within a single level of its parent.
     is_nested: bool = True
+
+    @property
+    def seen_levels(self) -> list[str]:
+        return self.own_levels + self.rare_levels
 
     @property
     def unpooled_column(self) -> str:
@@ -61,7 +65,7 @@ class CategoricalRule(BaseModel):
         level = self.label(value)
         return {
             "has_pooled_level": _is_one_of(level, [] if self.is_credible else self.rare_levels),
-            "has_unseen_level": ~_is_one_of(level, self.own_levels + self.rare_levels),
+            "has_unseen_level": ~_is_one_of(level, self.seen_levels),
         }
 
 
@@ -113,7 +117,7 @@ class NumericRule(BaseModel):
 
 
 def band_names(cuts: list[float], is_whole: bool) -> list[str]:
-    """Worded, because a spreadsheet would turn `1-2` into a date."""
+    """Each band's name, in words, because a spreadsheet would turn `1-2` into a date."""
 
     def name(start: float, end: float) -> str:
         if not (is_whole and start.is_integer() and end.is_integer()):
@@ -195,12 +199,12 @@ def _is_one_of(level: ir.StringValue, levels: list[str]) -> ir.BooleanValue:
 
 @ibis.udf.scalar.builtin
 def from_json(text: str, structure: str) -> list[str]:
-    """DuckDB's own. Ibis reads only the signature."""
+    """DuckDB's built-in function. Ibis reads only the signature."""
     return json.loads(text)
 
 
 def _any(flags: list[ir.BooleanValue]) -> ir.BooleanValue:
-    """Joined as a balanced tree: a chain of a few hundred overflows the SQL compiler's stack."""
+    """The flags' `or`, as a balanced tree: a long chain overflows the SQL compiler's stack."""
     if len(flags) <= 2:
         return reduce(or_, flags) if flags else ibis.literal(False)
     return _any(flags[: len(flags) // 2]) | _any(flags[len(flags) // 2 :])

@@ -15,11 +15,11 @@ ABOUT_A_YEAR = 1.01
 
 def split_key(policies: ir.Table, book: Book) -> ir.StringValue:
     """What decides a row's split: its group, its id or its content, but never its place."""
-    own = _own_key(policies, book)
-    return policies.group_id.coalesce(own) if book.has_groups else own
+    row_key = _row_key(policies, book)
+    return policies.group_id.coalesce(row_key) if book.has_groups else row_key
 
 
-def _own_key(policies: ir.Table, book: Book) -> ir.StringValue:
+def _row_key(policies: ir.Table, book: Book) -> ir.StringValue:
     if book.risk_file.id:
         return policies.policy_id
     known = ["exposure", "policy_date", "holdout_label", *(f.column for f in factor_columns(book))]

@@ -1,4 +1,4 @@
-"""Factors that are no factors: those that give away the outcome, and the exposure in disguise."""
+"""Finds false rating factors: those that leak the outcome, and the exposure in disguise."""
 
 import re
 from dataclasses import dataclass
@@ -32,7 +32,7 @@ MOST_LEVELS_TRIED = 50
 MISSED_FOR_DOUBT, MISSED_FOR_PROOF = 8, 15
 FOLLOWS_FOR_DOUBT, FOLLOWS_FOR_PROOF = 0.9, 0.99
 FEWEST_CLAIMS, FEWEST_LARGE = 30, 8
-# A total loss pays these, and they are known beforehand.
+# Names of sums insured, which a total loss pays but which are known beforehand.
 INSURED_VALUE = re.compile(
     r"insured|assured|benefit|limit|tiv|(veh|car|home|prop|build).*val", re.I
 )
@@ -58,24 +58,24 @@ class Outcomes:
 
 
 def checked_factors(policies: pa.Table, book: Book) -> pa.Table:
-    """One row for each doubt. Raises InputError where there can be none."""
-    found = suspects(policies, book)
-    for one in (one for one in found if one.is_certain):
+    """One row for each suspect factor. Raises InputError where the suspicion is certain."""
+    doubts = suspects(policies, book)
+    for sure in (suspect for suspect in doubts if suspect.is_certain):
         raise InputError(
-            f"The factor {one.factor!r} {one.reason}. {FIXES[one.check_name]}, or if it is a true "
-            "rating factor, give it `trusted: true`."
+            f"The factor {sure.factor!r} {sure.reason}. {FIXES[sure.check_name]}, or if it is a "
+            "true rating factor, give it `trusted: true`."
         )
     return pa.Table.from_pylist(
-        [vars(one) | {"row_count": policies.num_rows} for one in found], SCHEMA
+        [vars(suspect) | {"row_count": policies.num_rows} for suspect in doubts], SCHEMA
     )
 
 
 def suspects(policies: pa.Table, book: Book) -> list[Suspect]:
-    """`policies` are cleaned, and have exposure."""
+    """The untrusted factors that look suspect. `policies` are cleaned, and have exposure."""
     names = ("exposure", "paid_claim_count", "claim_amount")
     outcomes = Outcomes(*(policies[name].to_numpy().astype(float) for name in names))
-    found = []
-    for factor in (one for one in factor_columns(book) if not book.factors[one.name].trusted):
+    doubts = []
+    for factor in (f for f in factor_columns(book) if not book.factors[f.name].trusted):
         values = policies[factor.column].combine_chunks()
         coded = pc.dictionary_encode(values, "encode").indices.to_numpy()
         numbers = values.to_numpy(zero_copy_only=False) if factor.kind == "numeric" else None
@@ -84,9 +84,9 @@ def suspects(policies: pa.Table, book: Book) -> list[Suspect]:
         )
         if not suspect and numbers is not None and not book.is_claims_only:
             suspect = _measures_time(factor.name, numbers, outcomes)
-        suspect = suspect or _includes_its_own_claims(factor.name, values, outcomes)
-        found += [suspect] if suspect else []
-    return found
+        suspect = suspect or _includes_current_claims(factor.name, values, outcomes)
+        doubts += [suspect] if suspect else []
+    return doubts
 
 
 def _shows_who_claims(name: str, codes: NDArray[np.int32], outcomes: Outcomes) -> Suspect | None:
@@ -126,8 +126,8 @@ def _shows_who_claims(name: str, codes: NDArray[np.int32], outcomes: Outcomes) -
     return doubt if claimed.sum() >= FEWEST_CLAIMS / 2 else None
 
 
-def _includes_its_own_claims(name: str, values: pa.Array, outcomes: Outcomes) -> Suspect | None:
-    """A history that was taken after the period is never 0 on a row with a claim."""
+def _includes_current_claims(name: str, values: pa.Array, outcomes: Outcomes) -> Suspect | None:
+    """A claims history taken after the period is never 0 on a row with a claim."""
     if not re.search("(?i)claim|clm|loss|accident|sinist|schad", name):
         return None
     is_nil = np.asarray(pc.is_in(values.cast(pa.string()), pa.array(["0", "0.0"])))
@@ -182,17 +182,17 @@ def _measures_time(name: str, numbers: Floats, outcomes: Outcomes) -> Suspect | 
             return Suspect(EXPOSURE, name, "repeats the exposure, which a quote lacks", False)
         if not growth(exposure, outcomes.count).is_flat:
             return None
-    found = growth(numbers, outcomes.count)
-    if not (found.is_proportional or (is_named and not found.is_flat)):
+    slope = growth(numbers, outcomes.count)
+    if not (slope.is_proportional or (is_named and not slope.is_flat)):
         return None
     is_piled = is_piled_at_the_top(numbers)
     reason = "looks like the exposure: claims grow in step with it"
     return Suspect(
-        EXPOSURE, name, reason, bool(unit and found.is_proportional and (is_named or is_piled))
+        EXPOSURE, name, reason, bool(unit and slope.is_proportional and (is_named or is_piled))
     )
 
 
 def _ranks(values: Floats) -> Floats:
-    """Ties share their mean rank."""
+    """Each value's rank. Ties share their mean rank."""
     _, places, counts = np.unique(values, return_inverse=True, return_counts=True)
     return (counts.cumsum() - counts / 2)[places]

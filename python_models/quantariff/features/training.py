@@ -24,20 +24,20 @@ def training_policies(engine: Engine, policies: ir.Table, book: Book) -> ir.Tabl
         claims=policies.count(where=is_training & (policies.claim_amount > 0)),
         folds=policies.fold.nunique(where=is_training & (policies.claim_amount > 0)),
     )
-    [found] = engine.fetch(counts).to_pylist()
+    [tally] = engine.fetch(counts).to_pylist()
     holdout = book.holdout
-    if holdout.fraction is None and found["held_out"] == 0:
+    if holdout.fraction is None and tally["held_out"] == 0:
         rule = f"a date after {holdout.after}"
         if holdout.after is None:
             rule = f"{holdout.value!r} in column {holdout.column!r}"
         raise InputError(f"No row has {rule}. Correct the holdout, or write `holdout: none`.")
-    if found["claims"] < FEWEST_CLAIMS:
+    if tally["claims"] < FEWEST_CLAIMS:
         raise InputError(
-            f"Only {found['claims']} of the {found['claimants']} rows with a paid claim are left "
+            f"Only {tally['claims']} of the {tally['claimants']} rows with a paid claim are left "
             f"to fit on, and {FEWEST_CLAIMS} are needed. Check the amount and id columns, hold "
             "out less, relax the cleaning or add data."
         )
-    if book.risk_file.group and found["folds"] < FOLD_COUNT:
+    if book.risk_file.group and tally["folds"] < FOLD_COUNT:
         raise InputError(
             f"policies.group leaves too few groups with claims to fill {FOLD_COUNT} folds. Name a "
             "finer one, such as the customer or the policy."
@@ -46,19 +46,19 @@ def training_policies(engine: Engine, policies: ir.Table, book: Book) -> ir.Tabl
 
 
 def as_observed(policies: ir.Table) -> ir.Table:
-    """Where outcomes are set against exposure, only the part whose claims are known counts.
+    """The policies as observed: only the exposure whose claims are known counts.
 
-    A control then has each policy's own value.
+    A control factor takes each policy's actual value, not the value that it is priced at.
     """
     observed = {"exposure": "observed_exposure", "risk_id": OBSERVED_RISK}
-    there = {name: policies[own] for name, own in observed.items() if own in policies.columns}
-    return policies.mutate(**there) if there else policies
+    swaps = {name: policies[old] for name, old in observed.items() if old in policies.columns}
+    return policies.mutate(**swaps) if swaps else policies
 
 
 def losses_by_basis(policies: ir.Table, losses: ir.Table, book: Book) -> ir.Table:
     """Amounts by basis. Each is the mean of `weight` claims: above 1 only for a policy's total.
 
-    In a book with cover, a policy's total is over all its perils, and so has none.
+    In a book with cover, a policy's total is over all its perils, and so its peril is null.
     """
     keys = ("policy_id", "risk_id", "draw", "fold", "year", "exposure")
     policies = policies.mutate(year=policies.policy_date.year().cast("float64"))

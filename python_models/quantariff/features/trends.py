@@ -35,7 +35,7 @@ SCHEMA = pa.schema(
     | dict.fromkeys(("yearly_rate", "std_error", "applied_rate"), pa.float64())
     | {"claims": pa.int64(), "mean_loss_date": pa.date32(), "trended_to": pa.date32()}
 )
-# An estimate less sure than this says nothing.
+# A trend with a larger standard error than this is not reported.
 LARGEST_ERROR = 0.15
 # A row this long, in years, has had every season.
 ALL_SEASONS = 0.75
@@ -55,8 +55,8 @@ def trends(
     def training(rate: float) -> tuple[ir.Table, ir.Table]:
         losses = clean_losses(policies, claims, book, factors, rate)
         rows = clean_policies(policies, losses, book)
-        own = policies.select("policy_id", "spans", key=splits.split_key(policies, book))
-        return rows.filter(rows.is_modelled, ~rows.is_holdout).inner_join(own, "policy_id"), losses
+        keys = policies.select("policy_id", "spans", key=splits.split_key(policies, book))
+        return rows.filter(rows.is_modelled, ~rows.is_holdout).inner_join(keys, "policy_id"), losses
 
     is_asked = book.inflation is not None and book.inflation.rate == ESTIMATE
     sizes = _sizes(engine, *training(0.0), book)
@@ -90,7 +90,7 @@ def _if_firm(slope: Slope | None) -> Slope | None:
 
 
 def _with_error_of_rate(frequency: Slope, severity: Slope, sizes: pd.DataFrame) -> Slope:
-    """Too high a rate lifts too many of the early losses over their deductibles."""
+    """Widens the error: too high an inflation rate lifts too many losses over their deductibles."""
     lifted = (sizes.loss < math.exp(NEAR) * sizes.deductible).mean() / NEAR
     return Slope(frequency.value, math.hypot(frequency.std_error, lifted * severity.std_error))
 
@@ -139,16 +139,16 @@ def _sizes(engine: Engine, policies: ir.Table, losses: ir.Table, book: Book) -> 
 
 
 def _severity(rows: pd.DataFrame, book: Book) -> Slope | None:
-    """Least squares on the log loss, with each peril's own effects of the factors.
+    """Least squares on the log loss, with separate factor effects for each peril.
 
-    Fixed terms hide a changing part of the losses. So they are deflated at a trial rate and cut to
-    the range that shows at every date, and the rate is the one that leaves them no slope.
+    Fixed terms hide a changing part of the losses. So the losses are deflated at a trial rate and
+    cut to the range that shows at every date. The estimate is the rate that leaves no slope.
     """
     rows = rows.sort_values("peril", kind="stable")
     years, weight = (rows.day - rows.day.mean()).to_numpy() / DAYS_IN_A_YEAR, rows.weight.to_numpy()
     # The log of a mean rises with the number of claims in it.
     factors = rows[risk_columns(book)].assign(claims=np.log(weight))
-    design = sparse.block_diag([effects(own) for _, own in factors.groupby(rows.peril)], "csr")
+    design = sparse.block_diag([effects(peril) for _, peril in factors.groupby(rows.peril)], "csr")
     design = with_seasons(design, _month(rows.day.to_numpy()), years, weight)
     clusters = pd.factorize(rows.key)[0]
     with np.errstate(divide="ignore"):
@@ -169,7 +169,7 @@ def _severity(rows: pd.DataFrame, book: Book) -> Slope | None:
 
 def _leaving_no_slope(left: Callable[[float], Slope | None]) -> Slope | None:
     def gap(rate: float) -> float:
-        return found.value if (found := left(rate)) else math.nan
+        return slope.value if (slope := left(rate)) else math.nan
 
     if (start := left(0.0)) is None:
         return None
@@ -177,13 +177,13 @@ def _leaving_no_slope(left: Callable[[float], Slope | None]) -> Slope | None:
     if (end := next((end for end in ends if gap(end) * start.value <= 0), None)) is None:
         return None
     rate = brentq(gap, 0.0, end, xtol=1e-6) if end else 0.0
-    step, found = max(2 * start.std_error, 0.01), left(rate)
+    step, slope = max(2 * start.std_error, 0.01), left(rate)
     response = (gap(rate - step) - gap(rate + step)) / (2 * step)
-    return Slope(rate, found.std_error / response) if found and response > 0 else None
+    return Slope(rate, slope.std_error / response) if slope and response > 0 else None
 
 
 def _counts(engine: Engine, policies: ir.Table, maturity: Maturity, book: Book) -> pd.DataFrame:
-    """`day` is the middle of the exposure that counts as observed."""
+    """Claim counts and exposures. `day` is the middle of the exposure that counts as observed."""
     rows = policies.filter(policies.policy_date.notnull())
     rows = rows.select(
         "key",

@@ -11,15 +11,15 @@ from quantariff.book.development import LARGEST_FACTOR, OLDEST_AGE
 from quantariff.estimators.shared.base import Floats
 
 Days = NDArray[np.int64]
-# A link that rests on fewer claims would move every younger period by one claim's luck.
+# A link ratio from fewer claims would move every younger period by one claim's luck.
 FEWEST_CLAIMS = 30
-# With this many late claims, their own size counts for half.
+# With this many late-reported claims, their observed size has a credibility of a half.
 HALF_CREDIBLE = 200
 HALF_A_MONTH = 15
 
 
 def month_ends(last: int) -> Days:
-    """The day `last`, then the same day of each month before it. A month's end stays one."""
+    """The day `last`, then the same day of each month before it. Month ends stay month ends."""
     following = np.datetime64(last + 1, "D")
     month = following.astype("datetime64[M]")
     months = month - np.arange(OLDEST_AGE + 2)
@@ -44,7 +44,7 @@ class Calendar:
 
     @classmethod
     def of_snapshots(cls, days: Days, valuation: int) -> Self:
-        """Dates a month or more apart are valuations of all claims. Others log their changes."""
+        """Infers the calendar. Dates a month or more apart are snapshots; closer are changes."""
         dates = np.unique(days)
         backs = np.unique(cls(int(dates[-1])).period(dates - HALF_A_MONTH))
         if backs.size < dates.size:
@@ -91,7 +91,7 @@ class Triangle:
 
     @property
     def pairs(self) -> tuple[Floats, Floats]:
-        """Each cell and the one a step older, both 0 unless both are known."""
+        """Each cell and the cell a step older, both 0 unless both are known."""
         later = np.full_like(self.totals, np.nan)
         later[:, : -self.step] = self.totals[:, self.step :]
         is_pair = np.isfinite(self.totals + later)
@@ -120,16 +120,16 @@ def mean_links(
 ) -> Floats:
     """How the mean claim moves over each link, from monthly triangles, for ages of `months`.
 
-    `first` sums each claim's first value, and `arrived` counts them. Newcomers are compared with
-    the claims of their own month, or inflation would pass for development. Those of one age are
-    few, so their size is shrunk to what it is over all ages.
+    `first` sums each claim's first value, and `arrived` counts them. Late-reported claims are
+    compared with claims of the same loss month, or inflation would pass for development. Few
+    arrive at any one age, so their size is shrunk to what it is over all ages.
     """
     (before, after), (count, later_count) = totals.pairs, counts.pairs
     new, new_count = (later - earlier for earlier, later in (first.pairs, arrived.pairs))
     is_seen = (count > 0) & (later_count > new_count)
     mean = np.where(is_seen, (after - new) / (later_count - new_count).clip(min=1), 0)
     paid, due, arrivals = (
-        _by_age(one * is_seen, months) for one in (new, new_count * mean, new_count)
+        _by_age(cells * is_seen, months) for cells in (new, new_count * mean, new_count)
     )
     sizes = arrivals * np.divide(paid, due, out=1 + 0 * due, where=due > 0)
     usual = (sizes.sum() + HALF_CREDIBLE) / (arrivals.sum() + HALF_CREDIBLE)
@@ -140,7 +140,7 @@ def mean_links(
 
 
 def mean_log_links(log_sums: Triangle, counts: Triangle, months: int) -> Floats:
-    """The same for the geometric mean, which no one claim can move far."""
+    """As `mean_links`, for the geometric mean, which no single claim can move far."""
     (logs, later_logs), (count, later_count) = log_sums.pairs, counts.pairs
     weight = count * (later_count > 0)
     moves = later_logs / later_count.clip(min=1) - logs / count.clip(min=1)
@@ -152,7 +152,7 @@ def _by_age(cells: Floats, months: int) -> Floats:
 
 
 def to_ultimate(links: Floats, step: int) -> Floats:
-    """A link that is NaN could not be estimated, and counts as 1."""
+    """Age-to-ultimate factors. A link that is NaN could not be estimated, and counts as 1."""
     factors = np.nan_to_num(links, nan=1.0)
     for first in range(step):
         factors[first::step] = factors[first::step][::-1].cumprod()[::-1]

@@ -1,1 +1,5 @@
-"""Fits the book's models and predicts from their stored form. Arrow tables in and out."""
+"""Fits and chooses each slot's models, and predicts from their stored form."""
+
+from quantariff.common.aliases import keep_released_names
+
+keep_released_names(__name__)

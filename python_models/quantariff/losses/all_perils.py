@@ -16,7 +16,7 @@ from quantariff.losses.yearly import CAPPED_LEVELS
 FINE_LEVELS = np.unique(
     np.r_[0, 0.01, np.arange(1, 10) / 20, CAPPED_LEVELS, 1 - np.geomspace(1e-3, 1e-4, 11)].round(6)
 )
-# Where one peril's payments are read, to find the mixture's. These follow its own levels.
+# The odds, beyond a peril's last level, at which its payments are read to find the mixture.
 TAIL_ODDS = np.r_[1.5 ** np.arange(1, 8), 17 * 2.2 ** np.arange(1, 9)]
 # A payment over a deductible may be as small as you like, but a knot must be above 0.
 LEAST_SHARE_OF_NEXT_KNOT = 1e-3
@@ -28,7 +28,7 @@ CHUNK_RISKS = 1024
 
 @dataclass(frozen=True)
 class AllPerils:
-    """Some risks, and for each peril the places of those that it covers, and their payments."""
+    """`size` risks. `parts` has, for each peril, the indices of its risks and their payments."""
 
     size: int
     parts: list[tuple[NDArray[np.intp], Payments]]
@@ -37,8 +37,8 @@ class AllPerils:
     def of(cls, perils: Sequence[Payments], risk_ids: NDArray[np.int_]) -> Self:
         parts = [peril.among(risk_ids) for peril in perils]
         paying = [
-            (at, own) if own.reach.all() else (at[own.reach > 0], own[own.reach > 0])
-            for at, own in parts
+            (at, peril) if peril.reach.all() else (at[peril.reach > 0], peril[peril.reach > 0])
+            for at, peril in parts
         ]
         return cls(risk_ids.size, [part for part in paying if part[0].size])
 
@@ -46,46 +46,46 @@ class AllPerils:
     def in_chunks(
         cls, perils: Sequence[Payments], risk_ids: NDArray[np.int_], size: int = CHUNK_RISKS
     ) -> list[Self]:
-        return [cls.of(perils, risk_ids[part]) for part in chunks(risk_ids.size, size)]
+        return [cls.of(perils, risk_ids[chunk]) for chunk in chunks(risk_ids.size, size)]
 
     @property
     def frequency(self) -> Floats:
-        return self._each([own.frequency for _, own in self.parts]).sum(axis=0)
+        return self._each([peril.frequency for _, peril in self.parts]).sum(axis=0)
 
     @property
     def mean_payment(self) -> Floats:
-        """0 for a risk that is never paid."""
-        cost = self._each([own.pure_premium for _, own in self.parts]).sum(axis=0)
+        """The mean payment over all perils, or 0 for a risk that is never paid."""
+        cost = self._each([peril.pure_premium for _, peril in self.parts]).sum(axis=0)
         return cost / np.maximum(self.frequency, 1e-300)
 
     @property
     def had_crossing(self) -> NDArray[np.bool_]:
-        return self._each([own.had_crossing.astype(float) for _, own in self.parts]).sum(axis=0) > 0
+        return self._each([p.had_crossing.astype(float) for _, p in self.parts]).sum(axis=0) > 0
 
     def quantiles(self, levels: Floats) -> Floats:
-        found, counts = np.zeros((self.size, levels.size)), self._count
-        for places, own in self.parts:
+        amounts, counts = np.zeros((self.size, levels.size)), self._count
+        for places, peril in self.parts:
             is_alone = counts[places] == 1
-            found[places[is_alone]] = own[is_alone].quantiles(levels)
+            amounts[places[is_alone]] = peril[is_alone].quantiles(levels)
         for count in np.unique(counts[counts > 1]):
-            found[counts == count] = self._only(counts == count)._mixed(levels, count)
-        return found
+            amounts[counts == count] = self._only(counts == count)._mixed(levels, count)
+        return amounts
 
     def quantile(self, level: float) -> Floats:
-        """At one level, by halving between the perils' own, which is quicker than mixing them."""
-        own = self._each([one.quantiles(np.array([level]))[:, 0] for _, one in self.parts])
-        high = own.max(axis=0, initial=0)
-        low = np.where(own > 0, own, high).min(axis=0, initial=np.inf).clip(max=high)
+        """One quantile, by bisection between the perils' quantiles: quicker than mixing them."""
+        by_peril = self._each([peril.quantiles(np.array([level]))[:, 0] for _, peril in self.parts])
+        high = by_peril.max(axis=0, initial=0)
+        low = np.where(by_peril > 0, by_peril, high).min(axis=0, initial=np.inf).clip(max=high)
         wanted = (1 - level) * self.frequency
         for _ in range(HALVINGS if (low < high).any() else 0):
             middle = np.sqrt(low * high)
-            above = [one.number_above(middle[at, None])[:, 0] for at, one in self.parts]
+            above = [peril.number_above(middle[at, None])[:, 0] for at, peril in self.parts]
             is_below = self._each(above).sum(axis=0) > wanted
             low, high = np.where(is_below, middle, low), np.where(is_below, high, middle)
         return high
 
     def curves(self, levels: Floats, max_shape: float) -> Curves:
-        """Each has its exact mean. That of a risk which is never paid is 0 throughout."""
+        """Each risk's payment curve, with its exact mean. It is all 0 for a risk never paid."""
         knots, (scale, shape, caps) = np.zeros((self.size, levels.size)), np.zeros((3, self.size))
         if (is_paid := self._count > 0).any():
             paid = self._only(is_paid)._curves(levels, max_shape)
@@ -100,37 +100,38 @@ class AllPerils:
     def _each(self, values: Sequence[Floats | float]) -> Floats:
         """A row for each peril and a column for each risk, with 0 where it is not covered."""
         table = np.zeros((len(self.parts), self.size))
-        for row, (places, _), own in zip(table, self.parts, values, strict=True):
-            row[places] = own
+        for row, (places, _), figures in zip(table, self.parts, values, strict=True):
+            row[places] = figures
         return table
 
     def _only(self, is_kept: NDArray[np.bool_]) -> "AllPerils":
         if is_kept.all():
             return self
         renumbered = is_kept.cumsum() - 1
-        parts = [(renumbered[at[is_kept[at]]], own[is_kept[at]]) for at, own in self.parts]
+        parts = [(renumbered[at[is_kept[at]]], peril[is_kept[at]]) for at, peril in self.parts]
         return AllPerils(int(is_kept.sum()), [part for part in parts if part[0].size])
 
     def _mixed(self, levels: Floats, count: int) -> Floats:
-        """Of risks that each have this many perils."""
-        width = max(own.losses.levels.size for _, own in self.parts) + TAIL_ODDS.size + 2
+        """The mixture's quantiles, for risks that each have `count` perils."""
+        width = max(peril.losses.levels.size for _, peril in self.parts) + TAIL_ODDS.size + 2
         amounts, filled = np.empty((self.size, count, width)), np.zeros(self.size, int)
-        for places, own in self.parts:
-            amounts[places, filled[places]] = _points(own, width)
+        for places, peril in self.parts:
+            amounts[places, filled[places]] = _points(peril, width)
             filled[places] += 1
         amounts = np.sort(amounts.reshape(self.size, -1), axis=1)
         chance = np.zeros(amounts.shape)
-        for places, own in self.parts:
-            chance[places] += own.number_above(amounts[places])
+        for places, peril in self.parts:
+            chance[places] += peril.number_above(amounts[places])
         bodies = [
-            np.minimum(own.losses.knots[:, -1] - own.entry, own.limit) for _, own in self.parts
+            np.minimum(peril.losses.knots[:, -1] - peril.entry, peril.limit)
+            for _, peril in self.parts
         ]
         return _inverted(
             amounts, chance / self.frequency[:, None], 1 - levels, self._each(bodies).max(axis=0)
         )
 
     def _curves(self, levels: Floats, max_shape: float) -> Curves:
-        caps = self._each([own.limit for _, own in self.parts]).max(axis=0)
+        caps = self._each([peril.limit for _, peril in self.parts]).max(axis=0)
         knots = np.minimum(self.quantiles(levels), caps[:, None])
         caps, steepest = self._past_the_leading_limit(levels, knots[:, -1], caps)
         knots = np.minimum(knots, caps[:, None])
@@ -145,7 +146,7 @@ class AllPerils:
         return curves.times(np.nan_to_num(factor, nan=1)).rounded()
 
     def _costs_above(self, amounts: Floats) -> Floats:
-        return self._each([own.cost_above(amounts[at, None])[:, 0] for at, own in self.parts])
+        return self._each([peril.cost_above(amounts[at, None])[:, 0] for at, peril in self.parts])
 
     def _past_the_leading_limit(
         self, levels: Floats, threshold: Floats, caps: Floats
@@ -155,7 +156,7 @@ class AllPerils:
         One tail serves all of a risk's perils. Where the dearest of them has a limit, it must not
         run on past that just because a lesser peril has none.
         """
-        limits = self._each([own.limit for _, own in self.parts])
+        limits = self._each([peril.limit for _, peril in self.parts])
         steepest = np.full(self.size, np.inf)
         if not ((limits > 0) & (limits < caps)).any():
             return caps, steepest
@@ -178,20 +179,20 @@ class AllPerils:
     def _tail(
         self, levels: Floats, threshold: Floats, caps: Floats, steepest: Floats
     ) -> tuple[Floats, Floats]:
-        """The shape of the peril that costs most up there, and the scale that gives their cost."""
+        """The tail's scale and shape: the dearest peril's shape, scaled to all perils' cost."""
         costs = self._costs_above(threshold)
-        whole = self._each([own.pure_premium for _, own in self.parts])
+        whole = self._each([peril.pure_premium for _, peril in self.parts])
         leader = (costs + 1e-12 * whole).argmax(axis=0), np.arange(self.size)
         tails = [
-            own.losses.tail_from((own.entry + threshold[at])[:, None]) for at, own in self.parts
+            peril.losses.tail_from((peril.entry + threshold[at])[:, None])
+            for at, peril in self.parts
         ]
         scale, shape = (self._each([tail[i][:, 0] for tail in tails])[leader] for i in (0, 1))
         shape = off_one(np.minimum(shape, steepest))
         excess = costs.sum(axis=0) / self.frequency
         is_open = excess > 1e-12 * threshold
-        unit = Curves(levels[[0, -1]], np.zeros((self.size, 2)), scale, shape, caps - threshold)[
-            is_open
-        ]
+        unit = Curves(levels[[0, -1]], np.zeros((self.size, 2)), scale, shape, caps - threshold)
+        unit = unit[is_open]
         unit = replace(unit, scale=np.maximum(unit.scale, 1e-3 * excess[is_open]))
         factor = factor_for_mean(
             lambda by, rows: unit[rows].times(by), np.zeros(len(unit)), excess[is_open]
@@ -202,7 +203,7 @@ class AllPerils:
 
 
 def _shape_that_leaves(share: Floats, distance: Floats) -> Floats:
-    """Of a Pareto tail with a mean of 1, which has that share of its cost beyond the distance."""
+    """The shape at which a Pareto tail of mean 1 has `share` of its cost beyond `distance`."""
     low, high = np.full(share.size, -0.5), np.ones(share.size)
     for _ in range(HALVINGS):
         shape = (low + high) / 2
@@ -211,15 +212,15 @@ def _shape_that_leaves(share: Floats, distance: Floats) -> Floats:
     return high
 
 
-def _points(own: Payments, width: int) -> Floats:
-    """Between these, a peril's chance of exceeding an amount is straight or nearly Pareto."""
-    levels = own.losses.levels
-    knots = (own.losses.knots - own.entry[:, None]).clip(0, own.limit[:, None])
+def _points(peril: Payments, width: int) -> Floats:
+    """Amounts between which the peril's survival function is straight or nearly Pareto."""
+    levels = peril.losses.levels
+    knots = (peril.losses.knots - peril.entry[:, None]).clip(0, peril.limit[:, None])
     # From the threshold, or from the deductible where that is higher.
-    chances = np.outer(np.minimum(1 - levels[-1], own.reach), 1 / TAIL_ODDS)
-    tail = own.losses.amount_exceeded_with(chances) - own.entry[:, None]
-    tail = tail.clip(0, own.limit[:, None])
-    top = np.where(np.isinf(own.limit), tail[:, -1], own.limit)
+    chances = np.outer(np.minimum(1 - levels[-1], peril.reach), 1 / TAIL_ODDS)
+    tail = peril.losses.amount_exceeded_with(chances) - peril.entry[:, None]
+    tail = tail.clip(0, peril.limit[:, None])
+    top = np.where(np.isinf(peril.limit), tail[:, -1], peril.limit)
     padding = np.repeat(top[:, None], width - levels.size - TAIL_ODDS.size, axis=1)
     points = np.sort(np.hstack([knots, tail, padding]), axis=1)
     # A point mass needs a point on either side of its leap.
@@ -228,7 +229,7 @@ def _points(own: Payments, width: int) -> Floats:
 
 
 def _inverted(amounts: Floats, chance: Floats, wanted: Floats, last_body: Floats) -> Floats:
-    """Where each row's falling chance reaches those wanted: in logarithms, among the tails."""
+    """The amounts at which each row's `chance` falls to `wanted`. Tails interpolate in logs."""
     chance = np.minimum.accumulate(chance, axis=1)
     passed = np.array([np.searchsorted(-row, -wanted * (1 - 1e-12)) for row in chance])
     upper = passed.clip(1, amounts.shape[1] - 1)

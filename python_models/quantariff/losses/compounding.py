@@ -14,23 +14,23 @@ from quantariff.losses.sums import rough_quantiles, sum_quantiles
 
 # Curves are compared by their log quantiles at these levels, less their mean, times the weights.
 COMPARED_LEVELS = np.array([0.1, 0.25, 0.5, 0.75, 0.9, 0.97, 0.99, 0.997, 0.9997])
-# With few claims, given one, a sum's far tail is one claim's, so the first weights pass over it.
+# With few claims in a claiming year, a sum's far tail is a single claim's, so it has little weight.
 WEIGHTS_FOR_FEW = np.array([0.15, 0.4, 1, 1.6, 1.6, 0.7, 0.3, 0.1, 0.05])
 WEIGHTS_FOR_MANY = np.array([0.15, 0.3, 0.6, 1, 1, 1, 1, 0.8, 0.5])
 FEW_CLAIMS = 1.15
 # Distances are whole multiples of this, so that no rounding error can change which is least.
 DISTANCE_UNIT = 1 / 256
-# Prototypes are added while a curve is further than this from all.
+# Prototypes are added while some curve is further than this from every prototype.
 NEAR = 0.02
-# A risk further from all gets an FFT of its own. It may be further the fewer its claims, given one.
+# By expected claims given any, how far from every prototype a risk must be to get a separate FFT.
 TOO_FAR = {1.01: 0.2, 1.04: 0.09, 1.08: 0.075}
-# The FFTs are at whole multiples of this, in the root of the log of the claims given one.
-# With fewer prototypes than the second figure the steps are shorter, for the same work. That serves
-# fixed benefits, whose sums jump.
+# The FFTs are at whole multiples of NODE_STEP, in sqrt(log(expected claims given any)). With fewer
+# than FEW_PROTOTYPES the steps are shorter, for the same work. That serves fixed benefits, whose
+# sums jump.
 NODE_STEP, FEW_PROTOTYPES = 0.08, 24
 PROTOTYPE_DIGITS = 4
-# Where more sums than this hold a claim at its cap, their quantiles turn a corner, and a prototype
-# must be nearer by the second figure. Rarer chances than the first count as much the same.
+# Where a greater share of sums than RARELY_CAPPED hold a capped claim, their quantiles turn a
+# corner, so the distance allowed is cut by NEARER_AT_A_CORNER. Smaller shares count as about equal.
 RARELY_CAPPED, NEARER_AT_A_CORNER = 0.003, 0.6
 Key = tuple[int, int, float]
 
@@ -39,14 +39,14 @@ class Compounder(BaseEstimator):
     """A sum's quantile is `rough_quantiles` times a correction that changes slowly with the curve.
 
     So the correction is found for prototypes of the training curves, at a ladder of claim rates,
-    and each risk takes its nearest prototype's. `levels` are the quantiles' own, and `dispersion`
+    and each risk takes its nearest prototype's. `levels` are those of the sum, and `dispersion`
     is a year's. The prototypes are in units of their thresholds, with a cap of 0 for none.
     The corrections that the training risks need are stored, so that a quote seldom takes an FFT.
     """
 
     claim_levels_: Floats
     prototypes_: Floats
-    # A row for each: its key, and then the correction at each level.
+    # A row for each correction: its key, and then its value at each level.
     corrections_: Floats
 
     def __init__(self, levels: list[float], dispersion: float = 0.0) -> None:
@@ -64,36 +64,36 @@ class Compounder(BaseEstimator):
             drawn = np.searchsorted(weights, (len(chosen) * 0.618034 % 1) * weights[-1], "right")
             chosen.append(int(distance.argmax() if len(chosen) % 2 else drawn))
             distance = np.minimum(distance, _distances(traits, traits[chosen[-1]]))
-        own = claims[chosen].in_units_of(claims.knots[chosen, -1])
-        caps = np.where(np.isinf(own.caps), 0, own.caps)
-        parts = np.column_stack([own.knots, own.scale, own.shape, caps])
+        picked = claims[chosen].in_units_of(claims.knots[chosen, -1])
+        caps = np.where(np.isinf(picked.caps), 0, picked.caps)
+        figures = np.column_stack([picked.knots, picked.scale, picked.shape, caps])
         # Rounded, so that they are the same in any currency.
-        rounded = [float(f"{part:.{PROTOTYPE_DIGITS}g}") for part in parts.ravel()]
-        self.claim_levels_, self.prototypes_ = claims.levels, np.reshape(rounded, parts.shape)
+        rounded = [float(f"{figure:.{PROTOTYPE_DIGITS}g}") for figure in figures.ravel()]
+        self.claim_levels_, self.prototypes_ = claims.levels, np.reshape(rounded, figures.shape)
         self._known, self._traits = {}, {}
         nearest, is_far = self._nearest_prototypes(claims, counts)
         if not is_far.all():
             self._between_nodes(nearest[~is_far], counts[~is_far])
-        self.corrections_ = np.array([[*key, *own] for key, own in sorted(self._known.items())])
+        self.corrections_ = np.array([[*key, *row] for key, row in sorted(self._known.items())])
         return self
 
     def predict(self, claims: Curves, counts: Counts) -> Floats:
-        """One row a risk and one column a level, given that there is a claim."""
+        """The sums' quantiles given any claim, in a row a risk and a column a level."""
         levels = np.array(self.levels)
         nearest, is_far = self._nearest_prototypes(claims, counts)
-        found, near = np.empty((len(claims), levels.size)), np.flatnonzero(~is_far)
+        sums, near = np.empty((len(claims), levels.size)), np.flatnonzero(~is_far)
         if is_far.any():
-            found[is_far] = sum_quantiles(claims[is_far], counts[is_far], levels)
-        for part in chunks(near.size):
-            rows = near[part]
-            found[rows] = rough_quantiles(claims[rows], counts[rows], levels)
+            sums[is_far] = sum_quantiles(claims[is_far], counts[is_far], levels)
+        for chunk in chunks(near.size):
+            rows = near[chunk]
+            sums[rows] = rough_quantiles(claims[rows], counts[rows], levels)
         if near.size:
-            found[near] *= self._between_nodes(nearest[near], counts[near])
-        return np.maximum.accumulate(found, axis=1)
+            sums[near] *= self._between_nodes(nearest[near], counts[near])
+        return np.maximum.accumulate(sums, axis=1)
 
     @property
     def knot_levels(self) -> Floats:
-        """Of a sum's extended curve. The first level stands for 0, and the last two set a tail."""
+        """An extended curve's levels. The first of `levels` is for 0; the last two set a tail."""
         return np.r_[0, self.levels[1:-2]]
 
     @property
@@ -107,17 +107,17 @@ class Compounder(BaseEstimator):
     def _nearest_prototypes(
         self, claims: Curves, counts: Counts
     ) -> tuple[NDArray[np.intp], NDArray[np.bool_]]:
-        """Each risk's, and whether it is too far to serve."""
+        """Each risk's nearest prototype, and whether that is too far away to use."""
         nearest = np.empty(len(claims), np.intp)
         distance, at_cap = np.empty((2, len(claims)))
         for has_few in (True, False):
             if (rows := (counts.mean_given_any < FEW_CLAIMS) == has_few).any():
                 if has_few not in self._traits:
                     self._traits[has_few] = _traits(self._prototypes(), has_few)
-                theirs, theirs_at_cap = self._traits[has_few]
-                own, own_at_cap = _traits(claims[rows], has_few)
-                nearest[rows], distance[rows] = _nearest(own, theirs)
-                at_cap[rows] = np.maximum(own_at_cap, theirs_at_cap[nearest[rows]])
+                prototypes, prototypes_at_cap = self._traits[has_few]
+                traits, risks_at_cap = _traits(claims[rows], has_few)
+                nearest[rows], distance[rows] = _nearest(traits, prototypes)
+                at_cap[rows] = np.maximum(risks_at_cap, prototypes_at_cap[nearest[rows]])
         furthest = np.interp(counts.mean_given_any, list(TOO_FAR), list(TOO_FAR.values()))
         furthest[at_cap * counts.mean_given_any > RARELY_CAPPED] *= NEARER_AT_A_CORNER
         return nearest, distance > furthest
@@ -177,7 +177,7 @@ def _counts_with(mean_given_any: Floats, dispersion: Floats) -> Counts:
 
 
 def _traits(claims: Curves, has_few: bool) -> tuple[Floats, Floats]:
-    """What curves are compared by, and each one's chance of a claim at its cap."""
+    """The figures that curves are compared by, and each curve's chance of a claim at its cap."""
     weights = WEIGHTS_FOR_FEW if has_few else WEIGHTS_FOR_MANY
     logs = np.log(claims.quantiles(COMPARED_LEVELS))
     centred = logs - np.average(logs, axis=1, weights=weights)[:, None]
@@ -199,7 +199,7 @@ def _nearest(traits: Floats, others: Floats) -> tuple[NDArray[np.intp], Floats]:
     padded = np.column_stack([traits, np.ones(len(traits))])
     pulls = np.vstack([-2 * others.T, (others**2).sum(axis=1)])
     nearest = np.concatenate(
-        [(padded[part] @ pulls).argmin(axis=1) for part in chunks(len(traits))]
+        [(padded[rows] @ pulls).argmin(axis=1) for rows in chunks(len(traits))]
     )
     return nearest, _distances(traits, others[nearest])
 

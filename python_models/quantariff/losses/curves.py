@@ -22,7 +22,7 @@ class Curves:
     knots: Floats
     scale: Floats
     shape: Floats
-    # One for all risks, or one each.
+    # The cap: a single amount for all risks, or an amount for each.
     max_amount: float | Floats
 
     def __len__(self) -> int:
@@ -64,16 +64,14 @@ class Curves:
         return np.where(self.knots[:, -1] < self.caps, whole - self._at_caps()[1][:, 0], 0).clip(0)
 
     def chance_of_cap(self) -> Floats:
-        """That a tail reaches its cap."""
+        """Each risk's probability that a claim in the tail reaches the cap."""
         return self._at_caps()[0][:, 0]
 
     def quantiles(self, levels: Floats) -> Floats:
         level = np.minimum(levels, self.levels[-1])
         piece = np.searchsorted(self.levels[1:-1], level, side="right")
-        low, share = (
-            self.knots[:, piece],
-            (level - self.levels[piece]) / np.diff(self.levels)[piece],
-        )
+        low = self.knots[:, piece]
+        share = (level - self.levels[piece]) / np.diff(self.levels)[piece]
         amount = low + (self.knots[:, piece + 1] - low) * share
         if (is_in_tail := levels > level).any():
             hazard = np.log((1 - self.levels[-1]) / (1 - levels[is_in_tail]))
@@ -82,7 +80,7 @@ class Curves:
         return np.minimum(amount, self.caps[:, None], out=amount)
 
     def exceeded_with(self, chance: Floats) -> tuple[Floats, Floats]:
-        """The quantiles at 1 less each risk's own row of chances, and the means limited to them."""
+        """The amounts exceeded with each risk's row of chances, and the means limited to them."""
         level, remaining = np.minimum(1 - chance, self.levels[-1]), 1 - self.levels[-1]
         piece = np.searchsorted(self.levels[1:-1], level, side="right")
         index = piece + self.levels.size * np.arange(len(self))[:, None]
@@ -149,7 +147,7 @@ class Curves:
 
     @property
     def _shape(self) -> Floats:
-        """As a column, and off 0 and 1, where the formulas divide by nothing."""
+        """The shapes as a column, moved off 0 and 1, where the formulas divide by zero."""
         return np.where(np.abs(self.shape) < 1e-9, 1e-9, off_one(self.shape))[:, None]
 
     def _uncapped_tail(self, amounts: Floats) -> tuple[Floats, Floats]:
@@ -169,7 +167,7 @@ class Curves:
 
 
 def off_one(shape: Floats) -> Floats:
-    """The closed forms hold on either side of a shape of 1, and lose their digits next to it."""
+    """Moves a shape off 1: the closed forms hold on either side, but lose their digits near it."""
     return np.where(np.abs(shape - 1) < 1e-5, 1 - 2e-5, shape)
 
 
@@ -187,7 +185,7 @@ def factor_for_mean(
     `curves_at` takes factors and the rows that they are for. The mean must not fall as the factor
     rises. Without a cap it is a straight line, and the first secant is exact.
     """
-    found, rows = np.full(wanted.size, np.nan), np.flatnonzero(mean_at_zero <= wanted)
+    solved, rows = np.full(wanted.size, np.nan), np.flatnonzero(mean_at_zero <= wanted)
     before: Floats = np.zeros(rows.size)
     gap_before = mean_at_zero[rows] / wanted[rows] - 1
     factor, low, high = before + 1, before, before + np.inf
@@ -196,14 +194,13 @@ def factor_for_mean(
             break
         gap = curves_at(factor, rows).mean() / wanted[rows] - 1
         is_met = np.abs(gap) <= MEAN_TOLERANCE
-        found[rows[is_met]] = factor[is_met]
+        solved[rows[is_met]] = factor[is_met]
         low, high = np.where(gap < 0, factor, low), np.where(gap > 0, factor, high)
         with np.errstate(divide="ignore", invalid="ignore"):
             secant = factor - gap * (factor - before) / (gap - gap_before)
         fallback = np.where(np.isinf(high), 2 * low, (low + high) / 2)
         following = np.where((secant >= low) & (secant < high), secant, fallback)
         rows = rows[~is_met]
-        before, gap_before, factor, low, high = np.array([factor, gap, following, low, high])[
-            :, ~is_met
-        ]
-    return found
+        before, gap_before = factor[~is_met], gap[~is_met]
+        factor, low, high = following[~is_met], low[~is_met], high[~is_met]
+    return solved

@@ -1,4 +1,4 @@
-"""Curves of a loss before any terms, read at each risk's own amounts. Their twins are in SQL."""
+"""Loss curves before deductibles and limits, read at amounts that vary by risk. SQL has twins."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -16,7 +16,7 @@ HEAVIEST_SHAPE = 2.0
 
 @dataclass(frozen=True)
 class LossCurves(Curves):
-    """With no cap. Up to `horizon`, as far as the data show, the tail may have any shape.
+    """Uncapped curves. Up to `horizon`, as far as the data reach, the tail may have any shape.
 
     Past it the shape is at most `far_shape`, so that unlimited cover has a finite cost. The mean
     is that of the loss limited to the horizon. Amounts have a row for each risk.
@@ -37,16 +37,16 @@ class LossCurves(Curves):
 
     def survival(self, amounts: Floats) -> Floats:
         """P(Y > x)."""
-        is_in_body, found = amounts < self.knots[:, -1:], np.empty(amounts.shape)
+        is_in_body, chance = amounts < self.knots[:, -1:], np.empty(amounts.shape)
         # Amounts usually rise along a row, so most columns need only one of the two forms.
         body, tail = is_in_body.any(axis=0), ~is_in_body.all(axis=0)
         near, far = self._excesses(amounts[:, tail])
         in_tail = _passing(near, self._scale, self._shape)
         in_tail *= _passing(far, *self._far) if far.any() else 1
-        found[:, tail] = in_tail * ((1 - self.levels[-1]) * (self.scale > 0)[:, None])
+        chance[:, tail] = in_tail * ((1 - self.levels[-1]) * (self.scale > 0)[:, None])
         in_body = self._body(amounts[:, body])[1]
-        found[:, body] = np.where(is_in_body[:, body], in_body, found[:, body])
-        return found
+        chance[:, body] = np.where(is_in_body[:, body], in_body, chance[:, body])
+        return chance
 
     def limited(self, amounts: Floats) -> Floats:
         """E min(Y, x)."""
@@ -125,5 +125,5 @@ def _passing(excess: Floats, scale: Floats, shape: Floats) -> Floats:
 
 
 def _area(excess: Floats, scale: Floats, shape: Floats) -> Floats:
-    """Under a generalised Pareto survival function, from 0 to the excess."""
+    """The area under a generalised Pareto survival function, from 0 to the excess."""
     return scale * np.expm1((shape - 1) * _hazard(excess, scale, shape)) / (shape - 1)

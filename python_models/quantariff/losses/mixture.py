@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from quantariff.estimators.shared.base import Floats
 from quantariff.losses.curves import Curves
 
-# Each amount over the last: among the knots, in the tails, and where only the mean is felt.
+# The ratio of successive amounts: among the knots, in the tails, and where only the mean matters.
 BODY_RATIO, TAIL_RATIO, FAR_RATIO = 1.15, 1.35, 2.5
 MOST_BODY_AMOUNTS = 120
 
@@ -17,7 +17,7 @@ MOST_BODY_AMOUNTS = 120
 def amounts_to_evaluate(
     smallest: float, body: tuple[float, float], tail_end: float, far_end: float, exact: ArrayLike
 ) -> Floats:
-    """From 0, rising. A point mass is only placed exactly if it is among `exact`."""
+    """A rising grid of amounts from 0. A point mass is placed exactly only if it is in `exact`."""
 
     def steps(low: float, high: float, ratio: float, most: int = 200) -> Floats:
         count = np.clip(np.ceil(np.log(max(high / low, 1)) / np.log(ratio)), 1, most)
@@ -37,11 +37,11 @@ def amounts_to_evaluate(
 
 
 def amounts_for(curves: Curves, claims: float, exact: ArrayLike) -> Floats:
-    """Those that cover these curves, of which only the first two knots and the last are read."""
+    """A grid of amounts that spans these curves. Only their first two knots and last are read."""
     threshold, cap = curves.knots[:, -1], float(curves.caps.max())
 
     def highest(chance: float) -> float:
-        """No risk's claim passes this with more than that chance, over all the expected claims."""
+        """An amount that the largest of all the expected claims passes with at most this chance."""
         steep = np.maximum(curves.shape, 1e-3)
         odds = (1 - curves.levels[-1]) * max(claims, 1) / chance
         amounts = threshold + curves.scale * (odds**steep - 1) / steep
@@ -80,7 +80,7 @@ class ClaimMixture:
         return np.interp(-np.asarray(chance), -chances, points)
 
     def limited_moments(self, limit: float) -> tuple[float, float]:
-        """The mean of min(Y, limit), and about that of its square."""
+        """The mean of min(Y, limit), and an approximation to the mean of its square."""
         edges = np.r_[self.amounts[self.amounts < limit], limit]
         layers = -np.diff(self.stop_loss_at(edges))
         return float(layers.sum()), float(layers @ (edges[1:] + edges[:-1]))
@@ -92,9 +92,7 @@ class ClaimMixture:
         share = (average - chances[1:]) / np.maximum(-np.diff(chances), 1e-300)
         bends = self.amounts[:-1] + widths * share.clip(1e-9, 1 - 1e-9)
         between = np.arange(1, chances.size)
-        points, chances = (
-            np.insert(self.amounts, between, bends),
-            np.insert(chances, between, average),
-        )
+        points = np.insert(self.amounts, between, bends)
+        chances = np.insert(chances, between, average)
         trapezoids = np.diff(points) * (chances[1:] + chances[:-1]) / 2
         return points, chances, np.r_[trapezoids, self.stop_loss[-1]][::-1].cumsum()[::-1]

@@ -38,18 +38,18 @@ class Payments:
         return replace(self, **{name: getattr(self, name)[rows] for name in by_risk})
 
     def among(self, risk_ids: NDArray[np.int_]) -> tuple[NDArray[np.intp], Self]:
-        """The places in `risk_ids` of those that are covered, and their rows."""
+        """The indices in `risk_ids` of the risks that this peril covers, and their payments."""
         rows = np.searchsorted(self.risk_id, risk_ids)
         places = np.flatnonzero(self.risk_id.take(rows, mode="clip") == risk_ids)
         return places, self[rows[places]]
 
     def before_terms(self) -> Self:
-        """As a cover that pays the whole of each loss above the smallest deductible."""
+        """The payments of a cover that pays each loss above the smallest deductible in full."""
         entry = np.full(len(self), -self.smallest_deductible)
         return replace(self, entry=entry, limit=np.full(len(self), np.inf))
 
     def within_horizon(self) -> Self:
-        """With no payment for the part of a loss that the data cannot vouch for."""
+        """The payments with limits cut to the horizon, past which the data show nothing."""
         most = (self.losses.horizon - self.entry).clip(min=0)
         return (
             self
@@ -62,7 +62,7 @@ class Payments:
 
     @property
     def top(self) -> float:
-        """The horizon, as a whole loss."""
+        """The horizon, as a ground-up loss."""
         return self.smallest_deductible + self.losses.horizon
 
     @cached_property
@@ -91,7 +91,7 @@ class Payments:
         return self._rate * (self.losses.limited(entry + limit) - below).clip(min=0)
 
     def quantiles(self, levels: Floats) -> Floats:
-        """Of one payment."""
+        """Each risk's quantiles of a single payment."""
         losses = self.losses.amount_exceeded_with(np.outer(self.reach, 1 - levels))
         return (losses - self.entry[:, None]).clip(0, self.limit[:, None])
 

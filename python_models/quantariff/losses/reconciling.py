@@ -13,7 +13,7 @@ from quantariff.estimators.tails.gpd import MIN_SHAPE
 from quantariff.losses.curves import Curves, factor_for_mean
 from quantariff.losses.loss_curves import LossCurves
 
-# So much of a gap over the whole book is chance, and is left to each risk's own move.
+# A gap of this size over the whole book is taken as chance, and is left to the moves by risk.
 CHANCE_GAP = 0.03
 MOST_LOG_STRETCH = 30.0
 MOST_SHAPE_MOVE = 0.1
@@ -21,14 +21,14 @@ MOST_SHAPE_MOVE = 0.1
 # light tail, a move of the shape would shift the far quantiles much more than the mean.
 SHAPE_DOUBT, MOST_SHAPE_DOUBT = 0.7, 3.0
 SHAPE_STEPS = 3
-# So much of a risk's gap is noise in the mean, and scales the whole curve. Of the rest, one of
-# these shares does, and the tail's scale takes what is left.
+# Up to SMALL_GAP, a risk's gap is noise in the mean, and scales the whole curve. Of the rest, a
+# share from BODY_SHARES does too, and the tail's scale takes what is left.
 SMALL_GAP, BODY_SHARES = 0.06, (1.0, 0.75, 0.5, 0.25, 0.0)
 LEAST_STRETCH = 0.6
 
 
 class Reconciler(BaseEstimator):
-    """First for the book, and then for each risk.
+    """Closes the gap between the curves' means and the mean model's: for the book, then by risk.
 
     Where the claims come to more than their curves' means, the largest of them are the cause, and
     the body of the curves is right. So every tail's shape rises by `shape_shift_` and, once that is
@@ -46,7 +46,7 @@ class Reconciler(BaseEstimator):
         self.max_shape = max_shape
 
     def fit(self, curves: Curves, amounts: Floats, means: Floats) -> Self:
-        """One row for each training claim."""
+        """Each argument has a row for each training claim."""
         # The lesser, so that neither a few lucky claims nor the mean model alone moves the tail.
         total = min(amounts.sum(), means.sum())
 
@@ -76,7 +76,7 @@ class Reconciler(BaseEstimator):
         return self
 
     def apply(self, curves: Curves, means: Floats) -> Curves:
-        """No mean may be above its curve's cap."""
+        """The curves, moved to have these means. No mean may be above its curve's cap."""
         shaped = self._shaped(curves, means)
         mean, tail = shaped.mean(), shaped.tail_excess()
         left = means / np.exp(_for_the_body(np.log(means / mean), self.body_share_)) - mean

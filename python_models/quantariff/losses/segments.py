@@ -37,7 +37,7 @@ def claim_mixtures(
     members: DuckDBPyRelation,
     losses: DuckDBPyRelation,
 ) -> pa.Table:
-    """`claims` has each risk's expected claims, and `members` the segments that it is in."""
+    """Each segment's claim mixture, from the risks' expected `claims` and segment `members`."""
     per_claim = "basis = 'per_claim'"
     curves = curves.filter(f"{per_claim} and max_amount > 0 and risk_id < {len(claims)}")
     losses = losses.filter(f"{per_claim} and weight = 1")
@@ -51,8 +51,8 @@ def claim_mixtures(
         scale, shape, caps = (batch[name].to_numpy() for name in TAIL)
         whole = Curves(np.array(levels), knots, scale, shape, caps)
         figures = np.empty((batch.num_rows, 2 * amounts.size))
-        for part in chunks(batch.num_rows, CHUNK_RISKS):
-            np.concatenate(whole[part].beyond(amounts), axis=1, out=figures[part])
+        for chunk in chunks(batch.num_rows, CHUNK_RISKS):
+            np.concatenate(whole[chunk].beyond(amounts), axis=1, out=figures[chunk])
         return weights[batch["risk_id"].to_numpy()].T @ figures
 
     # The rows come in the order in which they were written, so the sums are the same every time.
@@ -61,17 +61,11 @@ def claim_mixtures(
     while several := list(islice(batches, 8)):
         sums += sum(side_by_side(weighted_sums, several))
     totals = np.ravel(weights.sum(axis=0))
-    rows = [
-        {"segment_id": segment, "expected_claims": totals[segment], "amounts": amounts}
-        | dict(
-            zip(
-                ("exceedance", "stop_loss"),
-                np.split(sums[segment] / totals[segment], 2),
-                strict=True,
-            )
-        )
-        for segment in np.flatnonzero(totals)
-    ]
+    rows = []
+    for segment in np.flatnonzero(totals):
+        exceedance, stop_loss = np.split(sums[segment] / totals[segment], 2)
+        mixture = {"amounts": amounts, "exceedance": exceedance, "stop_loss": stop_loss}
+        rows.append({"segment_id": segment, "expected_claims": totals[segment]} | mixture)
     return pa.Table.from_pylist(rows, MIXTURES)
 
 
@@ -96,7 +90,7 @@ def loss_distributions(
 ) -> pa.Table:
     """One claim's and the largest claim's quantiles at `levels`, and the total's at many more.
 
-    `shock` is one for all segments, or one for each by its id.
+    `shock` is a single figure for all segments, or a figure for each segment id.
     """
     asked = np.unique(levels.select("probability").fetchnumpy()["probability"])
 
@@ -106,18 +100,18 @@ def loss_distributions(
             "per_claim": {"probability": asked, "amount": claims.amount_exceeded_with(1 - asked)}
         }
         if has_frequency:
-            own = shock[int(row["segment_id"])] if isinstance(shock, dict) else shock
-            total = TotalLoss(claims, float(row["expected_claims"]), own)
+            segment_shock = shock[int(row["segment_id"])] if isinstance(shock, dict) else shock
+            total = TotalLoss(claims, float(row["expected_claims"]), segment_shock)
             nil = min(total.no_loss_probability, 1 - 1e-12)
             dense = np.unique([nil, *asked, *TOTAL_LEVELS[nil < TOTAL_LEVELS]])
-            found = total.quantiles(dense)
+            quantiles = total.quantiles(dense)
             curves["occurrence"] = {"probability": asked, "amount": total.largest_claim(asked)}
             curves["aggregate"] = {
                 "probability": dense,
-                "amount": found.amounts,
-                "tvar": found.tvars,
+                "amount": quantiles.amounts,
+                "tvar": quantiles.tvars,
+                "grid_mean": np.full(dense.size, quantiles.grid_mean),
             }
-            curves["aggregate"]["grid_mean"] = np.full(dense.size, found.grid_mean)
         return pa.concat_tables(_rows(int(row["segment_id"]), *curve) for curve in curves.items())
 
     rows = mixtures.order("segment_id").to_arrow_table().to_pylist()
@@ -126,9 +120,9 @@ def loss_distributions(
 
 def _rows(segment_id: int, curve: str, columns: dict[str, Floats]) -> pa.Table:
     count = columns["amount"].size
-    given = columns | {"segment_id": [segment_id] * count, "curve": [curve] * count}
+    filled = columns | {"segment_id": [segment_id] * count, "curve": [curve] * count}
     return pa.table(
-        [given.get(name, [None] * count) for name in DISTRIBUTIONS.names], schema=DISTRIBUTIONS
+        [filled.get(name, [None] * count) for name in DISTRIBUTIONS.names], schema=DISTRIBUTIONS
     )
 
 

@@ -11,7 +11,7 @@ from quantariff.estimators.shared.base import FitError, Floats, chunks
 from quantariff.losses.curves import Curves
 from quantariff.losses.total import masses_of_a_sum
 
-# By the most claims expected: a grid's points, and the lowest share of it that serves no quantile.
+# Each row: the most expected claims, the grid's points, and its lowest share, too coarse to use.
 # Sharing each of many claims between two points blurs their sum, so those need finer grids.
 GRIDS = (
     (1.3, 2**8, 1 / 5),
@@ -30,7 +30,7 @@ MOST_TERMS, LEFT_OUT = 12, 1e-7
 
 
 def rough_quantiles(claims: Curves, counts: Counts, levels: Floats) -> Floats:
-    """The largest claim's quantile, plus the mean of the others, which it limits.
+    """The largest claim's quantile, plus the mean of the other claims limited to that amount.
 
     That is exact for one claim, far out in a heavy tail, and for very many Poisson claims. Where
     counts are overdispersed, more claims are a second way to a large sum.
@@ -47,16 +47,16 @@ def rough_quantiles(claims: Curves, counts: Counts, levels: Floats) -> Floats:
 
 
 def sum_quantiles(claims: Curves, counts: Counts, levels: Floats) -> Floats:
-    """One row a risk and one column a level. A row does not depend on the others."""
-    found = np.empty((len(claims), levels.size))
+    """The sums' quantiles, in a row a risk and a column a level. Rows are independent."""
+    quantiles = np.empty((len(claims), levels.size))
     kinds = np.searchsorted([most for most, _, _ in GRIDS], counts.mean_given_any)
     for kind, (_, points, coarse_share) in enumerate(GRIDS):
-        own = np.flatnonzero(kinds == kind)
-        for rows in (own[part] for part in chunks(own.size, POINTS_AT_ONCE // points)):
-            found[rows] = _on_ever_finer_grids(
+        on_grid = np.flatnonzero(kinds == kind)
+        for rows in (on_grid[chunk] for chunk in chunks(on_grid.size, POINTS_AT_ONCE // points)):
+            quantiles[rows] = _on_ever_finer_grids(
                 claims[rows], counts[rows], levels, points, coarse_share
             )
-    return np.maximum.accumulate(found, axis=1)
+    return np.maximum.accumulate(quantiles, axis=1)
 
 
 def _on_ever_finer_grids(
@@ -64,22 +64,22 @@ def _on_ever_finer_grids(
 ) -> Floats:
     typical, top = rough_quantiles(claims, counts, np.array([0.5, levels[-1]])).T
     top = 1.7 * top
-    found = np.zeros((len(claims), levels.size))
-    is_pending = np.ones(found.shape, bool)
+    quantiles = np.zeros((len(claims), levels.size))
+    is_pending = np.ones(quantiles.shape, bool)
     # A point of the grid stands for the half step on either side of it.
     edges = np.r_[0, np.arange(points) + 0.5] / points
     while (rows := np.flatnonzero(is_pending.any(axis=1))).size:
         if not np.isfinite(top).all():
             raise FitError("A sum of claims has no finite quantile. Check the models' predictions.")
         below = _distribution(claims[rows].in_units_of(top[rows]), counts[rows], points)
-        shares = np.array([np.interp(levels, own, edges, right=np.inf) for own in below])
+        shares = np.array([np.interp(levels, cdf, edges, right=np.inf) for cdf in below])
         floor = np.where(coarse_share * top[rows] < NEGLIGIBLE * typical[rows], 0, coarse_share)
         is_served = is_pending[rows] & (shares >= floor[:, None]) & np.isfinite(shares)
-        found[rows] = np.where(is_served, shares * top[rows, None], found[rows])
+        quantiles[rows] = np.where(is_served, shares * top[rows, None], quantiles[rows])
         is_pending[rows] &= ~is_served
         highest = np.where(is_pending[rows], shares, 0).max(axis=1)
         top[rows] *= np.where(np.isinf(highest), 2, 1.2 * highest + 4 / points)
-    return np.maximum(found, claims.knots[:, :1])
+    return np.maximum(quantiles, claims.knots[:, :1])
 
 
 def _distribution(claims: Curves, counts: Counts, points: int) -> Floats:
@@ -92,9 +92,9 @@ def _distribution(claims: Curves, counts: Counts, points: int) -> Floats:
         terms = chances[few, 1:] * is_needed[few, :-1]
         sums[few] = masses_of_a_sum(passing[few], partial(_series, terms), padding=1)
     if many.any():
-        own = counts[many]
+        frequent = counts[many]
         sums[many] = masses_of_a_sum(
-            passing[many], lambda at: own.generating(at) - own.no_claim[:, None]
+            passing[many], lambda at: frequent.generating(at) - frequent.no_claim[:, None]
         )
     below = sums.cumsum(axis=1) / counts.any_claim[:, None]
     return np.pad(np.maximum.accumulate(below.clip(0, 1), axis=1), ((0, 0), (1, 0)))

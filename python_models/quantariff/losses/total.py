@@ -14,14 +14,14 @@ from quantariff.losses.mixture import ClaimMixture
 FEWEST_POINTS, MOST_POINTS = 2**12, 2**22
 # A grid serves the quantiles in all but this lowest share of it; a finer grid then takes over.
 COARSE_SHARE = 1 / 8
-# Sharing a claim between two points adds variance. At most this share of the total's own.
+# Sharing a claim between two points adds variance: at most this share of the total's variance.
 BLUR = 0.005
 # Whatever still wraps around is damped by exp(-TILT).
 TILT = 20.0
 
 
 def masses_of_a_sum(passing: Floats, generating: Callable[[Any], Any], padding: int = 2) -> Floats:
-    """Along the last axis, from a claim's mean chance of passing each step of a grid.
+    """A sum's masses on a grid (the last axis), from a claim's mean chance of passing each step.
 
     `generating` is the count's generating function, at 1 plus its argument. A `padding` of 1 serves
     where a sum seldom passes the top of the grid.
@@ -42,7 +42,7 @@ class Quantiles:
 
 @dataclass(frozen=True)
 class TotalLoss:
-    """`shock` is the coefficient of variation of a gamma factor that all frequencies share."""
+    """A year's total loss. `shock` is the CV of a gamma factor that all frequencies share."""
 
     claims: ClaimMixture
     expected_claims: float
@@ -53,7 +53,7 @@ class TotalLoss:
         return float(self._generating(np.array(-1.0)))
 
     def largest_claim(self, levels: Floats) -> Floats:
-        """Its quantiles, which are 0 where no claim at all is likely enough."""
+        """The largest claim's quantiles, which are 0 at levels that a claim-free year reaches."""
         hazard, variance = -np.log(levels), self.shock**2
         chance = (
             np.expm1(variance * hazard) / variance if variance else hazard
@@ -61,7 +61,7 @@ class TotalLoss:
         return np.where(chance < 1, self.claims.amount_exceeded_with(chance), 0)
 
     def quantiles(self, levels: Floats) -> Quantiles:
-        """At rising levels. No one grid holds a heavy tail and resolves its bulk, so several do."""
+        """VaR and TVaR at rising levels. Several grids cover both a heavy tail and the bulk."""
         mean = self.expected_claims * self.claims.mean
         amounts, limited = np.zeros((2, levels.size))
         pending = np.flatnonzero(levels > self.no_loss_probability)
@@ -73,15 +73,15 @@ class TotalLoss:
                 continue
             # A point of the grid stands for the half step on either side of it.
             edges = step * np.r_[0, np.arange(below.size) + 0.5]
-            found = np.interp(levels[pending], np.r_[self.no_loss_probability, below], edges)
+            var = np.interp(levels[pending], np.r_[self.no_loss_probability, below], edges)
             areas = step * np.r_[0, (1 - below).cumsum()]
-            amounts[pending] = found
-            limited[pending] = np.interp(found, step * np.arange(areas.size), areas)
+            amounts[pending] = var
+            limited[pending] = np.interp(var, step * np.arange(areas.size), areas)
             if grid_mean is None:
                 # So far out, the rest of the mean is one claim on top of an ordinary total.
-                rest = self.claims.stop_loss_at(np.array([max(found[-1] - limited[-1], 0)], float))
+                rest = self.claims.stop_loss_at(np.array([max(var[-1] - limited[-1], 0)], float))
                 grid_mean = float(limited[-1] + self.expected_claims * rest[0])
-            pending = pending[found < COARSE_SHARE * top]
+            pending = pending[var < COARSE_SHARE * top]
             top = 1.05 * amounts[pending].max(initial=0) + 4 * step
         amounts = np.maximum.accumulate(amounts)
         tvars = amounts + (mean - limited).clip(min=0) / (1 - levels)
@@ -100,7 +100,7 @@ class TotalLoss:
         return step, np.maximum.accumulate(below.clip(self.no_loss_probability, 1))
 
     def _generating(self, less_one: Any) -> Any:
-        """The claim count's generating function, at 1 plus this."""
+        """The claim count's probability generating function, at `1 + less_one`."""
         exponent, variance = self.expected_claims * less_one, self.shock**2
         if variance < 1e-8:
             return np.exp(exponent)

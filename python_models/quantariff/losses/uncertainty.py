@@ -32,9 +32,9 @@ class Errors:
     """The standard errors of five logarithms, which are about independent."""
 
     one_plus_shape: float
-    # Of the tail's scale times one plus its shape.
+    # The error of the tail's scale times (1 + shape).
     tail_scale: float
-    # Of the share of claims that reach the tail.
+    # The error of the share of claims that reach the tail.
     tail_share: float
     claim_size: float
     frequency: float
@@ -55,7 +55,7 @@ class Errors:
 
 @dataclass(frozen=True)
 class TailFigures:
-    """Of a book whose claims come from these curves in these numbers."""
+    """The TVaRs, capital and ILFs of a book with these claim curves and expected claims."""
 
     curves: Curves
     expected_claims: Floats
@@ -65,7 +65,7 @@ class TailFigures:
     basic_limit: float
     limits: Floats
     max_shape: float
-    # The share of the claims that the curves rest on. The others still fix their mean.
+    # The share of the claims that the curves rest on. The other claims still inform the mean.
     seen_share: float = 1.0
 
     def ranges(self, errors: Errors) -> tuple[Floats, Floats, Floats]:
@@ -73,14 +73,12 @@ class TailFigures:
         return _ranges(self._at, [errors], self.levels.size)
 
     def _at(self, moves: Floats) -> Floats:
-        own, by_frequency = self.curves, np.exp(moves[-1])
-        curves = _moved(own, moves, self.max_shape)
-        drift = (self.expected_claims @ curves.mean()) / (self.expected_claims @ own.mean())
+        fitted, by_frequency = self.curves, np.exp(moves[-1])
+        curves = _moved(fitted, moves, self.max_shape)
+        drift = (self.expected_claims @ curves.mean()) / (self.expected_claims @ fitted.mean())
         curves = curves.times(drift ** (np.sqrt(self.seen_share) - 1))
-        count, limits = (
-            self.expected_claims.sum() * by_frequency,
-            np.r_[self.basic_limit, self.limits],
-        )
+        count = self.expected_claims.sum() * by_frequency
+        limits = np.r_[self.basic_limit, self.limits]
         amounts = amounts_for(curves, count, limits)
         shares = self.expected_claims / self.expected_claims.sum()
         claims = ClaimMixture(amounts, *(shares @ part for part in curves.beyond(amounts)))
@@ -95,7 +93,7 @@ class CoverFigures:
     perils: list[Payments]
     shock: float
     levels: Floats
-    # The basic one first.
+    # The basic limit comes first.
     limits: Floats
     max_shape: float
     seen_shares: list[float]
@@ -105,44 +103,45 @@ class CoverFigures:
 
     @cached_property
     def _amounts(self) -> Floats:
-        ends = np.vstack([own.quantiles(np.array([0.01, 0.9, 1 - 1e-7])) for own in self.perils])
+        ends = np.vstack([p.quantiles(np.array([0.01, 0.9, 1 - 1e-7])) for p in self.perils])
         _, high, far = ends.max(axis=0)
         low = max(ends[:, 0].min(), 1e-4 * ends[:, 1].mean())
         return amounts_to_evaluate(low, (low, high), min(far, 1e3 * high), 1e3 * far, [])
 
     @cached_property
     def _unmoved(self) -> list[tuple[Floats, ...]]:
-        return [self._of_peril(own) for own in self.perils]
+        return [self._of_peril(peril) for peril in self.perils]
 
     def _at(self, moves: Floats) -> Floats:
-        each = list(self._unmoved)
-        for index, own_moves in enumerate(moves.reshape(len(each), -1)):
-            if own_moves.any():
-                each[index] = self._of_peril(self._moved(index, own_moves))
-        numbers, costs, limited = (np.sum(part, axis=0) for part in zip(*each, strict=True))
+        by_peril = list(self._unmoved)
+        for index, peril_moves in enumerate(moves.reshape(len(by_peril), -1)):
+            if peril_moves.any():
+                by_peril[index] = self._of_peril(self._moved(index, peril_moves))
+        numbers, costs, limited = (np.sum(part, axis=0) for part in zip(*by_peril, strict=True))
         claims = ClaimMixture(self._amounts, numbers / numbers[0], costs / numbers[0])
         return _figures(TotalLoss(claims, numbers[0], self.shock), self.levels, limited)
 
     def _moved(self, index: int, moves: Floats) -> Payments:
-        own = self.perils[index]
-        bound = self.max_shape if np.isinf(own.losses.horizon) else HEAVIEST_SHAPE
-        losses = _moved(own.losses, moves, bound)
-        drift = (own.loss_rate @ losses.mean()) / (own.loss_rate @ own.losses.mean())
+        peril = self.perils[index]
+        bound = self.max_shape if np.isinf(peril.losses.horizon) else HEAVIEST_SHAPE
+        losses = _moved(peril.losses, moves, bound)
+        drift = (peril.loss_rate @ losses.mean()) / (peril.loss_rate @ peril.losses.mean())
         by_size = drift ** (np.sqrt(self.seen_shares[index]) - 1)
-        return replace(own, losses=losses).scaled(np.exp(moves[-1]), by_size)
+        return replace(peril, losses=losses).scaled(np.exp(moves[-1]), by_size)
 
-    def _of_peril(self, own: Payments) -> tuple[Floats, ...]:
-        limits = np.tile(self.limits - own.smallest_deductible, (len(own), 1))
-        limited = own.loss_rate @ (own.smallest_deductible + own.losses.limited(limits))
+    def _of_peril(self, peril: Payments) -> tuple[Floats, ...]:
+        limits = np.tile(self.limits - peril.smallest_deductible, (len(peril), 1))
+        limited = peril.loss_rate @ (peril.smallest_deductible + peril.losses.limited(limits))
         amounts = self._amounts[None]
-        return own.number_above(amounts).sum(axis=0), own.cost_above(amounts).sum(axis=0), limited
+        numbers = peril.number_above(amounts).sum(axis=0)
+        return numbers, peril.cost_above(amounts).sum(axis=0), limited
 
 
 def _ranges(
     at: Callable[[Floats], Floats], errors: list[Errors], tvars: int
 ) -> tuple[Floats, Floats, Floats]:
     """Each error's effect is computed at a few steps, and they are drawn together many times."""
-    sizes = ALLOWANCE * np.array([size for own in errors for size in vars(own).values()])
+    sizes = ALLOWANCE * np.array([size for peril in errors for size in vars(peril).values()])
     centre = at(0 * sizes)
     is_signed = np.arange(centre.size) == (tvars or -1)
 
@@ -152,10 +151,10 @@ def _ranges(
     draws = ndtri(qmc.Sobol(sizes.size, seed=0).random(DRAWS))
     total = np.zeros((DRAWS, centre.size))
     for drawn, steps, size in zip(draws.T, STEPS * len(errors), np.diag(sizes), strict=True):
-        found = np.array(
+        effects = np.array(
             [effect(at(step * size) if step * size.sum() else centre) for step in steps]
         )
-        total += np.column_stack([np.interp(drawn, steps, one) for one in found.T])
+        total += np.column_stack([np.interp(drawn, steps, column) for column in effects.T])
     low, high = np.quantile(total, BOUNDS, axis=0)
     ends = (low.clip(max=0), high.clip(min=0))
     lower, upper = (
@@ -164,20 +163,20 @@ def _ranges(
     return centre, lower, upper
 
 
-def _moved(own: AnyCurves, moves: Floats, max_shape: float) -> AnyCurves:
+def _moved(curves: AnyCurves, moves: Floats, max_shape: float) -> AnyCurves:
     by_shape, by_tail, by_share, by_size = np.exp(moves[:-1])
-    shape = ((1 + own.shape) * by_shape - 1).clip(MIN_SHAPE, max_shape)
-    scale = own.scale * by_tail * (1 + own.shape) / (1 + shape)
+    shape = ((1 + curves.shape) * by_shape - 1).clip(MIN_SHAPE, max_shape)
+    scale = curves.scale * by_tail * (1 + curves.shape) / (1 + shape)
     # With more claims in the tail, its start is a higher point on it.
-    knots = own.knots.copy()
+    knots = curves.knots.copy()
     knots[:, -1] = np.maximum(knots[:, -1] + scale * boxcox(by_share, shape), knots[:, -2])
-    return replace(own, knots=knots, scale=scale * by_share**shape, shape=shape).times(by_size)
+    return replace(curves, knots=knots, scale=scale * by_share**shape, shape=shape).times(by_size)
 
 
 def _figures(total: TotalLoss, levels: Floats, limited_means: Floats) -> Floats:
     ilfs = limited_means[1:] / limited_means[0]
     if not levels.size:
         return ilfs
-    found = total.quantiles(levels)
-    capital = found.amounts[levels == CAPITAL_LEVEL] - total.expected_claims * total.claims.mean
-    return np.r_[found.tvars, capital, ilfs]
+    quantiles = total.quantiles(levels)
+    capital = quantiles.amounts[levels == CAPITAL_LEVEL] - total.expected_claims * total.claims.mean
+    return np.r_[quantiles.tvars, capital, ilfs]

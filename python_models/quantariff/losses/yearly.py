@@ -27,9 +27,9 @@ CAPPED_LEVELS = np.r_[
     FURTHER_LEVELS[FURTHER_LEVELS < 0.9], (1 - np.geomspace(0.1, 0.001, 55)).round(5)
 ]
 MOST_CORNER_LIFT = 0.03
-# A level that stands for 0. Two more set the tail: they leave these shares of it above them.
+# LOWEST_LEVEL stands for 0. Two last levels set the tail, and leave TAIL_SHARES of it above them.
 LOWEST_LEVEL, TAIL_SHARES = 1e-5, (0.3, 0.1)
-# The claim's levels serve where they give every quantile between these levels to this share.
+# A sum keeps its claim's levels if every quantile in JUDGED_LEVELS is then this accurate.
 JUDGED_LEVELS, ACCURATE_WITHIN = (0.5, 0.999), 0.015
 # A tail's scale is taken to be this many times as uncertain as the knots, in meeting the mean.
 TAIL_DOUBT, MOST_TAIL_MOVE = 30.0, 0.7
@@ -61,18 +61,18 @@ def sum_curves(compounder: Compounder, claims: Curves, counts: Counts) -> list[C
     """Each risk's total, given that it has a claim."""
     groups = []
     for block in chunks(len(claims), BLOCK_RISKS):
-        rows, own = np.arange(len(claims))[block], claims[block]
+        rows, claim = np.arange(len(claims))[block], claims[block]
         sums = _Sums(
             np.array(compounder.levels),
-            compounder.predict(own, counts[block]),
-            own.mean() * np.maximum(counts.mean_given_any[block], 1 + 1e-12),
+            compounder.predict(claim, counts[block]),
+            claim.mean() * np.maximum(counts.mean_given_any[block], 1 + 1e-12),
         )
-        plain, plain_error = sums.over(own)
+        plain, plain_error = sums.over(claim)
         others = np.flatnonzero(plain_error > ACCURATE_WITHIN)
         if not others.size:
             groups.append(CurveGroup(rows, plain.rounded()))
             continue
-        floor = _extended(own[others], compounder.knot_levels, sums.quantiles[others, -1])
+        floor = _extended(claim[others], compounder.knot_levels, sums.quantiles[others, -1])
         extended, error = sums[others].over(floor)
         is_better = error <= plain_error[others]
         kept = np.setdiff1d(np.arange(rows.size), others[is_better])
@@ -92,7 +92,7 @@ class _Sums:
 
     def over(self, floor: Curves) -> tuple[Curves, Floats]:
         """The floor, raised towards the quantiles until it has the mean, and its worst error."""
-        parts = [self[part]._over(floor[part]) for part in chunks(len(floor))]
+        parts = [self[chunk]._over(floor[chunk]) for chunk in chunks(len(floor))]
         knots, scale, error = map(np.concatenate, zip(*parts, strict=True))
         return replace(floor, knots=knots, scale=scale), error
 
@@ -104,15 +104,15 @@ class _Sums:
         share = raised.tail_excess() / mean
         move = np.log(self.mean / mean) * share / (share**2 + TAIL_DOUBT**-2)
         scale = raised.scale * np.exp(move.clip(-MOST_TAIL_MOVE, MOST_TAIL_MOVE))
-        # Never nothing, or a second claim that is too rare for the knots would have no place.
+        # The rise is never 0, or a second claim too rare to move the knots would have no place.
         knot_rise = raised.knots - floor.knots * (1 - 1e-9)
         scale_rise = np.maximum(scale - floor.scale, 0)
 
         def curves_at(by: Floats, rows: Any) -> Curves:
-            own = floor[rows]
-            knots = np.maximum.accumulate(own.knots + by[:, None] * knot_rise[rows], axis=1)
-            knots = np.minimum(knots, own.caps[:, None])
-            return replace(own, knots=knots, scale=own.scale + by * scale_rise[rows])
+            base = floor[rows]
+            knots = np.maximum.accumulate(base.knots + by[:, None] * knot_rise[rows], axis=1)
+            knots = np.minimum(knots, base.caps[:, None])
+            return replace(base, knots=knots, scale=base.scale + by * scale_rise[rows])
 
         reachable = np.where(self.mean <= floor.caps * (1 + 1e-11), self.mean, 0)
         factor = factor_for_mean(curves_at, floor.mean(), reachable)
@@ -122,7 +122,7 @@ class _Sums:
         return curves.knots, curves.scale, np.where(np.isnan(factor), np.inf, error.max(axis=1))
 
     def _tail_scale(self, curves: Curves) -> Floats:
-        """By least squares on the relative errors of the quantiles above the last knot."""
+        """The tail's scale, by least squares on the relative errors above the last knot."""
         above = self.levels > curves.levels[-1] + 1e-9
         wanted, unit = self.quantiles[:, above], np.ones(len(curves))
         tail = Curves(

@@ -16,7 +16,7 @@ from quantariff.estimators.shared.base import Floats
 from quantariff.evidence import comparisons
 from quantariff.evidence.comparisons import Comparison
 from quantariff.features.rules import FLAGS, CategoricalRule, rules_from_table
-from quantariff.fits.inputs import Sample
+from quantariff.fits.rows.inputs import Sample
 from quantariff.readers.levels import KnownLevels
 from quantariff.scoring import Tariff
 from quantariff.scoring.steps import QuotedRisks
@@ -36,52 +36,54 @@ class Experience:
 
 
 def experience(tariff: Tariff, later: Book, source: duckdb.DuckDBPyConnection) -> Experience:
-    """`source` has the later book's features."""
-    modelled = source.table("features.policy_exposures").filter(
-        "is_modelled and observed_exposure > 0"
-    )
+    """Actual beside expected for each later policy. `source` has the later book's features."""
+    policies = source.table("features.policy_exposures")
+    modelled = policies.filter("is_modelled and observed_exposure > 0")
     rows = modelled.order("policy_id").to_arrow_table().combine_chunks()
     if not rows.num_rows:
         raise InputError("The later book has no exposure. Check its exposure column and dates.")
-    ours = {factor.name: factor for factor in factor_columns(tariff.book)}
+    named = {factor.name: factor for factor in factor_columns(tariff.book)}
     risks = tariff.steps.risks(_quotes(tariff, later, rows), len(rows))
-    priced, expected = (one.take(risks.risk_id) for one in (risks.features, risks.expected))
+    priced, expected = (
+        table.take(risks.risk_id) for table in (risks.features, tariff.steps.expected_losses(risks))
+    )
     years = rows["observed_exposure"].to_numpy()
     claims, loss = (years * expected[key].to_numpy() for key in ("claims_per_year", "pure_premium"))
+    # Format 2 divides 0 by 0 for a risk that is covered for nothing.
+    claims = np.where(loss > 0, claims, 0)
     if later.develops_perils:
-        claims, loss = _over_perils(risks, source, rows)
+        claims, loss = _over_perils(risks, tariff.steps.peril_payments(risks), source, rows)
     places, counts = np.arange(len(rows)), rows["paid_claim_count"].to_numpy()
-    variance = claims + claims**2 * risks.models.distribution.law.dispersion
-    found = [
+    variance = claims + claims**2 * risks.predicted.paid.models.distribution.law.dispersion
+    checks = [
         Comparison(CLAIMS, "total", places, counts, claims, variance),
         Comparison(LOSS, "total", places, rows["claim_amount"].to_numpy(), loss),
     ]
-    for one in _quantiles(risks, rows, _single_claims(source, later, rows)):
+    for check in _quantiles(risks, rows, _single_claims(source, later, rows)):
         # A curve rounds the corner at a limit, where many claims lie, so it has some leeway.
-        found.append(replace(one, ranges=(one.ranges or [])[later.cuts_losses :]))
-    levels = {ours[n].published_name: priced[f"{ours[n].column}_level"] for n in later.factors}
-    return Experience(
-        priced.select(FLAGS).append_column("exposure", rows["exposure"]), levels, found
-    )
+        checks.append(replace(check, ranges=(check.ranges or [])[later.cuts_losses :]))
+    levels = {named[n].published_name: priced[f"{named[n].column}_level"] for n in later.factors}
+    flags = priced.select(FLAGS).append_column("exposure", rows["exposure"])
+    return Experience(flags, levels, checks)
 
 
 def _quotes(tariff: Tariff, later: Book, rows: pa.Table) -> dict[str, pa.Array]:
-    """Under the published book's names for its columns, and its spelling of each level."""
+    """The policies as quotes, in the published book's column names and spelling of levels."""
     columns = {term.column: rows[term.column].chunk(0) for term in term_columns(later)}
-    given = {factor.name: rows[factor.column].chunk(0) for factor in factor_columns(later)}
+    factors = {factor.name: rows[factor.column].chunk(0) for factor in factor_columns(later)}
     for rule in rules_from_table(tariff.tables["features.factor_rules"]):
-        if (values := given.get(rule.name)) is not None and isinstance(rule, CategoricalRule):
+        if (values := factors.get(rule.name)) is not None and isinstance(rule, CategoricalRule):
             coded = values.dictionary_encode()
-            known = KnownLevels(frozenset(rule.own_levels + rule.rare_levels))
+            known = KnownLevels(frozenset(rule.seen_levels))
             values = known.as_known(coded.dictionary).take(coded.indices)
         columns |= {} if values is None else {rule.column: values}
     return columns
 
 
 def _over_perils(
-    risks: QuotedRisks, source: duckdb.DuckDBPyConnection, rows: pa.Table
+    risks: QuotedRisks, payments: pa.Table, source: duckdb.DuckDBPyConnection, rows: pa.Table
 ) -> tuple[Floats, Floats]:
-    """Each peril has had its own share of its claims reported."""
+    """Each policy's expected claims and loss to date, by each peril's share reported so far."""
     places = {
         "place": np.arange(len(rows)),
         "risk_id": risks.risk_id,
@@ -89,7 +91,7 @@ def _over_perils(
         "usual": rows["observed_exposure"],
     }
     source.register("later", pa.table(places))
-    source.register("paid", risks.payments)
+    source.register("paid", payments)
     sums = source.sql(
         """
         select
@@ -106,25 +108,24 @@ def _over_perils(
 
 
 def _single_claims(source: duckdb.DuckDBPyConnection, later: Book, rows: pa.Table) -> pa.Table:
-    """A total does not show its claims. Where totals hide many, the rest are no fair mix."""
+    """The claims of known size. None where totals hide so many that the rest are no fair mix."""
     used = source.table("features.losses").filter("status = 'used'").order("policy_id, amount")
     claims = used.select("policy_id, claim_count, amount").to_arrow_table()
-    counts, places = (
-        claims["claim_count"].to_numpy(),
-        pc.index_in(claims["policy_id"], rows["policy_id"]),
-    )
+    counts = claims["claim_count"].to_numpy()
+    places = pc.index_in(claims["policy_id"], rows["policy_id"])
     is_fair = not (later.has_perils and counts[counts > 1].sum() > MOST_HIDDEN * counts.sum())
     kept = pa.table({"risk_id": places, "amount": claims["amount"]})
     return kept.filter((counts == 1) & is_fair).drop_null()
 
 
 def _quantiles(risks: QuotedRisks, rows: pa.Table, claims: pa.Table) -> Iterator[Comparison]:
-    distribution, ids = risks.models.distribution, risks.risk_id
+    paid, ids = risks.predicted.paid, risks.risk_id
+    distribution = paid.models.distribution
     if claims.num_rows:
-        X = risks.inputs.X.take(ids[claims["risk_id"].to_numpy()])
+        X = paid.risks.X.take(ids[claims["risk_id"].to_numpy()])
         yield from comparisons.of_quantiles("claims", Sample(X, claims), distribution.claims(X))
     if (places := np.flatnonzero(rows["claim_amount"].to_numpy() > 0)).size:
         totals = pa.table({"risk_id": places, "amount": rows["claim_amount"].take(places)})
-        X, years = risks.inputs.X.take(ids[places]), rows["observed_exposure"].to_numpy()[places]
-        found = distribution.row_totals(X, years)
-        yield from comparisons.of_quantiles("totals", Sample(X, totals), found)
+        X, years = paid.risks.X.take(ids[places]), rows["observed_exposure"].to_numpy()[places]
+        severities = distribution.row_totals(X, years)
+        yield from comparisons.of_quantiles("totals", Sample(X, totals), severities)

@@ -1,6 +1,6 @@
 """Sums a later book's experience by segment, and says which misses are more than chance.
 
-The published models have sampling error too, so a miss is measured against both books'.
+The published models have sampling error too, so a miss is measured against both books' errors.
 """
 
 from collections.abc import Iterator
@@ -29,7 +29,7 @@ FEWEST_TO_JUDGE = 5
 
 @dataclass(frozen=True)
 class Published:
-    """What the published models were fitted on, by segment and level, and how it varied."""
+    """The published models' training data, by segment and level, and how much it varied."""
 
     levels: pd.DataFrame
     # A total loss's variance over its mean, and the same for a total of exposure.
@@ -65,7 +65,7 @@ def judged(later: Experience, published: Published) -> pd.DataFrame:
     """One row for each check and level, in `COLUMNS`. `std_error` is that of the ratio."""
     groups = {BOOK[0]: pd.Categorical(np.full(len(later.policies), BOOK[1]))}
     groups |= {name: pd.Categorical(levels.to_numpy()) for name, levels in later.levels.items()}
-    parts = [_compared(one, groups, published) for one in later.comparisons]
+    parts = [_compared(comparison, groups, published) for comparison in later.comparisons]
     rows = pd.concat([*parts, _mix(later, groups, published)]).reset_index()
     rows["actual_over_expected"] = rows.actual / rows.expected.where(rows.expected > 0)
     rows["std_error"] = rows.error / rows.expected.where(rows.expected > 0)
@@ -82,64 +82,64 @@ def judged(later: Experience, published: Published) -> pd.DataFrame:
 def _summed(
     groups: dict[str, pd.Categorical], places: np.typing.NDArray[np.int_], **terms: Floats
 ) -> pd.DataFrame:
-    def each() -> Iterator[pd.DataFrame]:
+    def by_segment() -> Iterator[pd.DataFrame]:
         for levels in groups.values():
             codes, names = levels.codes[places], pd.Index(levels.categories, name="level")
-            sums = {name: np.bincount(codes, own, len(names)) for name, own in terms.items()}
+            sums = {name: np.bincount(codes, term, len(names)) for name, term in terms.items()}
             yield pd.DataFrame(sums, names)
 
-    return pd.concat(each(), keys=list(groups), names=["segment"])
+    return pd.concat(by_segment(), keys=list(groups), names=["segment"])
 
 
 def _compared(
-    one: Comparison, groups: dict[str, pd.Categorical], published: Published
+    check: Comparison, groups: dict[str, pd.Categorical], published: Published
 ) -> pd.DataFrame:
-    ends = one.ranges[0] if one.ranges else (one.actual, one.actual)
-    squares = (one.actual - one.expected) ** 2
+    ends = check.ranges[0] if check.ranges else (check.actual, check.actual)
+    squares = (check.actual - check.expected) ** 2
     sums = _summed(
         groups,
-        one.risk_id,
-        rows=np.ones(one.actual.size),
+        check.risk_id,
+        rows=np.ones(check.actual.size),
         least=ends[0],
         most=ends[1],
-        expected=one.expected,
+        expected=check.expected,
         squares=squares,
-        variance=squares if one.variance is None else one.variance,
+        variance=squares if check.variance is None else check.variance,
     ).query("expected > 0")
     # An amount that ties with its quantile may count on either side.
     actual, expected = sums.expected.clip(sums.least, sums.most), sums.expected
     earlier = published.levels.reindex(sums.index).fillna(0)
-    if one.name == LOSS:
-        # A level that was spared a large claim by luck shows too little spread of its own.
-        spread = max(published.loss_spread, squares.sum() / max(one.actual.sum(), 1e-300))
+    if check.name == LOSS:
+        # A level that was spared a large claim by luck understates its variance.
+        spread = max(published.loss_spread, squares.sum() / max(check.actual.sum(), 1e-300))
         variance, behind = np.maximum(sums.squares, spread * expected), earlier.loss
         claims = expected * published.levels.claims[BOOK] / published.levels.loss[BOOK]
-    elif one.name == CLAIMS:
-        spread = max(squares.sum() / max(one.actual.sum(), 1), 1)
+    elif check.name == CLAIMS:
+        spread = max(squares.sum() / max(check.actual.sum(), 1), 1)
         variance, behind = np.maximum(sums.variance, spread * expected), earlier.claims
         claims = expected
     else:
-        variance, behind, claims = sums.variance, earlier.claims * one.expected[0], expected
-    # A level that the models never saw has the book's own error, and no more.
+        variance, behind, claims = sums.variance, earlier.claims * check.expected[0], expected
+    # A level that the models never saw takes the whole book's estimation error, and no more.
     variance = variance * (1 + expected / behind.where(behind > 0, behind[BOOK]))
-    # By the deviance, which allows for the skew of a small count.
+    # z comes from the deviance, which allows for the skew of a small count.
     z = np.sign(actual - expected) * np.sqrt(
         deviances(actual, expected, 1).clip(0) * expected / variance
     )
-    unit = 1 if one.form == "total" else sums.rows
+    unit = 1 if check.form == "total" else sums.rows
     figures = {"actual": actual / unit, "expected": expected / unit, "error": variance**0.5 / unit}
     return pd.DataFrame(figures).assign(
         z=z,
         is_judged=claims >= FEWEST_TO_JUDGE,
-        check_name=one.name,
-        family=one.name if one.form == "total" else "quantiles",
+        check_name=check.name,
+        family=check.name if check.form == "total" else "quantiles",
     )
 
 
 def _mix(
     later: Experience, groups: dict[str, pd.Categorical], published: Published
 ) -> pd.DataFrame:
-    """Each level's share of the exposure, with those that have come and those that have gone."""
+    """Each level's share of the exposure, then and now, including new and vanished levels."""
     years = later.policies["exposure"].to_numpy()
     earlier, whole = published.levels.exposure, published.levels.exposure[BOOK]
     earlier = earlier[earlier.index.get_level_values("segment").isin(list(groups))]

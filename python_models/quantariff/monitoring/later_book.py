@@ -12,7 +12,7 @@ from quantariff.common.layout import DATABASE_NAME, project_folder
 from quantariff.errors import InputError
 
 # These say where the later claims are, and how to value them. The rest is the published book's.
-OWN_KEYS = {
+LATER_KEYS = {
     "name",
     "policies",
     "claims",
@@ -26,19 +26,20 @@ OWN_KEYS = {
 
 
 def cleaned(path: Path, published: Book, scratch: Path) -> tuple[Book, Path]:
-    """The book as it was read, and a database of its features. It need not have a control."""
+    """The later book as it was read, and a database of its features. It may lack the controls."""
     later = load_book(path)
     _require_the_same_cover(later, published, path)
-    settings = later.model_dump(mode="json", include=OWN_KEYS, exclude_defaults=True)
+    settings = later.model_dump(mode="json", include=LATER_KEYS, exclude_defaults=True)
     for peril in settings.get("perils", {}).values():
         peril.update(factors=None, models=None)
-    kinds = {name: one.kind for name, one in published.factors.items() if one.control is None}
+    factors = published.factors
+    kinds = {name: factor.kind for name, factor in factors.items() if factor.control is None}
     settings |= {"factors": kinds, "cleaning": published.cleaning.model_dump(), "holdout": "none"}
-    own = scratch / "later.yml"
-    own.write_text(yaml.safe_dump(settings, sort_keys=False), encoding="utf-8")
-    book = checked_book(own)
+    book_file = scratch / "later.yml"
+    book_file.write_text(yaml.safe_dump(settings, sort_keys=False), encoding="utf-8")
+    book = checked_book(book_file)
     arguments = ["run", "--fail-fast", "--no-write-json", "--select", "+policy_exposures"]
-    run_dbt(arguments, project_folder(), own, scratch)
+    run_dbt(arguments, project_folder(), book_file, scratch)
     return book, scratch / DATABASE_NAME
 
 
@@ -47,7 +48,8 @@ def _require_the_same_cover(later: Book, published: Book, path: Path) -> None:
         raise InputError(f"{path} has claims alone, and so nothing to price. Add its policies.")
 
     def shape(terms: Terms) -> list[object]:
-        return [one.column if isinstance(one, TermColumn) else one for one in vars(terms).values()]
+        values = vars(terms).values()
+        return [term.column if isinstance(term, TermColumn) else term for term in values]
 
     def cover(book: Book) -> list[object]:
         by_peril = {name: shape(terms) for name, terms in terms_by_peril(book).items()}

@@ -45,14 +45,14 @@ def monitor(book: Path | str, warehouse: Path | str = "warehouse") -> Monitored:
     with tempfile.TemporaryDirectory(prefix="quantariff-") as scratch:
         later, database = cleaned(Path(book).absolute(), tariff.book, Path(scratch))
         with duckdb.connect(database, read_only=True) as source:
-            found = experience(tariff, later, source)
-    checks = pa.Table.from_pandas(judged(found, published), preserve_index=False)
-    text = (
-        pa.field(one.name, pa.string()) if one.type == pa.large_string() else one
-        for one in checks.schema
+            outcomes = experience(tariff, later, source)
+    checks = pa.Table.from_pandas(judged(outcomes, published), preserve_index=False)
+    fields = (
+        pa.field(field.name, pa.string()) if field.type == pa.large_string() else field
+        for field in checks.schema
     )
-    flagged = {flag: pc.sum(found.policies[flag]).as_py() for flag in FLAGS}
-    controls = {name: one.control for name, one in tariff.book.factors.items() if one.control}
-    return Monitored(
-        tariff.build_id, len(found.policies), flagged, checks.cast(pa.schema(text)), controls
-    )
+    flagged = {flag: pc.sum(outcomes.policies[flag]).as_py() for flag in FLAGS}
+    factors = tariff.book.factors
+    controls = {name: factor.control for name, factor in factors.items() if factor.control}
+    checks = checks.cast(pa.schema(fields))
+    return Monitored(tariff.build_id, len(outcomes.policies), flagged, checks, controls)

@@ -13,7 +13,7 @@ from quantariff.outputs.workbook import SHEET_ROWS, Workbook
 from quantariff.warehouse.reading import mart_names, open_warehouse
 
 BATCH_ROWS = 50_000
-# Longer than this, a mart goes into a workbook only when it is asked for by name.
+# A mart with more rows than this goes into a workbook only if it is asked for by name.
 MOST_ROWS_UNASKED = 200_000
 COLUMNS = """
     select table_name as mart, column_name, comment as description

@@ -45,13 +45,13 @@ def write_table(
     batches: Iterable[pa.RecordBatch | pa.Table],
     sheet: str = "premiums",
 ) -> None:
-    """In the format that its suffix names, a batch at a time."""
+    """Writes the batches one at a time, in the format that the path's suffix names."""
     require_known_suffix(path)
     suffix = path.suffix.lower()
     with replacing(path) as partial:
         if suffix == ".parquet":
             # Amounts seldom repeat, so a dictionary of them costs time and saves no space.
-            repeating = [one.name for one in schema if not pa.types.is_floating(one.type)]
+            repeating = [field.name for field in schema if not pa.types.is_floating(field.type)]
             with parquet.ParquetWriter(partial, schema, use_dictionary=repeating) as writer:
                 for batch in batches:
                     writer.write(batch)
@@ -67,7 +67,7 @@ def write_csv_for_spreadsheets(
     path: Path, schema: pa.Schema, batches: Iterable[pa.RecordBatch | pa.Table]
 ) -> None:
     with replacing(path) as partial, partial.open("wb") as file:
-        # Without it, Excel reads the file in the local code page.
+        # Without a byte order mark, Excel reads the file in the local code page.
         file.write(codecs.BOM_UTF8)
         write_csv(file, schema, batches)
 
@@ -84,6 +84,6 @@ def write_csv(
 
 
 def _as_inert_text(text: pa.Array) -> pa.Array:
-    """With an apostrophe before whatever a spreadsheet would run as a formula."""
+    """The text, with an apostrophe before whatever a spreadsheet would run as a formula."""
     inert = pc.replace_substring_regex(text, r"^([-=+@\t\r])", r"'\1")
     return pc.if_else(pc.match_substring_regex(text, PLAIN_NUMBER), text, inert)

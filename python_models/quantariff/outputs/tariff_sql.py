@@ -1,5 +1,6 @@
 """A tariff as one query that DuckDB, SQLite and PostgreSQL all run."""
 
+import itertools
 import math
 import re
 from collections.abc import Iterable, Mapping, Sequence
@@ -10,16 +11,16 @@ import pyarrow as pa
 from quantariff.common.text import quote_name, quote_text
 from quantariff.estimators.shared.tables import ROUNDING, Axis, Table
 from quantariff.features.rules import MISSING_LEVEL
-from quantariff.fits.cells import places_on
-from quantariff.fits.published_tariff import PublishedTariff, as_relativity
-from quantariff.fits.rating_inputs import perils_in
+from quantariff.fits.choosing.cells import places_on
+from quantariff.fits.tariff.published import PublishedTariff, as_relativity
+from quantariff.fits.tariff.rating_inputs import perils_in
 from quantariff.readers.levels import KnownLevels
 from quantariff.readers.missing import IN_A_NUMBER_OR_DATE, IN_ANY_COLUMN
 from quantariff.staging.terms import NO
 
 # A longer table is joined, which is quicker than a case.
 MOST_BRANCHES = 100
-# SQLite reads a list of values from the top for every quote, but indexes one that is grouped.
+# SQLite scans a list of values for every quote, but indexes the list if it is grouped.
 MOST_ROWS_TO_SCAN = 1000
 WHOLE_NUMBER = re.compile(r"-?\d{1,15}(\.0*)?")
 
@@ -29,16 +30,13 @@ class TariffQuery:
     tariff: PublishedTariff
     # By categorical factor, every level that the training rows had.
     levels: Mapping[str, Sequence[str]]
-    # The book file's own spellings of a missing value.
+    # The spellings of a missing value that the book file lists.
     missing: Sequence[str] | None
 
     def text(self) -> str:
-        """The users' text is only ever inside quotes, and never in a comment."""
-        tables, factors, joins = (
-            [],
-            [f"cast({_number(self.tariff.base_rate)} as double precision)"],
-            [],
-        )
+        """The query. A user's text appears only inside quotes, and never in a comment."""
+        tables, joins = [], []
+        factors = [f"cast({_number(self.tariff.base_rate)} as double precision)"]
         for order, table in enumerate(self.tariff.product.tables, start=1):
             [first, *second], name = table.axes, f"tariff_table_{order}"
             relativities = [_number(as_relativity(log)) for log in table.logs]
@@ -60,29 +58,27 @@ class TariffQuery:
         return ("with " + ",\n\n".join(tables) + "\n\n" if tables else "") + select + "".join(joins)
 
     def _rows(self, table: Table, relativities: list[str]) -> Iterable[str]:
-        """A long list of levels has a row for each way of writing one."""
+        """The table's rows as SQL values. A level matched as text has a row for each spelling."""
         names = [
             self._spellings(axis)
             if self._is_matched_as_text(axis)
-            else [[one] for one in self._names(axis)]
+            else [[name] for name in self._names(axis)]
             for axis in table.axes
         ]
         for *places, relativity in zip(*table.places(), relativities, strict=True):
-            keys: list[list[str]] = [[]]
-            for side, place in zip(names, places, strict=True):
-                keys = [[*key, quote_text(name)] for key in keys for name in side[place]]
-            yield from (f"({', '.join(key)}, {relativity})" for key in keys)
+            spellings = [side[place] for side, place in zip(names, places, strict=True)]
+            yield from (f"({_listed(key)}, {relativity})" for key in itertools.product(*spellings))
 
     def _key(self, axis: Axis) -> str:
         if not self._is_matched_as_text(axis):
             return self._case(axis, list(map(quote_text, self._names(axis))), "null")
-        given = _as_text(axis.name)
+        text = _as_text(axis.name)
         return (
-            f"case when {self._is_missing(axis)} then {quote_text(MISSING_LEVEL)} else {given} end"
+            f"case when {self._is_missing(axis)} then {quote_text(MISSING_LEVEL)} else {text} end"
         )
 
     def _case(self, axis: Axis, results: list[str], unlisted: str) -> str:
-        """The result at a quote's place on the axis."""
+        """A case expression that gives the result for a quote's level or band on the axis."""
         other = results[axis.other] if axis.other >= 0 else unlisted
         if self.tariff.is_cover(axis.name):
             return self._by_cover(axis, results, unlisted)
@@ -106,25 +102,25 @@ class TariffQuery:
             f"then 0 else {values[peril]} end"
             for peril, column in covers.items()
         )
-        codes = (sum(values[one] for one in perils_in(mix, covers)) for mix in axis.levels or ())
+        codes = (sum(values[name] for name in perils_in(mix, covers)) for mix in axis.levels or ())
         return _cases(f" {code}", zip(map(str, codes), results, strict=True), unlisted)
 
     def _is_matched_as_text(self, axis: Axis) -> bool:
         return axis.levels is not None and axis.other < 0 and not self.tariff.is_cover(axis.name)
 
     def _names(self, axis: Axis) -> list[str]:
-        return [one["level"] for one in places_on(axis, axis.name in self.tariff.whole_numbers)]
+        return [place["level"] for place in places_on(axis, axis.name in self.tariff.whole_numbers)]
 
     def _spellings(self, axis: Axis) -> list[list[str]]:
-        """Each level, and what a database makes of it in a column of numbers or of flags."""
-        known, found = self.levels[axis.name], {level: [level] for level in axis.levels or ()}
+        """Each level's spellings: itself, and its text in a database column of numbers or flags."""
+        known, spellings = self.levels[axis.name], {level: [level] for level in axis.levels or ()}
         wholes = {int(float(level)) for level in known if WHOLE_NUMBER.fullmatch(level)} | {0, 1}
         typed = {"true", "false", *(f"{whole}{end}" for whole in wholes for end in ("", ".0"))}
         others = sorted(typed - set(known))
         meant = KnownLevels(frozenset(known)).as_known(pa.array(others, pa.string())).to_pylist()
         for spelling, level in zip(others, meant, strict=True):
-            found.get(level, []).append(spelling)
-        return list(found.values())
+            spellings.get(level, []).append(spelling)
+        return list(spellings.values())
 
     def _is_missing(self, axis: Axis) -> str:
         words = self._missing_words(axis.levels is None)
@@ -162,5 +158,5 @@ def _listed(texts: Iterable[str]) -> str:
 
 
 def _number(value: float) -> str:
-    """With an exponent, or it would be a decimal, and a product of those overflows."""
+    """A float literal. Without an exponent it would be a decimal, and their product overflows."""
     return repr(value) if "e" in repr(value) else f"{value!r}e0"

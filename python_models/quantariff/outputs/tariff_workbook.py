@@ -13,8 +13,8 @@ from xlsxwriter.utility import xl_range_abs, xl_rowcol_to_cell
 from quantariff.estimators.shared.encoding import pair_name
 from quantariff.estimators.shared.tables import ROUNDING, Axis, Table
 from quantariff.features.rules import MISSING_LEVEL
-from quantariff.fits.cells import places_on
-from quantariff.fits.published_tariff import PublishedTariff, as_relativity
+from quantariff.fits.choosing.cells import places_on
+from quantariff.fits.tariff.published import PublishedTariff, as_relativity
 from quantariff.outputs.workbook import LONGEST_SHEET_NAME, Workbook
 
 TERMS = ("base_rate", "fixed_expense", "commission", "profit", "minimum_premium")
@@ -25,7 +25,7 @@ NO_PRICE = "NA()"
 
 
 class TariffWorkbook(Workbook):
-    """No formula holds any of the users' text, which stays in cells of its own."""
+    """A user's text stays in plain cells, and never enters a formula."""
 
     def __init__(self, path: Path, tariff: PublishedTariff) -> None:
         super().__init__(path)
@@ -36,7 +36,7 @@ class TariffWorkbook(Workbook):
     def fill(
         self, quotes: pa.Table, terms: Mapping[str, float], exposures: list[list[float]]
     ) -> None:
-        """`quotes` are the examples, and `exposures` has each table's, by cell."""
+        """Writes every sheet. `quotes` are examples; `exposures` has each table's, by cell."""
         tables, sheet = self._tariff.product.tables, self._book.add_worksheet("quote")
         terms = {**terms, "base_rate": self._tariff.base_rate}
         listed = pa.table({"term": TERMS, "value": [terms[name] for name in TERMS]})
@@ -57,21 +57,21 @@ class TariffWorkbook(Workbook):
                 column, column, max(len(heading) + 2, 13), self._text if is_text else None
             )
             self._write_text(sheet, 0, column, heading, self._bold)
-        ratios = np.exp([table.log_relativity(quotes) for table in tables]).T.reshape(
-            len(quotes), -1
-        )
+        logs = [table.log_relativity(quotes) for table in tables]
+        ratios = np.exp(logs).T.reshape(len(quotes), -1)
         base, fixed, commission, profit, least = (f"terms!$B${row}" for row in range(2, 7))
-        for row, (quote, own) in enumerate(zip(quotes.to_pylist(), ratios, strict=True), start=1):
+        for row, (quote, relativities) in enumerate(
+            zip(quotes.to_pylist(), ratios, strict=True), start=1
+        ):
             cells = {name: xl_rowcol_to_cell(row, column) for column, name in enumerate(inputs)}
             for column, name in enumerate(inputs):
-                self._write(
-                    sheet, row, column, None if quote[name] == MISSING_LEVEL else quote[name]
-                )
-            found = [xl_rowcol_to_cell(row, first + place) for place in range(len(tables))]
-            premium, at = terms["base_rate"] * own.prod(), xl_rowcol_to_cell(row, first - 2)
-            sheet.write_formula(
-                row, first - 2, "=" + "*".join([base, *found]), self._money, premium
-            )
+                value = None if quote[name] == MISSING_LEVEL else quote[name]
+                self._write(sheet, row, column, value)
+            ratio_cells = [xl_rowcol_to_cell(row, first + place) for place in range(len(tables))]
+            premium = terms["base_rate"] * relativities.prod()
+            at = xl_rowcol_to_cell(row, first - 2)
+            product = "=" + "*".join([base, *ratio_cells])
+            sheet.write_formula(row, first - 2, product, self._money, premium)
             share = 1 - terms["commission"] - terms["profit"]
             loaded = premium and max(
                 (premium + terms["fixed_expense"]) / share, terms["minimum_premium"]
@@ -80,36 +80,37 @@ class TariffWorkbook(Workbook):
             sheet.write_formula(row, first - 1, formula, self._money, loaded)
             for place, (table, name) in enumerate(zip(tables, names, strict=True)):
                 formula = f"={self._lookup(table, name, cells)}"
-                sheet.write_formula(row, first + place, formula, self._ratio, own[place])
+                sheet.write_formula(row, first + place, formula, self._ratio, relativities[place])
 
     def _add_table(self, order: int, table: Table, exposure: list[float]) -> str:
-        """Returns the start of a reference to its sheet."""
+        """Writes the table's sheet, and returns the prefix by which a formula refers to it."""
         name = re.sub(r"[^\w ]", "_", f"{order} {pair_name(*table.names)}")
         sheet = self._book.add_worksheet(name[:LONGEST_SHEET_NAME].strip())
         sheet.freeze_panes(TOP, LEFT)
         sheet.set_column(0, LEFT + table.axes[-1].bands + 30, 16)
-        sides = [places_on(one, one.name in self._tariff.whole_numbers) for one in table.axes]
+        sides = [places_on(axis, axis.name in self._tariff.whole_numbers) for axis in table.axes]
         ratios = list(map(as_relativity, table.logs))
         rows: list[list[Any]]
         if len(sides) == 1:
-            rows = [[], [table.names[0], _bound_heading(table.axes[0]), "relativity", "exposure"]]
+            start = "from" if table.axes[0].levels is None else None
+            rows = [[], [table.names[0], start, "relativity", "exposure"]]
             rows += [
-                [one["level"], one.get("lower"), *own]
-                for one, *own in zip(sides[0], ratios, exposure, strict=False)
+                [place["level"], place.get("lower"), *figures]
+                for place, *figures in zip(sides[0], ratios, exposure, strict=False)
             ]
         elif _is_sparse(table):
             rows = [[], [*table.names, "relativity", "exposure"]]
             cells = zip(*table.places(), ratios, exposure, strict=False)
-            rows += [[sides[0][a]["level"], sides[1][b]["level"], *own] for a, b, *own in cells]
+            rows += [[sides[0][a]["level"], sides[1][b]["level"], *rest] for a, b, *rest in cells]
         else:
             rows = [
-                [None, table.names[1], *(one["level"] for one in sides[1])],
-                [table.names[0], "from", *(one.get("lower") for one in sides[1])],
+                [None, table.names[1], *(place["level"] for place in sides[1])],
+                [table.names[0], "from", *(place.get("lower") for place in sides[1])],
             ]
             grid = np.reshape(ratios, (len(sides[0]), -1)).tolist()
             rows += [
-                [one["level"], one.get("lower"), *own]
-                for one, own in zip(sides[0], grid, strict=True)
+                [place["level"], place.get("lower"), *figures]
+                for place, figures in zip(sides[0], grid, strict=True)
             ]
         for row, values in enumerate(rows):
             for column, value in enumerate(values):
@@ -134,24 +135,21 @@ class TariffWorkbook(Workbook):
         levels, starts = area(TOP, 0, first.size), area(TOP + 1, 1, max(len(first.cuts), 1))
         places = [_place(first, cells[first.name], levels, starts, f"ROW({levels})-{TOP}")]
         for axis in second:
-            levels, starts = (
-                area(0, LEFT, 1, axis.size),
-                area(1, LEFT + 1, 1, max(len(axis.cuts), 1)),
-            )
-            places.append(
-                _place(axis, cells[axis.name], levels, starts, f"COLUMN({levels})-{LEFT}")
-            )
+            levels = area(0, LEFT, 1, axis.size)
+            starts = area(1, LEFT + 1, 1, max(len(axis.cuts), 1))
+            numbers = f"COLUMN({levels})-{LEFT}"
+            places.append(_place(axis, cells[axis.name], levels, starts, numbers))
         grid = area(TOP, LEFT, first.size, second[0].size if second else 1)
-        found = f"INDEX({grid},{places[0]},{places[1] if second else 1})"
+        relativity = f"INDEX({grid},{places[0]},{places[1] if second else 1})"
         unlisted = [
             f"{place}=0" for axis, place in zip(table.axes, places, strict=True) if axis.other < 0
         ]
         usual = NO_PRICE if not second and self._tariff.is_cover(first.name) else 1
-        return f"IF(OR({','.join(unlisted)}),{usual},{found})" if unlisted else found
+        return f"IF(OR({','.join(unlisted)}),{usual},{relativity})" if unlisted else relativity
 
 
 def _place(axis: Axis, cell: str, levels: str, starts: str, numbers: str) -> str:
-    """From 1, or 0 where the quote has no place on the axis."""
+    """A formula for the quote's position on the axis, from 1, or 0 where it has none."""
     other = axis.other + 1
     if axis.levels is None:
         value = f"{cell}+ABS({cell})*{ROUNDING:G}"
@@ -164,10 +162,6 @@ def _place(axis: Axis, cell: str, levels: str, starts: str, numbers: str) -> str
 
 def _level(cell: str) -> str:
     return f'IF(TRIM({cell})="","{MISSING_LEVEL}",{cell}&"")'
-
-
-def _bound_heading(axis: Axis) -> str | None:
-    return "from" if axis.levels is None else None
 
 
 def _is_sparse(table: Table) -> bool:

@@ -37,7 +37,7 @@ class Workbook:
             raise cause.args[0] from None
 
     def add(self, name: str, schema: pa.Schema, batches: Iterable[pa.RecordBatch]) -> list[str]:
-        """Returns the names of the sheets that it took."""
+        """Writes a table, and returns the names of the sheets that it fills."""
         sheets, row = [self._sheet(name, 1, schema)], 1
         for batch in batches:
             for values in zip(*(column.to_pylist() for column in batch.columns), strict=True):

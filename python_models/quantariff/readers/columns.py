@@ -1,4 +1,4 @@
-"""What is asked of a file, and the text that its format hands back."""
+"""The types that the readers share: the columns asked for, and the cells that come back."""
 
 import unicodedata
 from collections.abc import Iterator, Sequence
@@ -25,7 +25,7 @@ BATCH_ROWS = 100_000
 
 @dataclass(frozen=True)
 class Column:
-    """`key` is the setting that names it. `levels` are those that a model already knows."""
+    """A column to read. `key` is the setting that names it, and `levels` those a model knows."""
 
     name: str
     kind: Kind
@@ -74,10 +74,10 @@ def tidy_name(name: str) -> str:
 
 
 def matching_positions(header: Sequence[str], name: str) -> list[int]:
-    """Stray spaces never matter, and case only where it tells two columns apart."""
-    tidied, name = [tidy_name(found) for found in header], tidy_name(name)
-    return [index for index, found in enumerate(tidied) if found == name] or [
-        index for index, found in enumerate(tidied) if found.casefold() == name.casefold()
+    """Where the header has the name. Stray spaces never matter, and case only to break a tie."""
+    tidied, name = [tidy_name(heading) for heading in header], tidy_name(name)
+    return [index for index, heading in enumerate(tidied) if heading == name] or [
+        index for index, heading in enumerate(tidied) if heading.casefold() == name.casefold()
     ]
 
 

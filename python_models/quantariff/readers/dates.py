@@ -27,7 +27,7 @@ WEEKDAY = re.compile(r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*[, ]+|(?<=\d)(st|nd|r
 # As POSIX has it, 68 is 2068 and 69 is 1969.
 LAST_SHORT_YEAR = 68
 YEAR_OR_MONTH = re.compile(r"((?:19|20)\d\d|9999)(?:\.0|[-/]?(0[1-9]|1[0-2]))?")
-# What some databases hold for no date. Like 1900-01-01, it is read and then found to be none.
+# Some databases' placeholders for no date. They are read as 1900-01-01, which counts as missing.
 NO_DATE = re.compile(r"0000-00-00|0001-01-01|0?1[-/.]0?1[-/.]0001|0{8}|9{4}1231|9{8}")
 # Excel's numbers for the days of 1990 to 2049. SAS, Stata and R number those days lower.
 SERIAL_ZERO, SERIALS = datetime.date(1899, 12, 30), range(32_874, 54_789)
@@ -44,16 +44,16 @@ class DateReader:
         days = without_times(text).dictionary_encode()
         codes = days.indices.fill_null(-1).to_numpy()
         for code, day in enumerate(days.dictionary.to_pylist()):
-            found = self._readings(day)
+            dates = self._readings(day)
             # A value that no order reads, or that breaks with the rest, is named in `convert`.
-            self._orders = [order for order in self._orders if order in found] or self._orders
-            for pair in ((a, b) for a in found for b in found if found[a] != found[b]):
+            self._orders = [order for order in self._orders if order in dates] or self._orders
+            for pair in ((a, b) for a in dates for b in dates if dates[a] != dates[b]):
                 if pair not in self._doubts:
                     self._doubts[pair] = f"{places(codes == code)[0]}: {day!r}"
 
     def settle(self) -> None:
-        for (one, other), doubt in self._doubts.items():
-            if one in self._orders and other in self._orders:
+        for (first, second), doubt in self._doubts.items():
+            if first in self._orders and second in self._orders:
                 fix = self._file.how_to_set("date_order", " or ".join(self._orders))
                 raise UnclearFormat(f"{doubt} could be more than one date. {fix}")
 
@@ -81,7 +81,7 @@ class DateReader:
 
 @lru_cache(maxsize=100_000)
 def readings(text: str) -> dict[str, datetime.date]:
-    """The date that each order makes of it. One that shows its own order is the same in all."""
+    """The date that the text means in each order. If its order is evident, all of them agree."""
     text = WEEKDAY.sub("", text.lower())
     if re.fullmatch("(19|20)[0-9]{6}", text):
         text = f"{text[:4]}-{text[4:6]}-{text[6:]}"
@@ -89,11 +89,11 @@ def readings(text: str) -> dict[str, datetime.date]:
     if len(parts) != 3 or not re.fullmatch("[0-9a-z][-0-9a-z/., ]*", text):
         return {}
     if len(parts[0]) == 4 and parts[0].isdigit():
-        own = "ymd"
+        evident = "ymd"
     else:
-        own = "mdy" if parts[0] in MONTHS else "dmy" if parts[1] in MONTHS else ""
-    found = {order: _date(dict(zip(own or order, parts, strict=True))) for order in ORDERS}
-    return {order: date for order, date in found.items() if date}
+        evident = "mdy" if parts[0] in MONTHS else "dmy" if parts[1] in MONTHS else ""
+    dates = {order: _date(dict(zip(evident or order, parts, strict=True))) for order in ORDERS}
+    return {order: date for order, date in dates.items() if date}
 
 
 def serial_day(text: str) -> datetime.date | None:
@@ -114,5 +114,5 @@ def _date(parts: dict[str, str]) -> datetime.date | None:
 
 
 def without_times(text: pa.Array) -> pa.Array:
-    """The day as it is written, so no time zone can move it."""
+    """Drops the time of day and keeps the date as written, so that no time zone can move it."""
     return pc.replace_substring_regex(text, TIME_OF_DAY, "")

@@ -116,7 +116,7 @@ class DelimitedText(Grid):
         return "utf-8"
 
     def _detect_delimiter(self, lines: list[str], wanted: Sequence[str]) -> str:
-        fits = {one: self._fit(lines, one, wanted) for one in DELIMITERS}
+        fits = {delimiter: self._fit(lines, delimiter, wanted) for delimiter in DELIMITERS}
         best = max(fits, key=fits.__getitem__)
         # Spaces are also inside values, so they count only where nothing else parts the names.
         may_be_spaced = fits[best][1:2] == (False,) and " " in lines[0].strip()
@@ -129,9 +129,9 @@ class DelimitedText(Grid):
         rows: list[Row] = []
         with suppress(csv.Error):
             rows += enumerate(csv.reader(lines, delimiter=delimiter, skipinitialspace=True), 1)
-        if (found := header_among(rows, wanted, self._file.header_row)) is None:
+        if (header_row := header_among(rows, wanted, self._file.header_row)) is None:
             return ()
-        number, header = found
+        number, header = header_row
         if lacks_row_names(header, [cells for _, cells in rows[number:][:ROWS_COMPARED]]):
             header = ["", *header]
         names = sum(bool(matching_positions(header, name)) for name in wanted)

@@ -52,7 +52,7 @@ FIRST_BYTES = 512
 
 
 def matching_files(path: Path) -> list[Path]:
-    """A file, a glob, or a folder of Parquet files, in the order of their names."""
+    """The files that a file name, a glob or a folder of Parquet files stands for, sorted."""
     if path.is_file():
         return [path]
     if (path / "_delta_log").is_dir():
@@ -61,12 +61,12 @@ def matching_files(path: Path) -> list[Path]:
         )
     # Brackets in the name of a folder that exists are not a pattern.
     root = next(folder for folder in path.absolute().parents if folder.is_dir())
-    found = (
+    paths = (
         parquet_files(path.absolute())
         if path.is_dir()
         else root.glob(str(path.absolute().relative_to(root)))
     )
-    if files := sorted(file for file in found if file.is_file()):
+    if files := sorted(file for file in paths if file.is_file()):
         return files
     if path.is_dir():
         raise InputError(f"{path} is a folder with no Parquet files. Name a file, or a glob.")

@@ -51,18 +51,18 @@ class Grid(ABC):
 
     def _find_header(self, wanted: Sequence[str]) -> None:
         sample = list(islice(self._rows(), SAMPLE_ROWS + (self._file.header_row or 0)))
-        if (found := header_among(sample, wanted, self._file.header_row)) is None:
+        if (header := header_among(sample, wanted, self._file.header_row)) is None:
             raise InputError(f"{self.path} has no header. Export it again with its column names.")
-        if filled_width(found[1]) > MOST_COLUMNS:
+        if filled_width(header[1]) > MOST_COLUMNS:
             raise InputError(f"{self.path} has over {MOST_COLUMNS:,} columns. Export fewer.")
-        self._header_row, self._written_header = found
+        self._header_row, self._written_header = header
         names = self._in_two_tiers(dict(sample))
         rows = [row for row in sample if row[0] > self._header_row and not headers.is_blank(row[1])]
         below = [cells for _, cells in rows[:ROWS_COMPARED]]
         if not self._has_typed_cells and headers.lacks_row_names(names, below):
             names = ["", *names]
         self.header, self.units = names[: filled_width(names)], []
-        is_named = self._file.header_row or any(matching_positions(names, one) for one in wanted)
+        is_named = self._file.header_row or any(matching_positions(names, name) for name in wanted)
         if not is_named and headers.is_data(self.header, below):
             fix = self._file.how_to_set("header_row", str(self._header_row))
             raise InputError(
@@ -73,9 +73,9 @@ class Grid(ABC):
             self._header_row, self.units = rows[0]
 
     def _in_two_tiers(self, sample: dict[int, list[str]]) -> list[str]:
-        """Header cells may be merged downwards. One merged across tells repeated names apart."""
-        own = self._header_row
-        spans = [rows for rows, _ in self.merged if own in rows and len(rows) == 2]
+        """The names in a header of two rows. A cell merged across tells repeated names apart."""
+        header_row = self._header_row
+        spans = [rows for rows, _ in self.merged if header_row in rows and len(rows) == 2]
         if not spans or spans[0][1] not in sample:
             return self._written_header
         top, self._header_row = spans[0]
@@ -112,7 +112,7 @@ class Grid(ABC):
                     yield row if len(row[1]) == width else self._fitted(row)
         self.footer = []
         while last and _is_footer(last[-1][1], width):
-            # A level named Total is not a total, and shows it by having other rows.
+            # A level named Total is not a total row. It is known by having other rows too.
             if last[-1][1][0].strip() and last[-1][1][0] in firsts:
                 break
             self.footer.append(last.pop())

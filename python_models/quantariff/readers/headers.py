@@ -37,7 +37,7 @@ def is_data(header: list[str], below: Table) -> bool:
 
 
 def is_units(row: list[str], below: Table) -> bool:
-    """Whether it describes the columns, with words wherever the others have numbers."""
+    """Whether the row gives the columns' units, with words where the rows below have numbers."""
     cells = [row[place].strip() for place in _numeric_places(len(row), below)]
     if any(_is_number(cell) and not re.fullmatch("[$£€] ?'?000", cell) for cell in cells):
         return False
@@ -53,7 +53,7 @@ def time_unit(text: str) -> str | None:
 
 
 def lacks_row_names(header: list[str], below: Table) -> bool:
-    """R writes each row's name first, and no name for that column."""
+    """Whether the header is one name short, as R leaves the column of row names unnamed."""
     return (
         len(below) >= FEWEST_ROWS
         and all(cell.strip() and not _is_number(cell) for cell in header)
@@ -68,8 +68,8 @@ def lacks_row_names(header: list[str], below: Table) -> bool:
 def _numeric_places(width: int, rows: Table) -> list[int]:
     def is_numeric(place: int) -> bool:
         cells = (cells[place].strip() for cells in rows if place < len(cells))
-        found = [_is_number(cell) for cell in cells if not NO_VALUE.fullmatch(cell)]
-        return len(found) >= FEWEST_ROWS - 1 and sum(found) > 0.8 * len(found)
+        are_numbers = [_is_number(cell) for cell in cells if not NO_VALUE.fullmatch(cell)]
+        return len(are_numbers) >= FEWEST_ROWS - 1 and sum(are_numbers) > 0.8 * len(are_numbers)
 
     return list(filter(is_numeric, range(width)))
 

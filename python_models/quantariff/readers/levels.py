@@ -17,7 +17,7 @@ ANSWERS = ({"y": 1, "n": 0}, {"yes": 1, "no": 0}, {"t": 1, "f": 0})
 
 @lru_cache(maxsize=256)
 def known_levels(levels: frozenset[str]) -> "KnownLevels":
-    """Kept, since a service asks of the same ones for every quote."""
+    """Cached, since a service looks up the same levels for every quote."""
     return KnownLevels(levels)
 
 
@@ -27,14 +27,14 @@ class KnownLevels:
         self._array = pa.array(self._levels, pa.string())
 
     def as_known(self, text: pa.Array) -> pa.Array:
-        """2 is the level `02`, and true the level `TRUE`, unless another could be meant."""
+        """Respells values as known levels, 2 as `02` and true as `TRUE`, unless ambiguous."""
         is_new = pc.and_not(text.is_valid(), pc.is_in(text, self._array))
         new = text.filter(is_new).to_pylist()
         if not new:
             return text
         meant = []
         for value, meanings in zip(new, _meanings(new), strict=True):
-            levels = set[str]().union(*(self._by_meaning.get(one, ()) for one in meanings))
+            levels = set[str]().union(*(self._by_meaning.get(meaning, ()) for meaning in meanings))
             # A code that passed through floats reads "3.0", and is "3" even beside "03".
             if len(levels) > 1:
                 levels &= {re.sub(r"\.0+$", "", value)}
@@ -43,19 +43,20 @@ class KnownLevels:
 
     @cached_property
     def _by_meaning(self) -> dict[Hashable, set[str]]:
-        found = defaultdict[Hashable, set[str]](set)
+        levels = defaultdict[Hashable, set[str]](set)
         for level, meanings in zip(self._levels, _meanings(self._levels), strict=True):
             for meaning in meanings:
-                found[meaning].add(level)
+                levels[meaning].add(level)
         words = {level.lower() for level in self._levels}
-        for answers in (one for one in ANSWERS if words == set(one)):
+        for answers in (pair for pair in ANSWERS if words == set(pair)):
             for level in self._levels:
-                found[Decimal(answers[level.lower()])].add(level)
-        return found
+                levels[Decimal(answers[level.lower()])].add(level)
+        return levels
 
 
 def _meanings(texts: Sequence[str]) -> list[set[Hashable]]:
-    """The numbers and the days that each could stand for. True is 1."""
+    """The numbers and the dates that each text could stand for. True is 1."""
     values = pa.array(texts, pa.string())
     days = (readings(day).values() for day in without_times(values).to_pylist())
-    return [{*own, *dates} for own, dates in zip(possible_values(values), days, strict=True)]
+    meanings = zip(possible_values(values), days, strict=True)
+    return [{*numbers, *dates} for numbers, dates in meanings]

@@ -23,12 +23,12 @@ IN_A_NUMBER_OR_DATE = (
 )
 A_CODE = "^[A-Z]{2,4}$"
 NEVER_CALCULATED = "#NEVER CALCULATED"
-# Excel's in any language, such as #REF!, #DIV/0! and #¿NOMBRE?, and LibreOffice's.
+# Excel's errors in any language, such as #REF!, #DIV/0! and #¿NOMBRE?, and LibreOffice's.
 ERROR_VALUE = rf"^(#[¡¿]?[\p{{Lu}}/0]{{3,}}[!?]|#{{4,}}|Err:5\d\d|{NEVER_CALCULATED})$"
 
 
 def without_missing(text: pa.Array, column: Column, listed: list[str] | None) -> pa.Array:
-    """Trimmed, with null for a missing value. `listed` is the user's own spellings."""
+    """The text trimmed, with null for a missing value. `listed` is the user's spellings of that."""
     text = pc.utf8_trim_whitespace(pc.utf8_trim(text, "\0\ufeff"))
     spellings = ["", *(word.lower() for word in listed or ())]
     if column.kind in VERBATIM:

@@ -14,7 +14,7 @@ from quantariff.book.files import DataFile
 from quantariff.errors import InputError
 from quantariff.readers.columns import BadCell, UnclearFormat
 
-# The first of the flagged values, by row: its place as a message names it, and its index.
+# Finds the first row with a flagged value. Returns its place for a message, and the value's index.
 Places = Callable[[NDArray[np.bool_]], tuple[str, int]]
 
 SYMBOLS = {"EUR": "€", "GBP": "£", "JPY": "¥", "CNY": "¥", "INR": "₹"}
@@ -53,12 +53,12 @@ class NumberReader:
         # By the mark that it holds, the first value such as 1,234, which both marks can read.
         self._doubts: dict[str, str] = {}
         self._groups_with_commas = False
-        # How many distinct values are such doubts, and how many have each other telling form.
+        # Counts of distinct values: the ambiguous, and each other form that hints at the mark.
         self._seen = Counter[str]()
         self._currency: tuple[str, str] | None = None
 
     def observe(self, text: pa.Array, places: Places) -> None:
-        # Such as a typed file's, which can teach nothing about the marks.
+        # These values, such as a typed file's, say nothing about the decimal mark.
         if _all_match(text, PLAIN if self.mark else WITH_EXPONENT):
             return
         self._observe_currency(text, places)
@@ -101,7 +101,7 @@ class NumberReader:
             self.mark = _other(grouping)
         elif shown == {","}:
             self.mark = ","
-        # A point is every program's default, so one in another column does not explain a comma.
+        # A point is every program's default, so a point elsewhere does not explain a comma here.
         elif "," in self._doubts and not (
             shown == {"."} and any(column._groups_with_commas for column in columns)
         ):
@@ -164,22 +164,22 @@ class NumberReader:
 
 
 def looks_numeric(text: pa.Array) -> NDArray[np.bool_]:
-    """Under either decimal mark."""
+    """Whether each text is a number under either decimal mark."""
     return _matches(_bare(text), "|".join([*map(_pattern, MARKS), SCIENTIFIC]))
 
 
 def possible_values(text: pa.Array) -> list[set[Decimal]]:
-    """What each text could be, under either decimal mark."""
-    found = list[set[Decimal]]()
+    """The numbers that each text could be, under either decimal mark."""
+    values = list[set[Decimal]]()
     for bare in _bare(text).to_pylist():
-        found.append(set())
+        values.append(set())
         # A percentage has gained an exponent.
         digits, power, _ = (bare or "").partition("e-2")
         for mark in MARKS:
             if re.fullmatch(f"{_pattern(mark)[:-1]}(e-2)?", bare or "", re.ASCII):
                 plain = re.sub(f"[ '{_other(mark)}]", "", digits).replace(",", ".")
-                found[-1].add(Decimal(plain + power))
-    return found
+                values[-1].add(Decimal(plain + power))
+    return values
 
 
 def _other(mark: str) -> str:
@@ -194,12 +194,12 @@ def _pattern(mark: str) -> str:
 
 
 def _bare(text: pa.Array) -> pa.Array:
-    """Without its currency, and with a leading minus for any way of writing a negative."""
+    """The text without its currency, and with a leading minus for any way of writing a negative."""
     if _is_plain(text):
         return text
     for pattern, replacement in REWRITES:
         text = pc.replace_substring_regex(text, pattern, replacement, max_replacements=20)
-    # Accountants write nothing as a currency sign and a dash.
+    # Accountants write a nil amount as a currency sign and a dash.
     return pc.if_else(pc.equal(text, "-"), None, text)
 
 

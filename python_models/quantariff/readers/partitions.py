@@ -16,7 +16,7 @@ NO_VALUE = "__HIVE_DEFAULT_PARTITION__"
 
 
 def partition_values(path: Path, named: Path) -> dict[str, str]:
-    """From the folders between the path that was named and one of its files."""
+    """The `key=value` pairs in the folders between the named path and a file under it."""
     above = {named.absolute(), *named.absolute().parents}
     between = (folder.name for folder in path.absolute().parents if folder not in above)
     names = filter(FOLDER.fullmatch, between)
@@ -33,8 +33,8 @@ def parquet_files(folder: Path) -> Iterator[Path]:
 
 
 def with_partitions(part: Part, named: Path) -> Part:
-    found = partition_values(part.path, named).items()
-    added = {key: value for key, value in found if not matching_positions(part.header, key)}
+    pairs = partition_values(part.path, named).items()
+    added = {key: value for key, value in pairs if not matching_positions(part.header, key)}
     return Partition(part, added) if added else part
 
 
@@ -48,8 +48,8 @@ class Partition:
 
     def cells(self, positions: Sequence[int], kinds: Sequence[Kind]) -> Iterator[Cells]:
         width = len(self._part.header)
-        own = [index for index, position in enumerate(positions) if position < width]
-        for cells in self._part.cells([positions[i] for i in own], [kinds[i] for i in own]):
+        stored = [index for index, position in enumerate(positions) if position < width]
+        for cells in self._part.cells([positions[i] for i in stored], [kinds[i] for i in stored]):
             read, codes = iter(cells.columns), np.zeros(cells.rows.size, np.int32)
             columns = [
                 next(read)

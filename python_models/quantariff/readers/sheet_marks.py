@@ -50,33 +50,33 @@ def sheet_marks(path: Path, sheet: str) -> SheetMarks:
 
 
 def _part_name(archive: zipfile.ZipFile, book: Element, sheet: str) -> str:
-    links = {one.get("Id"): one.get("Target", "") for one in fromstring(archive.read(LINKS))}
+    links = {link.get("Id"): link.get("Target", "") for link in fromstring(archive.read(LINKS))}
     targets = {
-        one.get("name"): links[value]
-        for one in book.iterfind(".//{*}sheet")
-        for key, value in one.items()
+        entry.get("name"): links[value]
+        for entry in book.iterfind(".//{*}sheet")
+        for key, value in entry.items()
         if key.endswith("}id")
     }
     name = posixpath.normpath(posixpath.join("/xl", targets[sheet])).lstrip("/")
-    return {one.lower(): one for one in archive.namelist()}[name.lower()]
+    return {name.lower(): name for name in archive.namelist()}[name.lower()]
 
 
 def _padded_styles(archive: zipfile.ZipFile) -> dict[str, int]:
-    """An id of 42 with the format 00000 is shown, and meant, as 00042."""
+    """By style, the zero-padded width: 42 in the format 00000 is shown, and meant, as 00042."""
     if STYLES not in archive.namelist():
         return {}
     styles = fromstring(archive.read(STYLES))
     widths = {
-        one.get("numFmtId"): len(code)
-        for one in styles.iterfind("{*}numFmts/{*}numFmt")
-        if re.fullmatch("0{2,40}", code := one.get("formatCode", ""))
+        style.get("numFmtId"): len(code)
+        for style in styles.iterfind("{*}numFmts/{*}numFmt")
+        if re.fullmatch("0{2,40}", code := style.get("formatCode", ""))
     }
-    formats = (one.get("numFmtId") for one in styles.iterfind("{*}cellXfs/{*}xf"))
-    return {str(place): widths[own] for place, own in enumerate(formats) if own in widths}
+    formats = (style.get("numFmtId") for style in styles.iterfind("{*}cellXfs/{*}xf"))
+    return {str(place): widths[key] for place, key in enumerate(formats) if key in widths}
 
 
 def _has_errors_or_formulas(archive: zipfile.ZipFile, name: str) -> bool:
-    """Far quicker than parsing the sheet."""
+    """Searches the raw bytes, which is far quicker than parsing the sheet."""
     with archive.open(name) as part:
         last = b""
         while block := part.read(BLOCK_BYTES):
@@ -93,8 +93,8 @@ def _cells(archive: zipfile.ZipFile, name: str) -> Iterator[tuple[int, int, Elem
             if element.tag.rpartition("}")[2] != "row":
                 continue
             # Where a row or a cell does not give its place, it follows the last.
-            given, column = element.get("r", ""), -1
-            row = int(given) if given.isdecimal() else row + 1
+            stated, column = element.get("r", ""), -1
+            row = int(stated) if stated.isdecimal() else row + 1
             for cell in element:
                 letters = re.match("[A-Z]{1,3}", cell.get("r", ""))
                 column = _column_number(letters[0]) if letters else column + 1
@@ -104,4 +104,4 @@ def _cells(archive: zipfile.ZipFile, name: str) -> Iterator[tuple[int, int, Elem
 
 
 def _column_number(letters: str) -> int:
-    return sum((ord(one) - ord("A") + 1) * 26**i for i, one in enumerate(reversed(letters))) - 1
+    return sum((ord(char) - ord("A") + 1) * 26**i for i, char in enumerate(reversed(letters))) - 1

@@ -59,13 +59,13 @@ class RFile(ArrowTable):
 
             parsed = rdata.parser.parse_data(path.read_bytes())
             classes = {"Date": _dates, "POSIXct": _times}
-            found = rdata.conversion.convert(
+            content = rdata.conversion.convert(
                 parsed,
                 constructor_dict={**rdata.conversion.DEFAULT_CLASS_MAP, **classes},
                 default_encoding=file.encoding or "utf-8",
             )
-            objects = found if isinstance(found, dict) else {"": found}
-            frames = {str(k): one for k, one in objects.items() if isinstance(one, pd.DataFrame)}
+            objects = content if isinstance(content, dict) else {"": content}
+            frames = {str(k): item for k, item in objects.items() if isinstance(item, pd.DataFrame)}
             if not frames:
                 raise InputError(f"{path} holds no data frame. Save one with saveRDS().")
             rows = frames[chosen_table(path, file, list(frames))].rename(columns=str)
@@ -77,7 +77,7 @@ def _dates(days: Any, attributes: Any) -> Any:
 
 
 def _times(seconds: Any, attributes: Any) -> Any:
-    """In the zone that R shows them in, so that midnight stays on its day."""
+    """R's times in the zone that R shows them in, so that midnight stays on its day."""
     import pandas as pd
 
     [zone, *_] = attributes.get("tzone", [""])
@@ -96,7 +96,7 @@ def _library(path: Path, package: str) -> Iterator[None]:
             yield
     except InputError:
         raise
-    # Neither library keeps to exceptions of its own when a file is damaged.
+    # On a damaged file, both libraries may raise any kind of exception.
     except Exception as cause:
         raise InputError(
             f"Cannot read {path}: {str(cause)[:100]!r}. Check it, or export it as CSV."

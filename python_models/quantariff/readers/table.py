@@ -33,7 +33,7 @@ class Batch:
 
 
 class TableReader:
-    """Creating one checks that the columns exist, and reads no further than the headers."""
+    """The constructor checks that the columns exist, and reads no further than the headers."""
 
     def __init__(self, file: DataFile, parts: list[Part], columns: Sequence[Column]) -> None:
         self.parts, self._file, self._columns = parts, file, columns
@@ -44,12 +44,11 @@ class TableReader:
     @classmethod
     def open(cls, file: DataFile, columns: Sequence[Column]) -> Self:
         names = [column.name for column in columns]
-        return cls(
-            file, [open_part(one, file, names) for one in matching_files(file.path)], columns
-        )
+        parts = [open_part(path, file, names) for path in matching_files(file.path)]
+        return cls(file, parts, columns)
 
     def batches(self) -> Iterator[Batch]:
-        """Memory stays bounded: between the passes, a large file's text waits on disk."""
+        """The typed rows. Memory stays bounded: between the passes, a large file waits on disk."""
         with tempfile.SpooledTemporaryFile(SPOOLED_IN_MEMORY_BYTES) as spool:
             sizes = list(self._first_pass(spool))
             if not sizes:
@@ -68,7 +67,7 @@ class TableReader:
             yield self.place(self.parts[number], row, index), value
 
     def footer_rows(self, index: int) -> Iterator[tuple[tuple[int, int], float]]:
-        """The same, by the number of the part and of the row."""
+        """Like `footers`, but each place is the index of the part and the number of the row."""
         for number, (part, positions) in enumerate(zip(self.parts, self._positions, strict=True)):
             for row, cells in part.footer:
                 cell = cells[positions[index]] if positions[index] < len(cells) else ""
@@ -101,7 +100,7 @@ class TableReader:
         return f"{part.path}, row {row}, column {self._columns[index].name!r}"
 
     def place_among(self, batches: Sequence[Batch], row: int, index: int) -> str:
-        """`row` counts through all the batches, from 0."""
+        """A cell's place for a message. `row` counts through all the batches, from 0."""
         for batch in batches:
             if row < batch.rows.size:
                 break
@@ -168,12 +167,8 @@ class TableReader:
 
 def _serialised(cells: Cells) -> pa.Buffer:
     arrays = [pa.array(cells.rows), *cells.columns]
-    batch, sink = (
-        pa.record_batch(arrays, list(map(str, range(len(arrays))))),
-        pa.BufferOutputStream(),
-    )
-    with pa.ipc.new_stream(
-        sink, batch.schema, options=pa.ipc.IpcWriteOptions(compression="lz4")
-    ) as out:
+    batch = pa.record_batch(arrays, list(map(str, range(len(arrays)))))
+    sink, options = pa.BufferOutputStream(), pa.ipc.IpcWriteOptions(compression="lz4")
+    with pa.ipc.new_stream(sink, batch.schema, options=options) as out:
         out.write_batch(batch)
     return sink.getvalue()

@@ -29,39 +29,34 @@ def total_rows(
     # The last subtotal may have been taken for the footer, so that is put back under the rows.
     under = {index: dict(reader.footer_rows(index)) for index in measures}
     rows = sorted(set[tuple[int, int]]().union(*under.values()))
-    found = subtotal_rows(
+    flags = subtotal_rows(
         [
             np.append(values.to_numpy(), [under[index].get(row, np.nan) for row in rows])
             for index, values in measures.items()
         ],
-        [pa.chunked_array([*one.chunks, ["Total"] * len(rows)], pa.string()) for one in labels],
+        [pa.chunked_array([*label.chunks, ["Total"] * len(rows)], pa.string()) for label in labels],
         lambda row: place(row, next(iter(measures))),
     )
-    is_subtotal = found[:count]
+    is_subtotal = flags[:count]
     kept = {
         index: pa.chunked_array([np.where(is_subtotal, np.nan, values.to_numpy())])
         for index, values in measures.items()
     }
-    if not (is_subtotal.any() and found[count:].all()):
+    if not (is_subtotal.any() and flags[count:].all()):
         check_footer(reader, kept)
     return is_subtotal | rows_that_are_totals(kept, labels, count, place)
 
 
 def check_footer(reader: TableReader, measures: dict[int, pa.ChunkedArray]) -> None:
-    """A total that the rows do not reach means that some are missing, or counted twice."""
+    """Refuses a stated total that the rows do not add up to: some are missing, or counted twice."""
     disagreements = []
     for index, values in measures.items():
         total = float(np.nansum(values.to_numpy()))
         footers = list(reader.footers(index))
         stated = [value for _, value in footers]
-        # Several files each have a total of their own.
-        if (
-            any(
-                abs(one - total) <= 0.5 + FOOTER_TOLERANCE * abs(total)
-                for one in [*stated, sum(stated)]
-            )
-            and stated
-        ):
+        # With several files, each states the total of its rows.
+        slack = 0.5 + FOOTER_TOLERANCE * abs(total)
+        if stated and any(abs(footer - total) <= slack for footer in [*stated, sum(stated)]):
             return
         disagreements += [(place, value, total) for place, value in footers]
     for place, value, total in disagreements:
@@ -77,7 +72,7 @@ def rows_that_are_totals(
     row_count: int,
     place: Callable[[int, int], str],
 ) -> NDArray[np.bool_]:
-    """Rows anywhere that are the sum of the others. One that looks like any other is refused."""
+    """Flags any row that is the sum of the others. Refuses it if it looks like an ordinary row."""
     is_total = np.zeros(row_count, bool)
     for index, column in measures.items():
         values = np.nan_to_num(column.to_numpy()) * ~is_total

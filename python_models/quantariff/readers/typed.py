@@ -1,4 +1,4 @@
-"""Sources whose columns have types of their own: Parquet, a DuckDB table, and Arrow."""
+"""Sources whose columns are already typed: Parquet, a DuckDB table, and Arrow."""
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Iterator, Sequence
@@ -75,12 +75,10 @@ class DuckDBTable(Typed):
         self.path = path
         with self._connect() as connection:
             listing = "select table_schema, table_name from information_schema.tables order by all"
-            tables = {
-                name
-                if schema == "main"
-                else f"{schema}.{name}": f"{quote_name(schema)}.{quote_name(name)}"
-                for schema, name in connection.sql(listing).fetchall()
-            }
+            tables = {}
+            for schema, name in connection.sql(listing).fetchall():
+                shown = name if schema == "main" else f"{schema}.{name}"
+                tables[shown] = f"{quote_name(schema)}.{quote_name(name)}"
             self._table = tables[chosen_table(path, file, list(tables))]
             super().__init__(path, connection.sql(f"from {self._table}").columns)
 

@@ -32,7 +32,7 @@ class Workbook(Grid):
         self._has_typed_cells = True
         self._load = cache(self._loaded)
         with self._open() as book:
-            listed = [one for one in book.sheets_metadata if one.typ == SheetTypeEnum.WorkSheet]
+            listed = [tab for tab in book.sheets_metadata if tab.typ == SheetTypeEnum.WorkSheet]
         every = [sheet.name for sheet in listed]
         shown = [sheet.name for sheet in listed if sheet.visible == SheetVisibleEnum.Visible]
         if not every:

@@ -40,9 +40,9 @@ SIMPLE_MODELS: dict[str, list[dict[str, Any]]] = {
     "severity": [{"name": "empirical"}],
     "tail": [{"name": "gpd"}],
 }
-# A blend's booster grows at most this many trees, over the number of claims, so that a build's
-# time grows no faster than its book. No book gets fewer than the second figure.
+# A blend's booster grows at most its budget divided by the number of claims, so that a build's
+# time grows no faster than its book. It is always allowed FEWEST_TREES.
 TREE_BUDGETS = {"frequency": 2_000_000, "mean_severity": 1_200_000, "severity": 5_000_000}
 FEWEST_TREES, MOST_TREES = 60, 1000
-# With fewer, a booster seldom earns a weight, and each peril's would lengthen the build.
+# With fewer claims a booster seldom earns a weight, and a booster a peril lengthens the build.
 FEWEST_CLAIMS_TO_BOOST_A_PERIL = 1000

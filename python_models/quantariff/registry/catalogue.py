@@ -58,21 +58,21 @@ ESTIMATORS = {
     },
 }
 
-# A mean severity that is no estimator of its own: the mean of the severity curve.
+# A mean severity that needs no estimator: the mean of the severity curve.
 CURVE_MEAN = {"name": "curve"}
 # Stands among the per_policy models where that basis is derived, and not fitted.
 COMPOUND = "compound"
 # Named alone, these are fitted at each risk class's own tau_i.
 TWO_STAGE = {"linear_qr", "parametric_qr"}
-# Models that need the optional package of their own name.
+# Models that need the optional package of the same name.
 EXTRAS = {"xgboost"}
 
 
 def estimator_class(slot: str, name: str) -> type[Estimator]:
-    found, contract = _imported(ESTIMATORS[slot][name]), _imported(CONTRACTS[slot])
-    if not issubclass(found, contract):
-        raise TypeError(f"{found.__name__} is listed under {slot}, but is no {contract.__name__}.")
-    return found
+    model, contract = _imported(ESTIMATORS[slot][name]), _imported(CONTRACTS[slot])
+    if not issubclass(model, contract):
+        raise TypeError(f"{model.__name__} is listed under {slot}, but is no {contract.__name__}.")
+    return model
 
 
 def slot_of(estimator: Estimator) -> str:
@@ -83,11 +83,11 @@ def slot_of(estimator: Estimator) -> str:
 
 
 def libraries_of(slot: str, name: str, to_predict: bool = False) -> tuple[str, ...]:
-    """Those that the model imports late. A blend or a derived model has none of its own."""
+    """The libraries that the model imports late. A blend or a derived model lists none."""
     if name not in ESTIMATORS.get(slot, ()):
         return ()
-    found = estimator_class(slot, name)
-    return found.libraries_to_predict if to_predict else found.libraries
+    model = estimator_class(slot, name)
+    return model.libraries_to_predict if to_predict else model.libraries
 
 
 def _imported(path: str) -> Any:

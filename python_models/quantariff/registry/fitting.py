@@ -1,4 +1,4 @@
-"""Hands an estimator its inputs, and refuses where it cannot use one that matters."""
+"""Passes an estimator its inputs, and refuses if it cannot use an input that matters."""
 
 from __future__ import annotations
 
@@ -15,7 +15,7 @@ if TYPE_CHECKING:
 
 
 class EarlierFits(TypedDict, total=False):
-    """Made on the same rows and folds, for a fit that would otherwise repeat them."""
+    """Models already fitted on the same rows and folds, which a fit need not repeat."""
 
     gam: GAM | None
 
@@ -29,7 +29,7 @@ class Aids(EarlierFits, total=False):
 
 
 class Inputs(Aids, total=False):
-    """All that a fit may be given beside X and y. Those here change what the rows mean."""
+    """All that a fit may be given beside X and y. Unlike aids, these change what rows mean."""
 
     exposure: ArrayLike | None
     sample_weight: ArrayLike | None
@@ -51,7 +51,7 @@ def fit(model: AnyModel, X: Features, y: ArrayLike, **inputs: Unpack[Inputs]) ->
     for name in given:
         if name not in estimator.uses and name not in Aids.__annotations__:
             slot = slot_of(estimator)
-            able = [one for one in ESTIMATORS[slot] if name in estimator_class(slot, one).uses]
+            able = [key for key in ESTIMATORS[slot] if name in estimator_class(slot, key).uses]
             fix = f"Name a model that can: {', '.join(able)}." if able else f"No {slot} model can."
             raise FitError(f"It cannot use the input {name!r}, which these rows need. {fix}")
     # Each slot's contract has its own signature, and a test holds `uses` to it.

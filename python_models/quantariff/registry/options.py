@@ -13,7 +13,7 @@ if TYPE_CHECKING:
 
 # Constructor arguments that must agree across a slot's candidates, and so are not options.
 SHARED_ARGUMENTS = {"base_levels", "interactions", "levels", "logged", "max_shape", "random_state"}
-# By option. scikit-learn would take anything with a `transform` for a transformer.
+# The argument behind an option. scikit-learn takes anything with a `transform` for a transformer.
 ARGUMENTS = {"transform": "scaling"}
 
 
@@ -28,19 +28,19 @@ def option_types(slot: str, name: str) -> dict[str, Any]:
 
 
 def no_such_option(slot: str, name: str, option: str) -> str:
-    """Names the slot's models that have it, or else the model's own options."""
-    if able := [one for one in ESTIMATORS[slot] if option in option_types(slot, one)]:
+    """The error message: it names the models that have the option, or else this model's options."""
+    if able := [other for other in ESTIMATORS[slot] if option in option_types(slot, other)]:
         fix = f"Remove it, or name a model that has: {', '.join(able)}."
     else:
-        own = option_types(slot, name) if name in ESTIMATORS[slot] else {}
-        fix = suggest(option, own) if own else "It takes none."
+        options = option_types(slot, name) if name in ESTIMATORS[slot] else {}
+        fix = suggest(option, options) if options else "It takes none."
     return f"{name} has no option {option!r}. {fix}"
 
 
 def create(slot: str, entry: Mapping[str, Any], shared: Mapping[str, Any]) -> Estimator:
-    """An unfitted estimator from a name and options. Raises InputError for one that it lacks.
+    """An unfitted estimator from a name and options. Raises InputError for an unknown option.
 
-    It may lack a shared argument: a model with no base level or no randomness has no use for one.
+    A shared argument that the model lacks, such as a base level or a seed, is passed over.
     """
     options = {**entry, **shared}
     name = options.pop("name")

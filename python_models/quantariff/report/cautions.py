@@ -14,7 +14,7 @@ from quantariff.report.stakes import Stakes
 from quantariff.report.time_cautions import about_time
 from quantariff.warehouse.reading import fetch_rows, has_perils, mart_names
 
-# Where curve.reconcile is off. This gap already moves the implied confidence of a large book.
+# With curve.reconcile off, this gap between the means already moves a large book's confidence.
 MOVES_CONFIDENCE_ABOVE = 1.03
 NOTABLE_SHARE_UNLOADED, NOTABLE_SHARE_UNDERPRICED = 0.05, 0.001
 MOST_BACK_TESTS_NAMED = 3
@@ -22,20 +22,14 @@ MOST_BACK_TESTS_NAMED = 3
 
 def cautions(connection: DuckDBPyConnection) -> list[str]:
     stakes = Stakes(connection)
-    parts = (
-        _about_back_tests,
-        about_time,
-        about_data,
-        _about_loadings,
-        _about_totals,
-        about_models,
-    )
-    return [caution for about in parts for caution in about(stakes)]
+    sources = [_about_back_tests, about_time, about_data]
+    sources += [_about_loadings, _about_totals, about_models]
+    return [caution for about in sources for caution in about(stakes)]
 
 
 def _about_back_tests(stakes: Stakes) -> Iterator[str]:
     connection = stakes.connection
-    # Format 1 has none.
+    # A warehouse of format 1 has no back-tests.
     if "back_tests" not in mart_names(connection):
         return
     where, shown = "marts.back_tests", list[dict[str, Any]]()
@@ -45,7 +39,7 @@ def _about_back_tests(stakes: Stakes) -> Iterator[str]:
         where += " and marts.peril_back_tests"
     misses = [*verdicts.with_status(tests, "fail"), *verdicts.with_status(tests, "caution")]
     for test in misses:
-        if len(shown) < MOST_BACK_TESTS_NAMED and not any(_repeats(test, one) for one in shown):
+        if len(shown) < MOST_BACK_TESTS_NAMED and not any(_repeats(test, seen) for seen in shown):
             shown.append(test)
     yield from (_missed(test, stakes) for test in shown)
     if more := len(misses) - len(shown):
@@ -54,7 +48,7 @@ def _about_back_tests(stakes: Stakes) -> Iterator[str]:
 
 
 def _repeats(test: dict[str, Any], earlier: dict[str, Any]) -> bool:
-    """One fault misses many tests: the same one in other rows, and others in the same rows."""
+    """Whether a miss likely shares an earlier miss's cause: the same test, or the same rows."""
     rows = (earlier["segment"], earlier["level"])
     return test.get("peril") == earlier.get("peril") and (
         test["check_name"] == earlier["check_name"]

@@ -15,7 +15,7 @@ CHECK_DATES = "Correct the dates in the file."
 
 class Finding(NamedTuple):
     things: tuple[str, str]
-    # Follows the things, and suits one of them or many.
+    # The words after `things`. They must suit both the singular and the plural.
     which: str
     # Empty for what every sound book has, which needs no caution.
     advice: str = ""
@@ -243,9 +243,9 @@ def finding_title(check_name: str) -> str:
 
 
 def about_data(stakes: Stakes) -> Iterator[str]:
-    """What bears on every price first, and then the most money first."""
-    found = "from marts.data_quality where row_count > 0 order by abs(amount) desc, check_name"
-    checks = fetch_rows(stakes.connection, found)
+    """The cautions on the data: first those that bear on every price, then the largest amounts."""
+    query = "from marts.data_quality where row_count > 0 order by abs(amount) desc, check_name"
+    checks = fetch_rows(stakes.connection, query)
     for check in checks:
         if wording := ON_THE_WHOLE_BOOK.get(check["check_name"]):
             yield wording[1].format(action=check["action"], rows=check["row_count"])

@@ -40,10 +40,10 @@ def _about_perils(stakes: Stakes) -> Iterator[str]:
 
 
 def _about_fits(stakes: Stakes) -> Iterator[str]:
-    board, parameters = "model_leaderboard", "model_parameters"
+    board, parameters, order = "model_leaderboard", "model_parameters", "slot, basis, candidate"
     if has_perils(stakes.connection):
-        board, parameters = "peril_leaderboard", "peril_parameters"
-    noted = f"from marts.{board} where is_published and note is not null"
+        board, parameters, order = "peril_leaderboard", "peril_parameters", f"peril, {order}"
+    noted = f"from marts.{board} where is_published and note is not null order by {order}"
     for model in fetch_rows(stakes.connection, noted):
         if model["slot"] != "tail":
             slot = model["slot"].replace("_", " ")
@@ -59,6 +59,7 @@ def _about_fits(stakes: Stakes) -> Iterator[str]:
         from marts.{parameters}
         where is_published and basis = 'per_claim' and value > {LARGE_ADJUSTMENT}
             and parameter in ('large_claim_loading', 'balance_factor')
+        order by {order}, parameter desc
     """
     for adjustment in fetch_rows(stakes.connection, large):
         peril, factor = adjustment.get("peril"), adjustment["value"]
@@ -99,14 +100,14 @@ def _tvar(stakes: Stakes) -> str:
         where segment = 'portfolio' and basis = 'per_claim' order by alpha desc limit 1
     """
     return "".join(
-        f" (one claim's TVaR at {one['alpha']:g} averages {stakes.money(one['tvar'])})"
-        for one in fetch_rows(stakes.connection, highest)
+        f" (one claim's TVaR at {tail['alpha']:g} averages {stakes.money(tail['tvar'])})"
+        for tail in fetch_rows(stakes.connection, highest)
     )
 
 
 def _about_segments(stakes: Stakes) -> Iterator[str]:
     levels = stakes.connection.table("features.segment_levels")
-    # Format 1 details them all.
+    # In a warehouse of format 1, every segment is detailed.
     if "is_detailed" not in levels.columns:
         return
     plain = levels.filter("is_segment and not is_detailed").aggregate("segment, count(*)")

@@ -15,6 +15,7 @@ from quantariff.evidence import verdicts
 from quantariff.report.cautions import cautions
 from quantariff.report.data_findings import finding_title
 from quantariff.report.queries import QUERIES
+from quantariff.report.stakes import as_money
 from quantariff.warehouse.reading import fetch_rows
 
 
@@ -31,9 +32,7 @@ def write_report(connection: DuckDBPyConnection, path: Path) -> None:
         lstrip_blocks=True,
     )
     environment.filters |= {
-        "money": _formatter(
-            lambda value: f"{value:,.0f}" if abs(value) >= 100 or not value else f"{value:,.2f}"
-        ),
+        "money": _formatter(as_money),
         "count": _formatter("{:,.0f}".format),
         "percent": _formatter("{:.1%}".format),
         "chance": _formatter(_chance),
@@ -62,11 +61,7 @@ def _formatter(format_value: Callable[..., str]) -> Callable[..., str]:
 
 
 def _chance(value: float) -> str:
-    """Never rounded to a certainty."""
-    return (
-        "over 99.99%"
-        if value > 0.9999
-        else f"{value:.2%}"
-        if value > 0.99 or value < 0.01
-        else f"{value:.1%}"
-    )
+    """A probability as a percentage, never rounded to a certainty."""
+    if value > 0.9999:
+        return "over 99.99%"
+    return f"{value:.2%}" if value > 0.99 or value < 0.01 else f"{value:.1%}"

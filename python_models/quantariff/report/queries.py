@@ -20,7 +20,7 @@ QUERIES = {
             (select max(exposure) from marts.segment_premiums where {BOOK}) as exposure
         from marts.data_quality
     """,
-    # Only a number's bands have an order.
+    # Only the bands of a numeric factor have an order.
     "factors": f"""
         select
             factor as segment, count(distinct level) as levels,
@@ -55,8 +55,8 @@ QUERIES = {
             expected_loss / exposure as pure_premium,
             (select charged_premium / exposure from marts.segment_dislocation as charged
                 where (charged.segment, charged.level, charged.scenario)
-                    = (own.segment, own.level, own.scenario)) as charged
-        from marts.segment_premiums as own semi join ({SHOWN}) using (segment, level)
+                    = (priced.segment, priced.level, priced.scenario)) as charged
+        from marts.segment_premiums as priced semi join ({SHOWN}) using (segment, level)
         where exposure > 0 order by segment, scenario, level_order
     """,
     "confidence": "\nunion all\n".join(
@@ -66,7 +66,7 @@ QUERIES = {
     )
     + " order by loading",
     "tariff": "from marts.tariff_summary",
-    # A long table shows its levels with most exposure, and a map all its cells that have any.
+    # A long one-way table shows its largest levels, and a two-way table its cells with exposure.
     "relativities": f"""
         select *, count(*) over (partition by table_order) as cells
         from marts.tariff_tables where table_order > 0 and (exposure > 0 or factor_2 is null)
@@ -143,7 +143,7 @@ QUERIES = {
     """,
     "uncertainty": "from marts.tail_uncertainty",
     "diagnostics": "from marts.severity_diagnostics order by basis",
-    # Every one of the largest, and an even sample of the rest.
+    # All of the largest claims, and an even sample of the rest.
     "tail_qq": """
         from marts.tail_qq where basis = 'per_claim'
         qualify rank % (count(*) over () // 500 + 1) = 0 or rank > count(*) over () - 100

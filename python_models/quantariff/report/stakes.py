@@ -16,19 +16,15 @@ class Stakes:
         self.connection = connection
 
     def money(self, amount: float) -> str:
-        figure = f"{amount:,.0f}" if abs(amount) >= 100 or not amount else f"{amount:,.2f}"
-        return f"{self._book['currency'] or ''} {figure}".strip()
+        return f"{self._book['currency'] or ''} {as_money(amount)}".strip()
 
     def of_losses(self, amount: float) -> str:
-        return f"{self.money(amount)} ({_share(amount, self.losses)} of the book's losses)"
+        share = _share(amount, self._book["losses"])
+        return f"{self.money(amount)} ({share} of the book's losses)"
 
     def of_expected(self, amount: float) -> str:
         share = _share(amount, self.expected_loss)
         return f"{self.money(amount)} of expected loss ({share} of the book's)"
-
-    @property
-    def losses(self) -> float:
-        return self._book["losses"]
 
     @property
     def expected_loss(self) -> float:
@@ -64,6 +60,10 @@ class Stakes:
             """,
         )
         return book
+
+
+def as_money(amount: float) -> str:
+    return f"{amount:,.0f}" if abs(amount) >= 100 or not amount else f"{amount:,.2f}"
 
 
 def _share(part: float, whole: float) -> str:

@@ -13,14 +13,6 @@ from quantariff.readers.columns import Values
 from quantariff.staging.terms import checked_terms
 
 FLAGS = ("has_simple_peril", "is_limit_above_data")
-TABLES = ("features.peril_rules", "fits.fitted_balances", "fits.payment_grids")
-VIEWS = (
-    "pricing.risk_cover_flags",
-    "fits.balanced_losses",
-    "pricing.covered_curves",
-    "pricing.peril_pairings",
-    "pricing.cover_pairings",
-)
 
 
 def peril_column(name: str) -> str:
@@ -30,25 +22,25 @@ def peril_column(name: str) -> str:
 def quoted_terms(
     book: Book, perils: list[Peril], values: list[pa.Array], row: Callable[[int], str]
 ) -> dict[str, Values]:
-    """By our names. Raises InputError for a term that is faulty, or that the data cannot price."""
+    """The terms by internal column. Raises InputError if one is faulty or cannot be priced."""
 
     def place(term: TermColumn) -> Callable[[int], str]:
         return lambda index: f"{row(index)}, column {term.name!r}"
 
-    found = {
-        term.column: checked_terms(term.kind, own, place(term))
-        for term, own in zip(term_columns(book), values, strict=True)
+    checked = {
+        term.column: checked_terms(term.kind, quoted, place(term))
+        for term, quoted in zip(term_columns(book), values, strict=True)
     }
     for peril in perils:
         terms = terms_by_peril(book).get(peril.name, usual_terms(book))
         if isinstance(term := terms.deductible, TermColumn):
-            deductible, lowest = found[term.column].fill_null(0.0), peril.smallest_deductible
+            deductible, lowest = checked[term.column].fill_null(0.0), peril.smallest_deductible
             is_low = pc.less(deductible, lowest)
-            is_low = pc.and_(is_low, found[terms.covered.column]) if terms.covered else is_low
+            is_low = pc.and_(is_low, checked[terms.covered.column]) if terms.covered else is_low
             if (index := pc.index(is_low, True).as_py()) >= 0:
                 raise InputError(
                     f"{place(term)(index)}: the deductible {deductible[index].as_py():,.10g} is "
                     f"below any in the data{f' for {peril.name}' if book.has_perils else ''}, "
                     f"which show no such losses. Quote {lowest:,.10g} or more."
                 )
-    return found
+    return checked

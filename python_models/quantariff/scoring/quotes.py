@@ -82,14 +82,14 @@ def open_quotes(
 
 
 def checked_batches(tariff: Tariff, reader: TableReader) -> Iterator[Batch]:
-    """While each still knows the file that its rows are in."""
+    """The reader's batches, with their terms checked while each still knows its file."""
     for batch in reader.batches():
         tariff.terms(batch)
         yield batch
 
 
 def _priced(tariff: Tariff, batches: Iterable[Batch]) -> Iterator[pa.Table]:
-    """In order. The next is read, and the last written, while two are priced."""
+    """Prices in order. The next batch is read, and the last written, while two are priced."""
     pending, first_number = deque[Future[pa.Table]](), 1
     with ThreadPoolExecutor(2) as pool:
         for batch in batches:
@@ -105,7 +105,7 @@ def _enlarged(batches: Iterable[Batch]) -> Iterator[Batch]:
     """Joins small batches, since each costs a fixed amount of SQL to set up."""
     waiting: list[Batch] = []
     for batch in batches:
-        if waiting and sum(one.rows.size for one in [*waiting, batch]) > BATCH_ROWS:
+        if waiting and sum(queued.rows.size for queued in [*waiting, batch]) > BATCH_ROWS:
             yield _joined(waiting)
             waiting = []
         waiting.append(batch)
@@ -113,5 +113,5 @@ def _enlarged(batches: Iterable[Batch]) -> Iterator[Batch]:
 
 
 def _joined(batches: list[Batch]) -> Batch:
-    columns = map(pa.concat_arrays, zip(*(one.columns for one in batches), strict=True))
-    return Batch(batches[0].part, np.concatenate([one.rows for one in batches]), list(columns))
+    columns = map(pa.concat_arrays, zip(*(batch.columns for batch in batches), strict=True))
+    return Batch(batches[0].part, np.concatenate([batch.rows for batch in batches]), list(columns))

@@ -4,6 +4,7 @@ import os
 import sys
 import tempfile
 from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -25,6 +26,7 @@ from quantariff.staging.raw_tables import joined_id
 
 DataFrame = Any  # pyspark's, which is an optional extra.
 ROW_NUMBER = "(row number)"
+SPARK_CODECS = ("UNCOMPRESSED", "SNAPPY", "GZIP", "ZSTD")
 
 
 def price_on_spark(
@@ -72,7 +74,8 @@ def score_on_spark(
 ) -> Scored:
     """`to` is a new folder for Spark's Parquet parts, or one file, into which they are streamed.
 
-    The executors must see `file` and the folder of `to` under the same paths.
+    The executors must see `file` and the folder of `to` under the same paths. A running
+    SparkSession is used as it is, and `master` is then ignored.
     """
     if message := missing_extra("spark", "pyspark"):
         raise InputError(message)
@@ -88,16 +91,16 @@ def score_on_spark(
     reader, columns = open_quotes(tariff, data_file(file, file_options), to, id)
     to.parent.mkdir(parents=True, exist_ok=True)
     with tempfile.TemporaryDirectory(prefix=".spark-", dir=to.parent) as folder:
-        parts, ids = Path(folder, "priced"), [one.name for one in columns if one.kind == "id"]
+        parts = Path(folder, "priced")
+        ids = [column.name for column in columns if column.kind == "id"]
         paths = [part.path.absolute() for part in reader.parts]
-        # Terms are checked here, where a fault can still name its row.
+        # Terms are checked on the driver, where a message can still name the faulty row.
         if term_columns(tariff.book) or not (ids and _spark_reads_it_alike(reader, columns)):
-            paths, ids = (
-                _as_parquet(checked_batches(tariff, reader), columns, Path(folder)),
-                [ROW_NUMBER],
-            )
+            paths = _as_parquet(checked_batches(tariff, reader), columns, Path(folder))
+            ids = [ROW_NUMBER]
         try:
-            scored = _run(master, tariff, paths, ids, parts)
+            with _session(master) as spark:
+                scored = _run(spark, tariff, paths, ids, parts)
         except (PySparkException, Py4JError) as cause:
             lines = [line.strip() for line in str(cause).splitlines() if line.strip()]
             raise BuildError(
@@ -107,7 +110,7 @@ def score_on_spark(
         scored.totals_and_notes = reader.skipped_count
         if to.suffix:
             files = (parquet.ParquetFile(part) for part in sorted(parts.glob("*.parquet")))
-            batches = (one.cast(tariff.schema) for file in files for one in file.iter_batches())
+            batches = (rows.cast(tariff.schema) for file in files for rows in file.iter_batches())
             write_table(to, tariff.schema, batches)
         else:
             with replacing(to) as partial:
@@ -115,9 +118,20 @@ def score_on_spark(
     return scored
 
 
-def _run(master: str, tariff: Tariff, paths: list[Path], ids: list[str], parts: Path) -> Scored:
-    from pyspark.sql import Observation, SparkSession, functions
+@contextmanager
+def _session(master: str) -> Iterator[Any]:
+    """The caller's SparkSession, unchanged. If there is none, a new one that is stopped after."""
+    from pyspark import SparkContext
+    from pyspark.errors import PySparkRuntimeError
+    from pyspark.sql import SparkSession
 
+    try:
+        is_running = bool(SparkContext._active_spark_context or SparkSession.active())
+    except PySparkRuntimeError:
+        is_running = False
+    if is_running:
+        yield SparkSession.builder.getOrCreate()
+        return
     builder = SparkSession.builder.appName("quantariff").master(master)
     if master.startswith("local"):
         os.environ.setdefault("PYSPARK_PYTHON", sys.executable)
@@ -133,44 +147,63 @@ def _run(master: str, tariff: Tariff, paths: list[Path], ids: list[str], parts: 
     builder = builder.config("spark.sql.files.maxPartitionBytes", "16m")
     with builder.getOrCreate() as spark:
         spark.sparkContext.setLogLevel("ERROR")
-        priced = price_on_spark(spark.read.parquet(*map(str, paths)), tariff, ids)
-        counts = Observation()
-        totals = (functions.count_if(flag).alias(flag) for flag in tariff.flags)
-        priced.observe(counts, functions.count("*").alias("rows"), *totals).write.parquet(
-            str(parts)
-        )
-        scenarios = tariff.tables["pricing.solved_scenarios"].num_rows
-        found = {name: count // scenarios for name, count in counts.get.items()}
+        yield spark
+
+
+def _run(spark: Any, tariff: Tariff, paths: list[Path], ids: list[str], parts: Path) -> Scored:
+    from pyspark.sql import Observation, functions
+    from pyspark.sql.pandas.types import from_arrow_schema
+
+    # Spark is told only of the columns that are priced. It may not know the types of the others.
+    file = ParquetFile(paths[0])
+    used = sorted({locate(file, column) for column in tariff.columns(file.header, ids)})
+    schema = pa.schema(map(parquet.read_schema(file.path).field, used))
+    quotes = spark.read.schema(from_arrow_schema(schema)).parquet(*map(str, paths))
+    counts = Observation()
+    totals = (functions.count_if(flag).alias(flag) for flag in tariff.flags)
+    priced = price_on_spark(quotes, tariff, ids)
+    priced.observe(counts, functions.count("*").alias("rows"), *totals).write.parquet(str(parts))
+    scenarios = tariff.tables["pricing.solved_scenarios"].num_rows
+    found = {name: count // scenarios for name, count in counts.get.items()}
     scored = Scored(tariff.build_id, found.pop("rows"))
     scored.flagged.update(found)
     return scored
 
 
 def _spark_reads_it_alike(reader: TableReader, columns: list[Column]) -> bool:
-    """True of Parquet files with one schema and plain types, whose numbers are not text."""
-    if not all(isinstance(part, ParquetFile) for part in reader.parts):
+    """Whether Spark would read the same values from the files as Quantariff's reader does."""
+    if not all(isinstance(part, ParquetFile) and _spark_opens(part) for part in reader.parts):
         return False
     first, *others = (parquet.read_schema(part.path) for part in reader.parts)
-    is_plain = {"number": (pa.int32(), pa.int64(), pa.float64())}
-    usual = (pa.string(), pa.large_string(), pa.int32(), pa.int64())
+    numbers = (pa.int32(), pa.int64(), pa.float64())
+    labels = (pa.string(), pa.large_string(), pa.int32(), pa.int64())
+    return all(schema.equals(first) for schema in others) and all(
+        first.field(locate(reader.parts[0], column)).type
+        in (numbers if column.kind == "number" else labels)
+        for column in columns
+    )
+
+
+def _spark_opens(file: ParquetFile) -> bool:
+    """Spark expands patterns, skips hidden files, ignores the case of names, and lacks codecs."""
+    metadata = parquet.read_metadata(file.path)
+    group = metadata.row_group(0).to_dict()["columns"] if metadata.num_row_groups else []
     return (
-        all(schema.equals(first) for schema in others)
-        and not any(set("*?[]{}\\") & set(str(part.path.absolute())) for part in reader.parts)
-        and all(
-            first.field(locate(reader.parts[0], column)).type in is_plain.get(column.kind, usual)
-            for column in columns
-        )
+        not set("*?[]{}\\") & set(file.path.absolute().as_posix())
+        and not file.path.name.startswith(("_", "."))
+        and len({name.lower() for name in file.header}) == len(file.header)
+        and all(column["compression"] in SPARK_CODECS for column in group)
     )
 
 
 def _as_parquet(batches: Iterator[Batch], columns: list[Column], folder: Path) -> list[Path]:
-    """Through the one reader, a batch to a file, so that Spark has nothing left to guess."""
-    factors = [column for column in columns if column.kind != "id"]
+    """Writes each batch of parsed quotes as a Parquet file with types that Spark reads."""
+    names = [column.name for column in columns if column.kind != "id"]
     paths, count = list[Path](), 0
     for batch in batches:
         numbers = pa.array(np.arange(batch.rows.size) + count + 1).cast(pa.string())
-        parts = batch.columns[len(factors) :]
-        table = {one.name: values for one, values in zip(factors, batch.columns, strict=False)}
+        parts = batch.columns[len(names) :]
+        table = dict(zip(names, batch.columns, strict=False))
         paths.append(folder / f"quotes-{len(paths):06d}.parquet")
         parquet.write_table(
             pa.table(table | {ROW_NUMBER: joined_id(parts) if parts else numbers}), paths[-1]

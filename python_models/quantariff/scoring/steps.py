@@ -1,6 +1,6 @@
 """From quotes to premiums, by the build's own feature rules, stored models and SQL views."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -15,46 +15,39 @@ from quantariff.book import Book
 from quantariff.book.terms import term_columns
 from quantariff.features.covers import risk_covers
 from quantariff.features.perils import rows_of
-from quantariff.features.rules import FLAGS, risk_features
-from quantariff.fits import peril_losses, predictions
-from quantariff.fits.inputs import Risks
-from quantariff.fits.paid import PaidModels, RiskIds
-from quantariff.fits.perils import Perils
-from quantariff.fits.store import StoredModels
+from quantariff.features.rules import FLAGS, risk_features, rules_from_table
+from quantariff.fits.cover.perils import Perils
+from quantariff.fits.fitted.predictions import MEAN_SEVERITY
+from quantariff.fits.predictor import Predicted, Predictor
 from quantariff.readers.columns import Values
 from quantariff.scoring import cover
 from quantariff.scoring.statements import Statement, over_views
 
-RISKS, FEATURES = "features.policy_exposures", "features.risk_features"
+RISKS = "features.policy_exposures"
 TYPES = dict.fromkeys(("numeric", "deductible", "limit"), "float64") | {
     "categorical": "string",
     "peril": "string",
     "covered": "boolean",
 }
-QUERIES = {
-    "pairings": "from pricing.risk_pairings order by risk_id",
-    "balanced": "from fits.balanced_losses order by risk_id",
-    "payments": "from pricing.peril_pairings order by risk_id, peril",
-    "cover_pairings": "from pricing.cover_pairings order by risk_id",
-    "cover_flags": "from pricing.risk_cover_flags",
-    "premiums": "from marts.policy_premiums order by policy_id, scenario",
-}
+# A build stores this view's rows. For quotes, it is worked out along with the premiums.
+UNSTORED = {"pricing.risk_expected_loss": "VIEW AS from pricing.risk_pairings"}
 
 
 @dataclass(frozen=True)
 class QuotedRisks:
-    """Quotes that agree on every factor and term are one risk. Row i of a table is risk i."""
+    """Quotes that agree on every factor and term are one risk. `risk_id` has each quote's."""
 
     risk_id: NDArray[np.int32]
     features: pa.Table
-    expected: pa.Table
-    curves: pa.Table
-    # The models of what is paid, and their inputs.
-    models: StoredModels
-    inputs: Risks
-    # With cover, these have a row for each risk and covered peril.
-    covers: pa.Table | None = None
-    payments: pa.Table | None = None
+    covers: pa.Table
+    predicted: Predicted
+
+    @property
+    def pairing_inputs(self) -> dict[str, pa.Table]:
+        return {
+            "fits.predicted_frequency": self.predicted.frequencies,
+            "fits.predicted_mean_severity": self.predicted.curves.select(MEAN_SEVERITY.names),
+        }
 
 
 class Steps:
@@ -67,109 +60,82 @@ class Steps:
         tables: Mapping[str, pa.Table],
         views: Mapping[str, str],
     ) -> None:
-        self._book, self._tables = book, tables
-        self._inputs = Risks(pa.table({}), tables["features.factor_rules"])
-        self._sql = {
-            name: over_views(query, views, tables)
-            for name, query in QUERIES.items()
-            if query.split()[1] in views
-        }
-        grids = tables["fits.severity_grids"]
-        if book.has_cover:
-            self._perils = Perils(book, pa.table({}), tables["features.peril_rules"])
-            self._names = [risks.peril.name for risks in self._perils]
-            self._peril_models = {
-                name: StoredModels(rows_of(name, candidates), grids=rows_of(name, grids))
-                for name in self._names
-            }
-        else:
-            self._models = StoredModels(candidates, grids=grids)
+        self._book, self._tables, self._views = book, tables, {**views, **UNSTORED}
+        self._rules = rules_from_table(tables["features.factor_rules"])
+        perils = Perils(book, pa.table({}), tables["features.peril_rules"])
+        self._predictor = Predictor(perils, candidates, tables["fits.severity_grids"])
+        self._statements: dict[str, Statement] = {}
 
     def risks(self, columns: Mapping[str, Values], count: int) -> QuotedRisks:
-        """The factors and terms are under our names. A control is not given."""
+        """Groups quotes into risks, and predicts. `columns` has internal names, and no control."""
         risk_id, firsts = _distinct(list(columns.values()), count)
         risks = pa.table(
             {"risk_id": np.arange(firsts.size, dtype=np.int32)}
             | {name: columns[name].take(firsts) for name in sorted(columns)}
             | {
                 rule.column: pa.repeat(rule.control, firsts.size)
-                for rule in self._inputs.rules
+                for rule in self._rules
                 if rule.control is not None
             }
         )
-        features = self._features.run({RISKS: risks})
-        if self._book.has_cover:
-            return self._with_cover(risk_id, risks, features)
-        inputs = self._inputs.of(features)
-        rates = predictions.frequencies(self._models, inputs)
-        curves = predictions.curves(self._models, inputs, frequencies=rates).read_all()
-        means = curves.select(predictions.MEAN_SEVERITY.names)
-        expected = self._sql["pairings"].run(
-            {"fits.predicted_frequency": rates, "fits.predicted_mean_severity": means}
+        features, covers = self._features.run({RISKS: risks}), self._covers.run({RISKS: risks})
+        predicted = self._predictor.of(features).predict(
+            covers, self._balanced, self._tables.get("fits.payment_grids")
         )
-        totals = curves.filter(pc.equal(curves["basis"], "per_policy"))
-        return QuotedRisks(risk_id, features, expected, totals, self._models, inputs)
+        return QuotedRisks(risk_id, features, covers, predicted)
 
-    def priced(self, risks: QuotedRisks) -> pa.Table:
-        """A row for each quote and scenario, with the quote's place as its `policy_id`."""
-        ids = risks.features["risk_id"]
-        premiums = self._sql["premiums"].run(
-            {
-                RISKS: pa.table({"policy_id": ids, "risk_id": ids}),
-                "pricing.risk_expected_loss": risks.expected,
-                "fits.predicted_severity": risks.curves,
-            }
-        )
+    def expected_losses(self, risks: QuotedRisks) -> pa.Table:
+        return self._run("pricing.risk_pairings order by risk_id", risks.pairing_inputs)
+
+    def peril_payments(self, risks: QuotedRisks) -> pa.Table:
+        losses = {"fits.predicted_losses": risks.predicted.losses}
+        return self._run("pricing.peril_pairings order by risk_id, peril", losses)
+
+    def priced(self, risks: QuotedRisks, columns: Sequence[str]) -> pa.Table:
+        """These columns for each quote and scenario, with the quote's place as its `policy_id`."""
+        ids, curves = risks.features["risk_id"], risks.predicted.curves
+        inputs = risks.pairing_inputs | {
+            RISKS: pa.table({"policy_id": ids, "risk_id": ids}),
+            "fits.predicted_severity": curves.filter(pc.equal(curves["basis"], "per_policy")),
+        }
+        premiums = self._run("marts.policy_premiums order by policy_id, scenario", inputs)
         scenarios = premiums.num_rows // len(ids)
         rows = (scenarios * risks.risk_id[:, None] + np.arange(scenarios)).ravel()
-        further = pa.table(self._by_risk(risks)).take(rows // scenarios)
+        by_risk = pa.table(self._beside_premiums(risks, columns)).take(rows // scenarios)
         places = np.arange(risks.risk_id.size).repeat(scenarios)
-        own = premiums.drop_columns("policy_id").take(rows)
-        return pa.table(
-            [places, *own.columns, *further.columns],
-            [*premiums.column_names, *further.column_names],
-        )
+        by_quote = premiums.drop_columns("policy_id").take(rows)
+        return pa.table([places, *by_quote.columns, *by_risk.columns], columns)
 
-    def _by_risk(self, risks: QuotedRisks) -> dict[str, Values]:
-        """Each peril's pure premium, and then the flags."""
-        flags = {flag: risks.features[flag] for flag in FLAGS}
-        if risks.payments is None:
-            return flags
+    def _beside_premiums(self, risks: QuotedRisks, columns: Sequence[str]) -> dict[str, Values]:
+        """Each peril's pure premium, and then the flags, where they are among `columns`."""
 
-        def spread(rows: pa.Table, column: str, default: float | bool) -> Values:
+        def by_risk(rows: pa.Table, column: str, default: float | bool) -> Values:
             places = pc.index_in(risks.features["risk_id"], rows["risk_id"])
             return rows[column].take(places).fill_null(default)
 
-        raised = self._sql["cover_flags"].run({"features.risk_covers": risks.covers})
-        costs = {
-            cover.peril_column(name): spread(rows_of(name, risks.payments), "cost", 0.0)
-            for name in (self._names if self._book.has_perils else ())
-        }
-        return costs | flags | {flag: spread(raised, flag, False) for flag in cover.FLAGS}
+        values = {}
+        if self._book.has_perils:
+            payments = self.peril_payments(risks)
+            for name in (peril.peril.name for peril in self._predictor.perils):
+                values[cover.peril_column(name)] = by_risk(rows_of(name, payments), "cost", 0.0)
+        values |= {flag: risks.features[flag] for flag in FLAGS}
+        if set(cover.FLAGS) <= set(columns):
+            raised = self._run("pricing.risk_cover_flags", {"features.risk_covers": risks.covers})
+            values |= {flag: by_risk(raised, flag, False) for flag in cover.FLAGS}
+        return values
 
-    def _with_cover(
-        self, risk_id: NDArray[np.int32], risks: pa.Table, features: pa.Table
-    ) -> QuotedRisks:
-        covers = self._covers.run({RISKS: risks})
-        losses = peril_losses.predict_all(
-            self._perils.of(features), lambda own: self._peril_models[own.peril.name], covers
-        )
-        payments, balanced = (
-            self._sql[name].run({"fits.predicted_losses": losses})
-            for name in ("payments", "balanced")
-        )
-        expected = self._sql["cover_pairings"].run(
-            {"pricing.risk_peril_payments": payments, FEATURES: features.select(["risk_id"])}
-        )
-        perils = peril_losses.read_payments(balanced, self._tables["fits.severity_grids"])
-        models = PaidModels(perils, self._tables["fits.payment_grids"], self._book)
-        inputs = RiskIds(features)
-        curves = predictions.curves(models, inputs, ["per_policy"]).read_all()
-        return QuotedRisks(risk_id, features, expected, curves, models, inputs, covers, payments)
+    def _balanced(self, losses: pa.Table) -> pa.Table:
+        return self._run("fits.balanced_losses order by risk_id", {"fits.predicted_losses": losses})
+
+    def _run(self, view: str, inputs: Mapping[str, pa.Table]) -> pa.Table:
+        """One of the warehouse's views, with `inputs` in the place of the tables of those names."""
+        if view not in self._statements:
+            self._statements[view] = over_views(f"from {view}", self._views, self._tables, inputs)
+        return self._statements[view].run(inputs)
 
     @cached_property
     def _features(self) -> Statement:
-        return _compiled(risk_features(self._risks, self._inputs.rules).order_by("risk_id"))
+        return _compiled(risk_features(self._risks, self._rules).order_by("risk_id"))
 
     @cached_property
     def _covers(self) -> Statement:
@@ -179,7 +145,7 @@ class Steps:
 
     @property
     def _risks(self) -> ir.Table:
-        factors = {rule.column: TYPES[rule.kind] for rule in self._inputs.rules}
+        factors = {rule.column: TYPES[rule.kind] for rule in self._rules}
         terms = {term.column: TYPES[term.kind] for term in term_columns(self._book)}
         return ibis.table({"risk_id": "int32"} | factors | terms, RISKS)
 

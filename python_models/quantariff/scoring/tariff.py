@@ -1,11 +1,10 @@
 """What it takes to price a risk, lifted out of a warehouse: rules, models, terms and SQL."""
 
-import re
 from collections.abc import Sequence
 from dataclasses import dataclass, fields
 from functools import cached_property
 from pathlib import Path
-from typing import Any, Self
+from typing import Any, Literal, Self
 
 import numpy as np
 import pyarrow as pa
@@ -13,34 +12,26 @@ import pyarrow as pa
 from quantariff.book import Book
 from quantariff.book.factors import FactorColumn, factor_columns
 from quantariff.book.files import DataFile
+from quantariff.book.perils import ONLY_PERIL
 from quantariff.book.terms import term_columns
+from quantariff.common.aliases import keep_released_names
+from quantariff.common.text import quote_text
 from quantariff.errors import InputError
-from quantariff.features.perils import Peril, read_perils
+from quantariff.features.perils import Peril, only_peril, read_perils
 from quantariff.features.rules import FLAGS, CategoricalRule, rules_from_table
-from quantariff.fits.store import STORED_COLUMNS
+from quantariff.fits.cover.perils import with_peril
+from quantariff.fits.fitted.store import STORED_COLUMNS
 from quantariff.readers import Column
 from quantariff.readers.columns import Values, matching_positions
 from quantariff.readers.table import Batch
 from quantariff.scoring import cover
+from quantariff.scoring.formulas import read_formulas
 from quantariff.scoring.given_quotes import Quotes, batches_of, names_in, table_of
 from quantariff.scoring.steps import Steps
 from quantariff.staging.raw_tables import joined_id
 from quantariff.staging.settings import read_book
 from quantariff.staging.terms import READ_AS
 from quantariff.warehouse.reading import fetch_rows, open_warehouse
-
-# The warehouse's own views, in the order in which they build on each other, and the tables that
-# they read which do not depend on the risk. So an old warehouse scores by its own formulas.
-VIEWS = ("pricing.risk_curves", "pricing.risk_premiums", "marts.policy_premiums")
-PAIRINGS = "pricing.risk_pairings"
-# Format 1 has no such view.
-GRIDS = "fits.published_grids"
-TABLES = {
-    "features.factor_rules": "*",
-    "fits.severity_grids": "*",
-    "fits.fitted_frequency": "is_published, severity_basis",
-    "pricing.solved_scenarios": "*",
-}
 
 
 @dataclass(frozen=True)
@@ -69,30 +60,28 @@ class Tariff:
             def fetch(query: str) -> pa.Table:
                 return connection.sql(query).to_arrow_table()
 
-            listing = "select schema_name || '.' || view_name, sql from duckdb_views()"
-            views = dict(connection.sql(listing).fetchall())
-            premiums = fetch("from marts.policy_premiums limit 0").schema
-            stored, tables, names = [*STORED_COLUMNS], TABLES, [PAIRINGS, *VIEWS, GRIDS]
-            perils: list[str] = []
-            if book.has_cover:
-                stored, names = [*stored, "peril"], [*names, *cover.VIEWS]
-                tables = tables | dict.fromkeys(cover.TABLES, "*")
-            if book.has_perils:
-                perils = fetch("from marts.perils order by peril")["peril"].to_pylist()
-            added = [(cover.peril_column(name), pa.float64()) for name in perils]
+            views, tables = read_formulas(connection)
+            names = ", ".join(map(quote_text, [*STORED_COLUMNS, "peril"]))
+            candidates = fetch(
+                f"select columns(lambda name: name in ({names})) from fits.candidates"
+            )
+            if "features.peril_rules" not in tables:
+                candidates, tables = _as_one_peril(candidates, tables)
+            perils = read_perils(tables["features.peril_rules"]) if book.has_perils else []
+            added = [(cover.peril_column(peril.name), pa.float64()) for peril in perils]
             added += [(flag, pa.bool_()) for flag in _flags(book)]
             return cls(
                 fetch_rows(connection, "from marts.build_info")[0]["build_id"],
                 book,
-                fetch(f"select {', '.join(stored)} from fits.candidates"),
-                {name: fetch(f"select {columns} from {name}") for name, columns in tables.items()},
-                {name: _with_lambdas(views[name]) for name in names if name in views},
-                pa.schema([*premiums, *added]),
+                candidates,
+                tables,
+                views,
+                pa.schema([*fetch("from marts.policy_premiums limit 0").schema, *added]),
             )
 
     @property
     def flags(self) -> tuple[str, ...]:
-        """One for each way in which a price can go beyond the data."""
+        """The flags' names: one for each way in which a price can go beyond the data."""
         return _flags(self.book)
 
     def price(self, quotes: Quotes, id: str | Sequence[str] | None = None) -> pa.Table:
@@ -103,7 +92,7 @@ class Tariff:
             return self.schema.empty_table()
         file = DataFile(path=Path("The quotes"), decimal=".", missing=self.book.risk_file.missing)
         batches = batches_of(table, file, columns)
-        return pa.concat_tables(self.price_batch(one, one.rows[0]) for one in batches)
+        return pa.concat_tables(self.price_batch(batch, batch.rows[0]) for batch in batches)
 
     def columns(self, header: Sequence[str], id: str | Sequence[str] | None = None) -> list[Column]:
         """The factors, the terms, then the id: as given, or the book's, `policy_id` or none."""
@@ -118,33 +107,27 @@ class Tariff:
                 header, factor.published_name
             )
             name = factor.published_name if is_renamed else factor.name
-            columns.append(
-                Column(name, "number" if levels is None else "text", "the tariff", levels)
-            )
-        columns += [Column(one.name, READ_AS[one.kind], one.key) for one in term_columns(self.book)]
+            kind: Literal["number", "text"] = "number" if levels is None else "text"
+            columns.append(Column(name, kind, "the tariff", levels))
+        for term in term_columns(self.book):
+            columns.append(Column(term.name, READ_AS[term.kind], term.key))
         return columns + [Column(name, "id", "the id") for name in ids]
 
     def price_batch(self, batch: Batch, first_number: int) -> pa.Table:
         """`batch` holds `columns`. A quote without an id is numbered from `first_number`."""
         names, count = [rule.column for rule in self._quoted], batch.rows.size
         factors = dict(zip(names, batch.columns, strict=False)) | self.terms(batch)
-        priced = self.steps.priced(self.steps.risks(factors, count))
+        priced = self.steps.priced(self.steps.risks(factors, count), self.schema.names)
         parts = batch.columns[len(factors) :]
-        ids = (
-            joined_id(parts)
-            if parts
-            else pa.array(np.arange(count) + first_number).cast(pa.string())
-        )
+        numbers = np.arange(count) + first_number
+        ids = joined_id(parts) if parts else pa.array(numbers).cast(pa.string())
         return pa.table([ids.take(priced["policy_id"]), *priced.columns[1:]], schema=self.schema)
 
     def terms(self, batch: Batch) -> dict[str, Values]:
         """Raises InputError for a term that is faulty, or that the data cannot price."""
-        given = batch.columns[len(self._quoted) :][: len(term_columns(self.book))]
+        quoted = batch.columns[len(self._quoted) :][: len(term_columns(self.book))]
         return cover.quoted_terms(
-            self.book,
-            self._perils,
-            given,
-            lambda index: f"{batch.part.path}, row {batch.rows[index]}",
+            self.book, self._perils, quoted, lambda at: f"{batch.part.path}, row {batch.rows[at]}"
         )
 
     @cached_property
@@ -160,18 +143,18 @@ class Tariff:
 
     @cached_property
     def _quoted(self) -> list[Any]:
-        """A quote need not give a control."""
+        """The rules of the factors that a quote gives, which are all but the controls."""
         return [rule for rule in self._rules if rule.control is None]
 
     @cached_property
     def _perils(self) -> list[Peril]:
-        return read_perils(self.tables["features.peril_rules"]) if self.book.has_cover else []
+        return read_perils(self.tables["features.peril_rules"])
 
     @cached_property
     def _factors(self) -> list[tuple[FactorColumn, frozenset[str] | None]]:
-        """Those that a quote gives, each with its known levels."""
+        """The factors that a quote gives, each with its known levels."""
         return [
-            (factor, frozenset(rule.own_levels + rule.rare_levels))
+            (factor, frozenset(rule.seen_levels))
             if isinstance(rule, CategoricalRule)
             else (factor, None)
             for factor, rule in zip(factor_columns(self.book), self._rules, strict=True)
@@ -183,9 +166,15 @@ def _flags(book: Book) -> tuple[str, ...]:
     return (*FLAGS, *(cover.FLAGS if book.has_cover else ()))
 
 
-def _with_lambdas(view: str) -> str:
-    """DuckDB writes a list comprehension back out as `(x -> ...)`, which it no longer reads.
+def _as_one_peril(
+    candidates: pa.Table, tables: dict[str, pa.Table]
+) -> tuple[pa.Table, dict[str, pa.Table]]:
+    """Adds the only peril to the tables of format 1, which names none."""
+    rules = rules_from_table(tables["features.factor_rules"])
+    return with_peril(candidates, ONLY_PERIL), tables | {
+        "features.peril_rules": only_peril(rules),
+        "fits.severity_grids": with_peril(tables["fits.severity_grids"], ONLY_PERIL),
+    }
 
-    These views hold none of the user's text, so an arrow in them is always a lambda's.
-    """
-    return re.sub(r"\((\w+) -> ", r"(lambda \1: ", view)
+
+keep_released_names(__name__)

@@ -1,6 +1,7 @@
 """The Arrow type of a key in the book file, from its annotation."""
 
 import datetime
+from contextlib import suppress
 from types import NoneType, UnionType
 from typing import Annotated, Any, Literal, Union, get_args, get_origin
 
@@ -29,5 +30,14 @@ def column_type(hint: Any) -> pa.DataType:
         return PLAIN_TYPES[hint]
     if origin is None and issubclass(hint, BaseModel):
         hints = {key: field.annotation for key, field in hint.model_fields.items()}
-        return pa.struct({key: column_type(own) for key, own in hints.items() if own is not Any})
+        return pa.struct({key: column_type(kind) for key, kind in hints.items() if kind is not Any})
     raise TypeError(f"{hint} has no column type.")
+
+
+def typed_keys(section: type[BaseModel]) -> dict[str, pa.DataType]:
+    """The keys that SQL can read as columns. Only Python reads the others."""
+    types = {}
+    for key, field in section.model_fields.items():
+        with suppress(TypeError):
+            types[key] = column_type(field.annotation)
+    return types

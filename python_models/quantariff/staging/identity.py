@@ -10,7 +10,6 @@ from typing import Any, TypedDict
 
 from quantariff.book import Book
 from quantariff.book.files import DataFile
-from quantariff.book.marks import MovesNoNumber, marked
 from quantariff.common.layout import FORMAT_VERSION, code_files
 from quantariff.readers.formats import matching_files, reading
 from quantariff.readers.partitions import partition_values
@@ -38,7 +37,8 @@ LIBRARIES = (
 NOT_SETTINGS: dict[str, Any] = {
     "policies": {"path"},
     "claims": {"path"},
-    **dict.fromkeys(marked(Book, MovesNoNumber), True),
+    "resources": True,
+    "keep_releases": True,
 }
 
 

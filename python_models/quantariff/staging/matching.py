@@ -23,7 +23,7 @@ class Match:
 
 
 def plain_ids(ids: Values) -> Values:
-    """Each whole number in an id as a spreadsheet would leave it: 12 for 0012 or 12.0."""
+    """The ids, with each whole number as a spreadsheet would leave it: 12 for 0012 or 12.0."""
     # Twice, since neighbouring parts of an id share the bar between them.
     for _ in range(1 + bool(pc.any(pc.match_substring(ids, "|")).as_py())):
         ids = pc.replace_substring_regex(ids, r"(^|\|)0*(\d+)(?:\.0+)?(\||$)", r"\1\2\3")
@@ -31,7 +31,7 @@ def plain_ids(ids: Values) -> Values:
 
 
 def as_policies_write_them(ids: Values, policy_ids: Values) -> Values:
-    """An id that no policy has becomes the one policy's that is the same number."""
+    """Respells an unmatched id as a policy's id, if exactly one policy's is the same number."""
     is_known = pc.is_in(ids, policy_ids)
     if pc.all(pc.or_(is_known, ids.is_null())).as_py():
         return ids
@@ -52,15 +52,15 @@ def matched_claims(claims: pa.Table, policy_ids: Values, book: Book) -> pa.Table
 
 
 def match_of(claims: pa.Table, policy_ids: Values, book: Book) -> Match:
-    """Of the raw claims that are paid."""
+    """How well the paid claims in the raw table match the policies."""
     ids = claims.filter((pc.field("amount") > 0) & ~pc.field("is_skipped"))["policy_id"]
     lost = ids.filter(pc.invert(pc.is_in(ids, policy_ids.drop_null())))
     if not (book.policies and book.claims and lost):
         return Match(1.0, "")
     share = 1 - len(lost) / len(ids)
     theirs, ours = (
-        repr(found[0].as_py()) if (found := some.drop_null()) else "no id"
-        for some in (lost, policy_ids)
+        repr(filled[0].as_py()) if (filled := column.drop_null()) else "no id"
+        for column in (lost, policy_ids)
     )
     return Match(
         share,

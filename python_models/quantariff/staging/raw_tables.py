@@ -28,7 +28,7 @@ REPEATS_ALLOWED = {
     "claims.id": " If they are valuations of one claim, set claims.as_at; if payments on one "
     "claim, set claims.repeated_ids to add_up.",
 }
-# Beside the roles: a row's place among the others and in its file, and why it does not count.
+# Columns beside the roles: a row's number in its file, and whether and why it is skipped.
 BOOKKEEPING = {"file_row": pa.int64(), "repeat": pa.string(), "is_skipped": pa.bool_()}
 
 
@@ -41,13 +41,13 @@ class Role:
     columns: list[str]
     # Refuses a value that cannot be used, and gives the values as they are to be stored.
     check: Callable[[Values, Place], Values] | None = None
-    # Of a length of time.
+    # The unit, where the role is a length of time.
     unit: str | None = None
 
 
 @dataclass(frozen=True)
 class Repeats:
-    """`rule` is the file's `repeated_ids`. Rows that differ in the roles `apart_by` are none."""
+    """`rule` is the file's `repeated_ids`. Rows that differ in an `apart_by` role do not repeat."""
 
     rule: str = "stop"
     apart_by: tuple[str, ...] = ()
@@ -56,7 +56,7 @@ class Repeats:
 
 @dataclass(frozen=True)
 class Source:
-    """The first role identifies a row. Where `needs_id`, no row may leave it empty."""
+    """A file and its roles. The first role is the id, which every row must fill if `needs_id`."""
 
     file: DataFile | None
     roles: dict[str, Role]
@@ -69,7 +69,7 @@ class Source:
             TableReader.open(self.file, [column for _, column in self._wanted()])
 
     def read(self) -> pa.Table:
-        """`source_row` from 1, then every role: null throughout where the book sets none.
+        """The raw table: `source_row` from 1, then every role, null where the book sets no column.
 
         Totals and notes keep a row, with nothing in it but `is_skipped`, so that they are counted.
         """
@@ -86,7 +86,9 @@ class Source:
         reader = TableReader.open(file, [column for _, column in wanted])
         self._require_plain_measures(reader)
         batches = list(reader.batches())
-        values = [pa.chunked_array([one.columns[i] for one in batches]) for i in range(len(wanted))]
+        values = [
+            pa.chunked_array([batch.columns[i] for batch in batches]) for i in range(len(wanted))
+        ]
         place = partial(reader.place_among, batches)
         measures = {i: values[i] for i, (role, _) in enumerate(wanted) if role.endswith(MEASURES)}
         labels = [
@@ -96,7 +98,7 @@ class Source:
 
         raw = {}
         for name, role in self.roles.items():
-            parts = [values[i] for i, (own, _) in enumerate(wanted) if own == name]
+            parts = [values[i] for i, (role_name, _) in enumerate(wanted) if role_name == name]
             join = _summed if role.kind in NUMERIC else joined_id
             raw[name] = join(parts) if parts else pa.nulls(is_total.size, schema.field(name).type)
         table, ids = pa.table(raw, schema), next(iter(self.roles))
@@ -116,7 +118,7 @@ class Source:
                 table = table.set_column(table.column_names.index(name), name, checked)
         table, repeat = self._with_repeats_marked(file, table)
         self._require_few_levels(file, table)
-        file_rows = np.concatenate([one.rows for one in batches])[kept]
+        file_rows = np.concatenate([batch.rows for batch in batches])[kept]
         for name, column in zip(BOOKKEEPING, (file_rows, repeat, repeat.is_valid()), strict=True):
             table = table.append_column(name, [column])
         return table, int(is_total.sum()) + reader.skipped_count
@@ -129,7 +131,7 @@ class Source:
         ]
 
     def _require_plain_measures(self, reader: TableReader) -> None:
-        """What is added up must be each row's own, and in the units that the book takes."""
+        """Refuses a measure in a merged cell, or in other units than the book takes."""
         for index, (name, column) in enumerate(self._wanted()):
             if not name.endswith((*MEASURES, "count", "deductible", "limit")):
                 continue
@@ -146,22 +148,21 @@ class Source:
                     raise InputError(f"{said} Multiply it out, or remove the line of units.")
 
     def _with_repeats_marked(self, file: DataFile, table: pa.Table) -> tuple[pa.Table, pa.Array]:
-        own, repeats = next(iter(self.roles)), self.repeats
-        key, repeat = [own, *repeats.apart_by], pa.nulls(table.num_rows, pa.string())
+        id_role, repeats = next(iter(self.roles)), self.repeats
+        key, repeat = [id_role, *repeats.apart_by], pa.nulls(table.num_rows, pa.string())
         if repeats.rule == "set_aside":
             repeat = set_aside(table, key, keeps_conflicts=repeats.are_allowed)
         elif repeats.rule == "add_up":
             amount = next(name for name in self.roles if name.endswith("amount"))
-            (table, repeat), key = added_up(table, key, amount), [own]
+            (table, repeat), key = added_up(table, key, amount), [id_role]
         if not repeats.are_allowed:
             self._require_unique(file, table.select(key).filter(repeat.is_null()))
         return table, repeat
 
     def _require_unique(self, file: DataFile, keys: pa.Table) -> None:
         roles = [self.roles[name] for name in keys.column_names]
-        counts = (
-            joined_id([one.cast(pa.string()) for one in keys.columns]).drop_null().value_counts()
-        )
+        ids = joined_id([part.cast(pa.string()) for part in keys.columns])
+        counts = ids.drop_null().value_counts()
         if repeated := counts.field("values").filter(pc.greater(counts.field("counts"), 1)):
             names, key = [name for role in roles for name in role.columns], roles[0].key
             fix = f"Remove the repeats, or list more columns under {key}."
@@ -195,7 +196,7 @@ def joined_id(parts: list[pa.ChunkedArray]) -> pa.ChunkedArray:
 
 
 def _summed(parts: list[pa.ChunkedArray]) -> Values:
-    """An empty cell adds nothing, and only a row of them is empty."""
+    """The sum of the columns. An empty cell adds nothing, and a row of empty cells stays empty."""
     if len(parts) == 1:
         return parts[0]
     values = np.array([part.to_numpy() for part in parts])

@@ -13,7 +13,7 @@ COPY, CONFLICT, ADDED = "copy", "conflict", "added"
 
 
 def row_codes(columns: Sequence[Values]) -> NDArray[np.intp]:
-    """Each row's first row with the same values in all these columns."""
+    """For each row, the index of the first row with the same values in all these columns."""
     codes = np.zeros(len(columns[0]), np.int64)
     for column in columns:
         whole = column.combine_chunks() if isinstance(column, pa.ChunkedArray) else column
@@ -25,7 +25,7 @@ def row_codes(columns: Sequence[Values]) -> NDArray[np.intp]:
 
 
 def set_aside(rows: pa.Table, key: Sequence[str], keeps_conflicts: bool) -> pa.Array:
-    """Of rows that agree, the first stays. Of those that differ none does: any could be right."""
+    """Marks repeats. The first of equal rows stays. If they differ, none does: any may be right."""
     has_id = np.asarray(rows[key[0]].is_valid())
     is_copy = has_id & (row_codes(rows.columns) != np.arange(rows.num_rows))
     ids = row_codes([rows[name] for name in key])
@@ -35,7 +35,7 @@ def set_aside(rows: pa.Table, key: Sequence[str], keeps_conflicts: bool) -> pa.A
 
 
 def added_up(rows: pa.Table, key: Sequence[str], amount: str) -> tuple[pa.Table, pa.Array]:
-    """Each id's first row takes the sum of its payments."""
+    """Gives each id's first row the sum of its payments, and marks the later rows as added."""
     places = np.arange(rows.num_rows)
     ids = np.where(rows[key[0]].is_valid(), row_codes([rows[name] for name in key]), places)
     paid = rows[amount].to_numpy()

@@ -1,9 +1,10 @@
-"""The one-row table through which the book file reaches every dbt model.
+"""book_settings: the one-row table through which the book file reaches dbt.
 
 dbt's own `config` and `var` would pass the user's text through Jinja; a table does not.
 """
 
 import json
+from collections.abc import Mapping
 from dataclasses import asdict, dataclass
 from typing import Any, get_type_hints
 
@@ -12,31 +13,28 @@ from duckdb import DuckDBPyRelation
 
 from quantariff.book import Book
 from quantariff.book.factors import MOST_DETAILED_LEVELS, THIN_FIT_BUDGET, factor_columns
-from quantariff.book.marks import InSql, marked
 from quantariff.book.terms import published_terms, term_columns, total_columns
 from quantariff.common.aliases import keep_released_names
 from quantariff.common.days import DAYS_IN_A_YEAR
-from quantariff.staging.column_types import column_type
-from quantariff.staging.identity import Identity, identify, stored_settings
+from quantariff.staging.column_types import column_type, typed_keys
+from quantariff.staging.identity import NOT_SETTINGS, Identity, identify, stored_settings
 
 
 @dataclass(frozen=True)
 class Derived:
     """The columns that are neither a key of the book file nor a part of the build's identity."""
 
-    book_name: str
     is_claims_only: bool
-    max_shape: float
-    basic_limit: float | None
-    increased_limits: list[float] | None
+    has_class_levels: bool
+    tariff_scenario: str | None
     book_json: str
     layout_json: str
 
 
 UNITS_IN_A_YEAR = {"years": 1, "months": 12, "days": DAYS_IN_A_YEAR}
-AS_IN_THE_BOOK = set(marked(Book, InSql))
+AS_IN_THE_BOOK = typed_keys(Book).keys() - NOT_SETTINGS.keys()
 SCHEMA = pa.schema(
-    [(key, column_type(Book.model_fields[key].annotation)) for key in sorted(AS_IN_THE_BOOK)]
+    [(key, kind) for key, kind in typed_keys(Book).items() if key in AS_IN_THE_BOOK]
     + [
         (name, column_type(hint))
         for part in (Derived, Identity)
@@ -45,8 +43,26 @@ SCHEMA = pa.schema(
 )
 
 
+class FitSettings(Book):
+    """The book without its price settings. A model that does not ref one cannot read it."""
+
+    def __getattr__(self, name: str) -> Any:
+        if name in Book.model_fields:
+            raise LookupError(f"fit_settings leaves out {name}. Ref a settings model that has it.")
+        return super().__getattr__(name)  # type: ignore[misc]
+
+
 def read_book(settings: DuckDBPyRelation) -> Book:
+    """The whole book, from book_settings."""
     return Book.model_validate_json(settings.select("book_json").fetchall()[0][0])
+
+
+def read_fit_settings(settings: DuckDBPyRelation) -> Book:
+    keys = json.loads(settings.select("fit_json").fetchall()[0][0])
+    book = FitSettings.model_validate({"name": "fit_settings"} | keys)
+    for key in Book.model_fields.keys() - keys.keys():
+        del vars(book)[key]
+    return book
 
 
 def layout_of(book: Book) -> dict[str, Any]:
@@ -79,27 +95,22 @@ def layout_of(book: Book) -> dict[str, Any]:
         "id_parts": _id_parts(book),
         "has_charges": book.risk_file.charged_premium is not None,
         "has_controls": book.has_controls,
-        "tariff_scenario": book.tariff_scenario,
-        "has_direct": bool(book.models_by_slot["direct"]),
-        "has_expectiles": book.expectiles is not None,
         "is_claims_only": book.is_claims_only,
         "is_compound": book.is_compound,
         "is_reconciled": book.is_reconciled,
     }
 
 
-def settings_table(book: Book) -> pa.Table:
+def settings_table(book: Book, identity: Mapping[str, Any] | None = None) -> pa.Table:
     derived = Derived(
-        book_name=book.name,
         is_claims_only=book.is_claims_only,
-        max_shape=book.curve.max_shape,
-        basic_limit=book.limits.basic,
-        increased_limits=book.limits.increased,
+        has_class_levels=book.has_class_levels,
+        tariff_scenario=book.tariff_scenario,
         book_json=json.dumps(stored_settings(book)),
         layout_json=json.dumps(layout_of(book)),
     )
-    row = book.model_dump(include=AS_IN_THE_BOOK) | asdict(derived) | identify(book)
-    return pa.Table.from_pylist([row], SCHEMA)
+    row = book.model_dump(include=AS_IN_THE_BOOK) | asdict(derived)
+    return pa.Table.from_pylist([{**row, **(identity or identify(book))}], SCHEMA)
 
 
 def _id_parts(book: Book) -> list[tuple[int, str]]:

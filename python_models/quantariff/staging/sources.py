@@ -50,7 +50,7 @@ def policy_source(book: Book) -> Source:
     assert file is not None
     repeats = Repeats(file.repeated_ids, are_allowed=book.has_periods)
     if book.is_claims_only and book.claims and book.claims.as_at:
-        # The claims' own table decides which of a claim's rows counts.
+        # The claims table decides which of a claim's rows counts.
         repeats = Repeats(are_allowed=True)
     return Source(file, roles, needs_id=True, repeats=repeats)
 
@@ -71,9 +71,9 @@ def claim_source(book: Book) -> Source:
         "as_at": Role("claims.as_at", "last_day", as_at, _checked_valuations),
     }
     if claims and book.is_claims_only:
-        # With the same labels, both tables of the one file skip the same rows.
-        own = policy_source(book).roles.items()
-        roles |= {name: role for name, role in own if role.key == "factors"}
+        # Given the same factors as labels, both tables of this file skip the same rows of totals.
+        policy_roles = policy_source(book).roles.items()
+        roles |= {name: role for name, role in policy_roles if role.key == "factors"}
     rule = claims.repeated_ids if claims else "stop"
     apart_by = ("policy_id", "peril") if rule == "add_up" else ("as_at",) * len(as_at)
     return Source(claims, roles, needs_id=bool(as_at), repeats=Repeats(rule, apart_by))

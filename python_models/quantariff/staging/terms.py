@@ -25,7 +25,7 @@ AMOUNT = re.compile(r"[$£€]?\s?[.,]?\d[\d.,'\s]*[$£€]?")
 
 
 def checked_terms(kind: TermKind, values: Values, place: Place) -> Values:
-    """Whether a peril is covered comes back as true or false."""
+    """Refuses a term that cannot be used. A `covered` column comes back as true or false."""
     if kind == "covered":
         return _mapped(values, lambda text: _is_covered(text, values, place), pa.bool_())
     if kind == "deductible":
@@ -37,7 +37,7 @@ def checked_terms(kind: TermKind, values: Values, place: Place) -> Values:
 
 
 def checked_perils(values: Values, listed: Sequence[str], place: Place) -> Values:
-    """Each as the book file spells it, or else in one of the file's ways. Case never matters."""
+    """The perils as the book file spells them, or else in one of the file's ways, ignoring case."""
     for row in _first(pc.is_null(values)):
         raise InputError(f"{place(row)}: the peril is empty. Fill it in, or remove the row.")
     names = {_folded(name): name for name in listed}
@@ -51,8 +51,8 @@ def checked_perils(values: Values, listed: Sequence[str], place: Place) -> Value
         return names[_folded(text)]
 
     if not listed:
-        found = sorted(pc.unique(values).to_pylist(), reverse=True)
-        names = {_folded(name): name for name in found}
+        spellings = sorted(pc.unique(values).to_pylist(), reverse=True)
+        names = {_folded(name): name for name in spellings}
     if len(names) > MOST_PERILS:
         raise InputError(
             f"{place(0)}: the column names {len(names):,} perils, and the limit is {MOST_PERILS}. "

@@ -36,8 +36,8 @@ def demo(options: Namespace) -> None:
     folder = "" if warehouse == DEFAULT_WAREHOUSE else f" --warehouse {shlex.quote(str(warehouse))}"
     print("\nTry next:")
     for sql in DEMO_QUERIES:
-        print(f'  {_own_command()} query{folder} "{sql}"')
-    print(f"To price your own files, start with `{_own_command()} init FILE`.")
+        print(f'  {_program()} query{folder} "{sql}"')
+    print(f"To price your own files, start with `{_program()} init FILE`.")
 
 
 def init(options: Namespace) -> None:
@@ -49,8 +49,8 @@ def init(options: Namespace) -> None:
 
     if options.to.exists():
         raise InputError(f"{options.to} exists already. Move it, or pass another name as --to.")
-    own = options.file_options | {"sheet": options.claims_sheet, "table": options.claims_table}
-    claims = data_file(options.claims, own) if options.claims else None
+    where = {"sheet": options.claims_sheet, "table": options.claims_table}
+    claims = data_file(options.claims, options.file_options | where) if options.claims else None
     draft = Draft(data_file(options.file, options.file_options), claims)
     text = book_text(draft, options.to.parent)
     with replacing(options.to) as partial:
@@ -60,7 +60,7 @@ def init(options: Namespace) -> None:
         print(printable(f"Open question: {question.text}"))
     step = "Set each answer at its end" if draft.questions else "Check it"
     print(f"Wrote {options.to}. {step}, then run:")
-    print(f"  {_own_command()} build {shlex.quote(str(options.to))}")
+    print(f"  {_program()} build {shlex.quote(str(options.to))}")
 
 
 def build(options: Namespace) -> None:
@@ -95,16 +95,16 @@ def score(options: Namespace) -> None:
     from quantariff.terminal.progress import show_row_progress
     from quantariff.terminal.summary import describe_scoring
 
-    given = (options.file, options.to, options.warehouse, options.id)
+    arguments = (options.file, options.to, options.warehouse, options.id)
     if options.engine == "spark":
         from quantariff.scoring.spark import score_on_spark
 
-        scored = score_on_spark(*given, options.master or "local[*]", **options.file_options)
+        scored = score_on_spark(*arguments, options.master or "local[*]", **options.file_options)
     elif options.master:
         raise InputError("--master is for Spark. Add --engine spark, or remove it.")
     else:
         with show_row_progress() as on_progress:
-            scored = scoring.score(*given, on_progress, **options.file_options)
+            scored = scoring.score(*arguments, on_progress, **options.file_options)
     print(describe_scoring(scored, options.to, time.monotonic() - started))
 
 
@@ -140,10 +140,10 @@ def monitor(options: Namespace) -> None:
 
     if options.to:
         require_known_suffix(options.to)
-    found = monitoring.monitor(options.book, options.warehouse)
-    print(describe_monitoring(found))
+    monitored = monitoring.monitor(options.book, options.warehouse)
+    print(describe_monitoring(monitored))
     if options.to:
-        write_table(options.to, found.checks.schema, [found.checks], "monitor")
+        write_table(options.to, monitored.checks.schema, [monitored.checks], "monitor")
         print(f"Wrote {options.to}.")
 
 
@@ -153,18 +153,18 @@ def verify(options: Namespace) -> None:
     from quantariff.terminal.progress import show_progress
 
     with show_progress() as on_step:
-        found = verifying.verify(
+        result = verifying.verify(
             options.warehouse, options.book, on_step, lambda change: print(printable(change))
         )
-    if not found.is_proved:
+    if not result.is_proved:
         faults = {
-            "A rebuild differs in": found.differing_marts,
-            "Edited since it was published": found.edited_files,
+            "A rebuild differs in": result.differing_marts,
+            "Edited since it was published": result.edited_files,
         }
-        found_faults = (f"{fault}: {', '.join(names)}." for fault, names in faults.items() if names)
-        raise BuildError(f"Not verified. {' '.join(found_faults)}")
-    despite = ", despite the changes above" if found.changes else ""
-    print(f"Verified build {found.build_id}: a full refit gives identical marts{despite}.")
+        described = (f"{fault}: {', '.join(names)}." for fault, names in faults.items() if names)
+        raise BuildError(f"Not verified. {' '.join(described)}")
+    despite = ", despite the changes above" if result.changes else ""
+    print(f"Verified build {result.build_id}: a full refit gives identical marts{despite}.")
 
 
 def diff(options: Namespace) -> None:
@@ -187,7 +187,7 @@ def docs(options: Namespace) -> None:
     print(f"Wrote {write_catalogue(options.warehouse, options.to)}. Open it in a browser.")
 
 
-def _own_command() -> str:
+def _program() -> str:
     """How to run this program again: `make demo` leaves it off the PATH."""
     script = Path(sys.argv[0])
     if shutil.which("quantariff") or script.stem != "quantariff":

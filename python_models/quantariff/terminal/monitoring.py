@@ -14,26 +14,26 @@ MOST_LEVELS_SHOWN, MOST_FINDINGS_SHOWN = 25, 15
 Row = dict[str, Any]
 
 
-def describe_monitoring(found: Monitored) -> str:
-    rows = found.checks.to_pylist()
+def describe_monitoring(result: Monitored) -> str:
+    rows = result.checks.to_pylist()
     lines = [
-        f"{found.policies:,} policies, priced with build {found.build_id}. Nothing was published."
+        f"{result.policies:,} policies, priced with build {result.build_id}. Nothing was published."
     ]
     lines += [
         f"  - {count:,} {'policy' if count == 1 else 'policies'} with {FLAG_MEANINGS[flag]}."
-        for flag, count in found.flagged.items()
+        for flag, count in result.flagged.items()
         if count
     ]
     lines += [
         printable(f"  - {name} is held at {at}, as in every price.")
-        for name, at in found.controls.items()
+        for name, at in result.controls.items()
     ]
     lines.append("A figure is followed by its standard error, and by * where it has moved.")
     parts = [
         "\n".join(lines),
         _segments(rows),
         _coverage(rows),
-        _findings(found.findings.to_pylist()),
+        _findings(result.findings.to_pylist()),
     ]
     return "\n\n".join(filter(None, parts))
 
@@ -49,13 +49,7 @@ def _segments(rows: list[Row]) -> str:
         for row in filter(largest.__contains__, levels):
             key = (row["segment"], row["level"])
             loss, mix = checks.get((LOSS, *key)), checks.get((MIX, *key))
-            shares = ["", ""]
-            if mix:
-                error = (mix["std_error"] or 0) * mix["expected"]
-                shares = [
-                    f"{mix['expected']:.1%}",
-                    _marked(f"{mix['actual']:.1%} ({error:.1%})", mix),
-                ]
+            shares = _shares(mix) if mix else ["", ""]
             table.append([*key, f"{row['actual']:,.0f}", _ratio(row), _ratio(loss), *shares])
     header = (
         "segment",
@@ -71,11 +65,7 @@ def _segments(rows: list[Row]) -> str:
 
 def _coverage(rows: list[Row]) -> str:
     table = [
-        [
-            row["check_name"].replace("_", " "),
-            f"{row['expected']:.1%}",
-            _marked(f"{row['actual']:.1%} ({row['std_error'] * row['expected']:.1%})", row),
-        ]
+        [row["check_name"].replace("_", " "), *_shares(row)]
         for row in rows
         if row["segment"] == BOOK[0] and row["check_name"] not in (CLAIMS, LOSS)
     ]
@@ -100,6 +90,12 @@ def _findings(rows: list[Row]) -> str:
     if (more := len(rows) - MOST_FINDINGS_SHOWN) > 0:
         lines.append(f"  - And {more:,} more. Write them all with --to.")
     return "\n".join(lines)
+
+
+def _shares(row: Row) -> list[str]:
+    """The expected share, and the actual one with its standard error."""
+    error = (row["std_error"] or 0) * row["expected"]
+    return [f"{row['expected']:.1%}", _marked(f"{row['actual']:.1%} ({error:.1%})", row)]
 
 
 def _ratio(row: Row | None) -> str:

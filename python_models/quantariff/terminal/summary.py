@@ -28,13 +28,13 @@ FLAG_MEANINGS = {
 
 
 def summarise(connection: DuckDBPyConnection) -> str:
-    found = [f"  - {printable(caution)}" for caution in cautions(connection)]
+    bullets = [f"  - {printable(caution)}" for caution in cautions(connection)]
     parts = [
         "\n".join(map(printable, _heading(connection))),
         _perils(connection),
         _scenarios(connection) or _severity(connection),
         "\n".join(map(printable, _tariff(connection))),
-        "\n".join(["Before you sign:", *found]) if found else "",
+        "\n".join(["Before you sign:", *bullets]) if bullets else "",
     ]
     return "\n\n".join(part for part in parts if part)
 
@@ -87,12 +87,12 @@ def _time(connection: DuckDBPyConnection) -> Iterator[str]:
     if recorded != trended:
         stages = {"recorded": recorded, "developed": developed, "trended": trended}
         yield "Losses: " + ", ".join(f"{loss:,.0f} {stage}" for stage, loss in stages.items())
-    found = [
-        f"{one['measure']} {one['yearly_rate']:+.1%} (standard error {one['std_error']:.1%})"
-        for one in fetch_rows(connection, "from marts.trends order by measure desc")
+    trends = [
+        f"{trend['measure']} {trend['yearly_rate']:+.1%} (standard error {trend['std_error']:.1%})"
+        for trend in fetch_rows(connection, "from marts.trends order by measure desc")
     ]
-    if found:
-        yield f"Yearly trends: {', '.join(found)}"
+    if trends:
+        yield f"Yearly trends: {', '.join(trends)}"
 
 
 def _evidence(connection: DuckDBPyConnection) -> Iterator[str]:
@@ -158,20 +158,22 @@ def _scenarios(connection: DuckDBPyConnection) -> str:
 def _tariff(connection: DuckDBPyConnection) -> Iterator[str]:
     if "tariff_summary" not in mart_names(connection):
         return
-    for one in fetch_rows(connection, "from marts.tariff_summary"):
+    for tariff in fetch_rows(connection, "from marts.tariff_summary"):
         yield (
-            f"Tariff: {one['one_way_tables']} one-way and {one['two_way_tables']} two-way tables, "
-            f"{one['mean_distance']:.1%} from the {one['scenario']} premium on average"
+            f"Tariff: {tariff['one_way_tables']} one-way and {tariff['two_way_tables']} two-way "
+            f"tables, {tariff['mean_distance']:.1%} from the {tariff['scenario']} premium on "
+            "average"
         )
-        if (technical := one["technical_deviance"]) and (error := one["deviance_gap_std_error"]):
+        technical, error = tariff["technical_deviance"], tariff["deviance_gap_std_error"]
+        if technical and error:
             yield (
-                f"Its holdout deviance is {one['tariff_deviance'] / technical - 1:+.2%} against "
+                f"Its holdout deviance is {tariff['tariff_deviance'] / technical - 1:+.2%} against "
                 f"the models' (standard error {error / technical:.2%}; lower is better)"
             )
-        change, capped = one["indicated_rate_change"], one["capped_rate_change"]
+        change, capped = tariff["indicated_rate_change"], tariff["capped_rate_change"]
         rate = "" if change is None else f", an indicated rate change of {change:+.1%}"
-        rate += f" ({capped:+.1%} after the cap)" if one["policies_capped"] else ""
-        yield f"Commercial premium: {one['commercial_premium']:,.0f}{rate}"
+        rate += f" ({capped:+.1%} after the cap)" if tariff["policies_capped"] else ""
+        yield f"Commercial premium: {tariff['commercial_premium']:,.0f}{rate}"
 
 
 def _severity(connection: DuckDBPyConnection) -> str:
@@ -197,20 +199,17 @@ def describe_reuse(warehouse: Path) -> str | None:
 
 def _describe_kept_fits(kept: list[dict[str, str]]) -> str | None:
     fits = dict[str, list[str]]()
-    for one in kept:
-        fits.setdefault(one["peril"], []).append(one["fit"])
+    for row in kept:
+        fits.setdefault(row["peril"], []).append(row["fit"])
     perils = dict[str, list[str]]()
-    for peril, own in fits.items():
-        perils.setdefault(", ".join(own), []).append(peril)
+    for peril, peril_fits in fits.items():
+        perils.setdefault(", ".join(peril_fits), []).append(peril)
     parts = (
-        own if names == [ONLY_PERIL] else f"{own} for {', '.join(names)}"
-        for own, names in perils.items()
+        listed if names == [ONLY_PERIL] else f"{listed} for {', '.join(names)}"
+        for listed, names in perils.items()
     )
-    return (
-        printable(f"Kept the fits whose inputs had not changed: {'; '.join(parts)}.")
-        if kept
-        else None
-    )
+    message = f"Kept the fits whose inputs had not changed: {'; '.join(parts)}."
+    return printable(message) if kept else None
 
 
 def _quotes(count: int) -> str:

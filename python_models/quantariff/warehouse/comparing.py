@@ -15,7 +15,7 @@ INPUTS = {"policies_hash": "policies", "claims_hash": "claims"}
 
 
 def stored_identity(connection: DuckDBPyConnection) -> dict[str, Any]:
-    """As `identity.identify` gives it, with the book file's settings under `settings`."""
+    """The build's hashes and versions, with the book file's settings under `settings`."""
     [info] = fetch_rows(connection, "from marts.build_info")
     [stored] = fetch_rows(connection, "select book_json from staging.book_settings")
     # Read as a book, so that a key which an older format lacks has its default.
@@ -28,7 +28,7 @@ def identity_changes(old: dict[str, Any], new: dict[str, Any]) -> list[str]:
         if old[key] != new[key]:
             file = new["settings"][section] or old["settings"][section]
             changes.append(f"The {section} file changed: {file['path']}")
-    before, after = (dict(_flattened(one["settings"])) for one in (old, new))
+    before, after = (dict(_flattened(build["settings"])) for build in (old, new))
     changes += [
         f"The setting {key} changed: {before.get(key, 'unset')} -> {after.get(key, 'unset')}"
         for key in {**before, **after}
@@ -40,7 +40,9 @@ def identity_changes(old: dict[str, Any], new: dict[str, Any]) -> list[str]:
         changes.append("The order of the settings changed")
     if old["code_hash"] != new["code_hash"]:
         changes.append("Quantariff's own code changed")
-    was, now = (dict(part.split(" ") for part in one["versions"].split(", ")) for one in (old, new))
+    was, now = (
+        dict(part.split(" ") for part in build["versions"].split(", ")) for build in (old, new)
+    )
     return changes + [
         f"The version of {name} changed: {was.get(name, 'unused')} -> {now.get(name, 'unused')}"
         for name in {**was, **now}
@@ -51,17 +53,17 @@ def identity_changes(old: dict[str, Any], new: dict[str, Any]) -> list[str]:
 def differing_marts(
     old: DuckDBPyConnection, new: DuckDBPyConnection, with_views: bool = True
 ) -> list[str]:
-    """Those of `old` that `new` does not repeat exactly, in any row order, bar `build_info`."""
+    """The marts of `old` whose rows differ in `new`. Row order and `build_info` are ignored."""
     now = mart_names(new)
 
     def columns(connection: DuckDBPyConnection, mart: str) -> list[str]:
         return connection.sql(f"from marts.{quote_name(mart)}").columns
 
     def differs(mart: str) -> bool:
-        # A later release may add columns, which is no difference.
-        if mart not in now or not set(own := columns(old, mart)) <= set(columns(new, mart)):
+        # A column that a later release has added does not count as a difference.
+        if mart not in now or not set(names := columns(old, mart)) <= set(columns(new, mart)):
             return True
-        row = f"hash(row({', '.join(map(quote_name, own))}))"
+        row = f"hash(row({', '.join(map(quote_name, names))}))"
         fingerprint = f"select count(*), sum({row}) from marts.{quote_name(mart)}"
         return old.sql(fingerprint).fetchall() != new.sql(fingerprint).fetchall()
 

@@ -34,7 +34,7 @@ PERIL_MEASURES = """
 
 @dataclass(frozen=True)
 class Difference:
-    """A move is a segment, a level, a measure, and its old and new values, null where absent."""
+    """Each of `moves` is (segment, level, measure, old value, new value), with None if absent."""
 
     old_build_id: str
     new_build_id: str
@@ -78,12 +78,18 @@ def rollback(warehouse: Path | str = "warehouse") -> str:
         previous = _previous(warehouse)
         # Opened first, so that a damaged release never replaces a whole one.
         with open_warehouse(previous.folder):
+            releases.keep_stray_file(warehouse, scratch)
             releases.make_current(previous, warehouse, scratch)
     return previous.name
 
 
 def _previous(warehouse: Path) -> releases.Release:
     current = releases.current_release(warehouse)
+    if current is None and (warehouse / releases.RECORD_NAME).exists():
+        raise InputError(
+            f"{warehouse / releases.RECORD_NAME} is damaged, or names no kept release. Restore "
+            "it, or build again."
+        )
     if current is None or (previous := current.previous()) is None:
         raise InputError(
             f"{warehouse} keeps no release before the current one. One is kept each time a build "

@@ -1,7 +1,11 @@
 """Read-only access to a published warehouse."""
 
+import os
+import subprocess
+import sys
+import tempfile
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
@@ -9,6 +13,8 @@ import duckdb
 
 from quantariff.common.layout import DATABASE_NAME, require_known_format
 from quantariff.errors import InputError
+
+COPY_FILES = "import shutil, sys; [shutil.copy(file, sys.argv[1]) for file in sys.argv[2:]]"
 
 
 @contextmanager
@@ -20,15 +26,7 @@ def open_warehouse(warehouse: Path) -> Iterator[duckdb.DuckDBPyConnection]:
             f"There is no {path}. Run `quantariff build BOOK.yml` or `quantariff demo` first, "
             "or pass the right folder as --warehouse."
         )
-    try:
-        config: dict[str, Any] = {"autoinstall_known_extensions": False}
-        # By its real path, or DuckDB would answer from a release that it has open already.
-        connection = duckdb.connect(path.resolve(), read_only=True, config=config)
-    except duckdb.Error as cause:
-        raise InputError(
-            f"Cannot open {path}: {cause} Close any program that is writing to it, or rebuild it."
-        ) from None
-    with connection:
+    with _connected(path) as connection:
         try:
             [info] = fetch_rows(connection, "select format_version from marts.build_info")
         except (duckdb.Error, ValueError):
@@ -46,7 +44,7 @@ def run_query(connection: duckdb.DuckDBPyConnection, sql: str) -> duckdb.DuckDBP
     if kinds == [duckdb.StatementType.SELECT]:
         return connection.execute(sql)
     if kinds == [duckdb.StatementType.MULTI]:
-        # Anything with a PIVOT in it. Only a query can stand in brackets.
+        # DuckDB types any PIVOT as MULTI. The brackets let only a query through.
         return connection.execute(f"from ({sql.strip().rstrip(';')}\n)")
     raise InputError(
         "query runs one read-only SELECT. To save its rows, add --format csv and redirect the "
@@ -69,7 +67,7 @@ def mart_names(connection: duckdb.DuckDBPyConnection) -> dict[str, bool]:
 
 
 def has_perils(connection: duckdb.DuckDBPyConnection) -> bool:
-    """Format 1 has none."""
+    """A format 1 warehouse has no peril marts."""
     is_there = "peril_leaderboard" in mart_names(connection)
     return is_there and bool(fetch_rows(connection, "from marts.peril_leaderboard limit 1"))
 
@@ -79,3 +77,56 @@ def published_book_name(warehouse: Path) -> str | None:
         return None
     with open_warehouse(warehouse) as connection:
         return fetch_rows(connection, "select book_name from marts.build_info")[0]["book_name"]
+
+
+@contextmanager
+def _connected(path: Path) -> Iterator[duckdb.DuckDBPyConnection]:
+    """Leaves alone any connection that this process already has to the file."""
+    # By its real path, or DuckDB would answer from an older release that it still has open.
+    file = path.resolve()
+    with ExitStack() as stack:
+        try:
+            try:
+                connection = _connect(file)
+                stack.callback(_restore_read_lock, file)
+            except duckdb.ResourceInUseException:
+                # This process has the file open for writing.
+                connection = _connect(stack.enter_context(_snapshot(file)))
+        except (duckdb.Error, OSError, subprocess.CalledProcessError) as cause:
+            reason = str(getattr(cause, "stderr", None) or cause).strip().splitlines()[-1]
+            raise InputError(
+                f"Cannot open {path}: {reason.partition(' See also ')[0].rstrip('.')}. Close any "
+                "program or connection that is writing to it, or rebuild it."
+            ) from None
+        yield stack.enter_context(connection)
+
+
+def _connect(file: Path) -> duckdb.DuckDBPyConnection:
+    # Connections that spell a path alike share one database, and must agree on its settings.
+    # The prefix keeps ours apart from the caller's.
+    config: dict[str, Any] = {
+        "autoinstall_known_extensions": False,
+        "temp_directory": f"{file}.tmp",
+    }
+    return duckdb.connect(f"duckdb:{file}", read_only=True, config=config)
+
+
+@contextmanager
+def _snapshot(file: Path) -> Iterator[Path]:
+    """A copy, with its log. Another process makes it: closing the file here would unlock it."""
+    files = [path for path in (file, Path(f"{file}.wal")) if path.exists()]
+    with tempfile.TemporaryDirectory(prefix="quantariff-") as folder:
+        command = [sys.executable, "-I", "-c", COPY_FILES, folder, *map(str, files)]
+        subprocess.run(command, check=True, capture_output=True, text=True)
+        yield Path(folder, file.name)
+
+
+def _restore_read_lock(file: Path) -> None:
+    """On POSIX, closing our connection also drops the lock of the process's other readers."""
+    if sys.platform != "win32":
+        import fcntl
+
+        for descriptor in (int(entry.name) for entry in Path("/dev/fd").glob("*")):
+            with suppress(OSError):
+                if os.path.samestat(os.fstat(descriptor), file.stat()):
+                    fcntl.lockf(descriptor, fcntl.LOCK_SH | fcntl.LOCK_NB)

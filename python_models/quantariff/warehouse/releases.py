@@ -3,7 +3,8 @@
     quantariff.duckdb -> current/quantariff.duckdb     (likewise the feeds and report)
     current           -> releases/0002-<build id>
 
-Replacing that one link publishes the file, the feeds and the report together.
+Replacing that one link publishes the file, the feeds and the report together. Where links cannot
+be used, these names are copies of the current release's files, and there is no `current`.
 """
 
 import filecmp
@@ -11,10 +12,13 @@ import json
 import os
 import re
 import shutil
+from contextlib import ExitStack, suppress
 from dataclasses import dataclass
 from datetime import UTC, datetime
 from pathlib import Path
-from typing import Any, Self
+from typing import Annotated, Any, Self
+
+from pydantic import BaseModel, ConfigDict, Field
 
 from quantariff.common.layout import DATABASE_NAME, FEEDS_NAME, REPORT_NAME, require_known_format
 from quantariff.errors import InputError
@@ -26,6 +30,22 @@ CURRENT, RELEASES = "current", "releases"
 # Marks a release that has been moved into place but not yet published.
 PENDING = ".pending"
 RELEASE_NAME = re.compile(r"\d{4,}-\w+")
+ReleaseName = Annotated[str, Field(pattern=f"^{RELEASE_NAME.pattern}$")]
+# Windows cannot rename one link to a folder over another, even for an account that may make them.
+HAS_ATOMIC_LINKS = os.name != "nt"
+
+
+class _Record(BaseModel):
+    """The keys of release.json that publishing needs. A build adds others."""
+
+    model_config = ConfigDict(strict=True, extra="allow")
+
+    name: ReleaseName
+    format_version: int
+    build_id: str
+    replaced: ReleaseName | None
+    files: dict[str, str] = {}
+    book: list[str] = []
 
 
 @dataclass(frozen=True)
@@ -35,23 +55,26 @@ class Release:
 
     @classmethod
     def read(cls, folder: Path) -> Self | None:
+        """None if the folder's release.json is missing, damaged or another program's."""
         try:
-            record = json.loads((folder / RECORD_NAME).read_text(encoding="utf-8"))
-        except (OSError, ValueError):
+            record = json.loads((folder / RECORD_NAME).read_bytes())
+            # A newer format may have other keys, so its version is read first.
+            if isinstance(record, dict) and isinstance(record.get("format_version"), int):
+                require_known_format(record["format_version"], folder)
+            return cls(folder, _Record.model_validate(record).model_dump())
+        except (OSError, RecursionError, ValueError):
             return None
-        require_known_format(record["format_version"], folder)
-        return cls(folder, record)
 
     @property
     def name(self) -> str:
         return self.record["name"]
 
-    def previous(self) -> Self | None:
+    def previous(self) -> "Release | None":
         name = self.record["replaced"]
-        return type(self).read(self.folder.parent / name) if name else None
+        return _kept(self.folder.parent / name) if name else None
 
     def book_path(self) -> Path | None:
-        """Beside the warehouse if the two were moved together, and otherwise where it was."""
+        """The book file: beside the warehouse if both were moved, or else where it was built."""
         warehouse = self.folder.resolve().parents[1]
         paths = (Path(os.path.normpath(warehouse / path)) for path in self.record.get("book", []))
         return next((path for path in paths if path.is_file()), None)
@@ -59,23 +82,27 @@ class Release:
 
 def current_release(warehouse: Path) -> Release | None:
     published = Release.read(warehouse)
-    return Release.read(warehouse / RELEASES / published.name) if published else None
+    return _kept(warehouse / RELEASES / published.name) if published else None
 
 
 def kept_releases(warehouse: Path) -> list[Release]:
     """The oldest first."""
-    return [one for folder in _release_folders(warehouse) if (one := Release.read(folder))]
+    return [release for folder in _release_folders(warehouse) if (release := _kept(folder))]
 
 
 def require_room(warehouse: Path) -> None:
-    """Publishing replaces these names, so they must not be something else of the user's."""
-    if Release.read(warehouse) is None:
-        for path in (warehouse / name for name in (FEEDS_NAME, REPORT_NAME, RECORD_NAME, CURRENT)):
-            if path.exists() and not path.is_symlink():
-                raise InputError(
-                    f"{path} is not Quantariff's, and publishing would replace it. Move it, or "
-                    "pass another folder as --warehouse."
-                )
+    """Refuses to publish over a user's file that has one of our names, or over unsaved changes."""
+    names = [] if Release.read(warehouse) else [RECORD_NAME, FEEDS_NAME, REPORT_NAME]
+    names += [] if Release.read(warehouse / CURRENT) else [CURRENT]
+    paths = (warehouse / name for name in names)
+    if taken := [path for path in paths if path.exists() and not path.is_symlink()]:
+        first, *others = taken
+        also = f" and {' and '.join(path.name for path in others)}" if others else ""
+        damaged = " or is damaged" if first.name == RECORD_NAME else ""
+        raise InputError(
+            f"{first} is not Quantariff's{damaged}, and publishing would replace it. Move "
+            f"it{also}, or pass another folder as --warehouse."
+        )
     # DuckDB would replay a log left beside the old file into the new one.
     for log in (folder / f"{DATABASE_NAME}.wal" for folder in (warehouse, warehouse / CURRENT)):
         if log.exists():
@@ -86,71 +113,124 @@ def require_room(warehouse: Path) -> None:
 
 
 def publish(staged: Path, warehouse: Path, record: dict[str, Any], keep: int) -> None:
-    """`staged` is on the same file system, and holds everything but the record."""
+    """Makes `staged`, a folder in the workspace, the current release. Keeps `keep` releases."""
     require_room(warehouse)
-    earlier = _keep_stray_file(warehouse, staged.parent) or current_release(warehouse)
-    is_repeat = earlier is not None and earlier.record["build_id"] == record["build_id"]
-    # A repeat takes its twin's place, so that a rollback always changes something.
+    earlier = keep_stray_file(warehouse, staged.parent) or current_release(warehouse)
+    # The keys tell apart two builds of one book whose models read outside data.
+    is_repeat = earlier is not None and all(
+        earlier.record.get(key) == record.get(key) for key in ("build_id", "reuse_keys")
+    )
+    # A repeat of the current build takes its place, so that a rollback always changes something.
     replaced = earlier and (earlier.record["replaced"] if is_repeat else earlier.name)
     (staged / PENDING).touch()
     release = _add(staged, warehouse, record | {"replaced": replaced})
     make_current(release, warehouse, staged.parent)
     (release.folder / PENDING).unlink()
 
-    others = [folder for folder in _release_folders(warehouse) if folder != release.folder]
-    if earlier and is_repeat and earlier.record.get("files", {}) and _is_unedited(earlier):
-        others.remove(earlier.folder)
-        _discard(earlier.folder, staged.parent)
-    others.sort(key=lambda folder: folder.name == replaced)
-    for folder in others[: max(len(others) + 1 - keep, 0)]:
-        _discard(folder, staged.parent)
+    # The release is published, so tidying must not fail. An old release may be open in another
+    # program, or have a newer format, and then waits for a later build.
+    with suppress(OSError, InputError):
+        others = [kept.folder for kept in kept_releases(warehouse) if kept.name != release.name]
+        if earlier and is_repeat and _is_unedited(earlier):
+            others.remove(earlier.folder)
+            _discard(earlier.folder, staged.parent)
+        others.sort(key=lambda folder: folder.name == replaced)
+        for folder in others[: max(len(others) + 1 - keep, 0)]:
+            with suppress(OSError):
+                _discard(folder, staged.parent)
 
 
 def make_current(release: Release, warehouse: Path, scratch: Path) -> None:
-    try:
-        (scratch / CURRENT).symlink_to(Path(RELEASES, release.name), target_is_directory=True)
-    except OSError:
-        # This file system has no links. Each item is then replaced whole, but one after another.
-        for name in PUBLISHED_NAMES:
-            if (source := release.folder / name).exists():
-                (shutil.copytree if source.is_dir() else shutil.copy)(source, scratch / name)
-                _replace(warehouse / name, scratch / name)
-        return
-    unlinked = [name for name in PUBLISHED_NAMES if not (warehouse / name).is_symlink()]
-    # New links lead nowhere until the switch. Copies, as `cp -L` leaves, are replaced after it.
-    copies = [name for name in unlinked if (warehouse / name).exists()]
-    for name in unlinked:
-        (scratch / name).symlink_to(Path(CURRENT, name), target_is_directory=name == FEEDS_NAME)
-    for name in [*(name for name in unlinked if name not in copies), CURRENT, *copies]:
-        _replace(warehouse / name, scratch / name)
+    if HAS_ATOMIC_LINKS and _made_link(scratch / CURRENT, Path(RELEASES, release.name)):
+        _switch_links(warehouse, scratch)
+    else:
+        _switch_copies(release, warehouse, scratch)
     _flush(warehouse)
 
 
 def remove_unpublished(warehouse: Path, scratch: Path) -> None:
-    """What a killed build left among the releases."""
+    """Removes any release that a killed build had added but not yet published."""
     current = current_release(warehouse)
     for folder in _release_folders(warehouse):
         if current and folder == current.folder:
             (folder / PENDING).unlink(missing_ok=True)
-        elif (folder / PENDING).exists():
+        elif (folder / PENDING).exists() and folder.resolve() != (warehouse / CURRENT).resolve():
             _discard(folder, scratch)
 
 
-def _keep_stray_file(warehouse: Path, scratch: Path) -> Release | None:
-    """A warehouse file that was copied in becomes a release, so that it is not lost."""
+def keep_stray_file(warehouse: Path, scratch: Path) -> Release | None:
+    """Saves a database that the user has copied in or edited as a release, so it is not lost."""
     file, current = warehouse / DATABASE_NAME, current_release(warehouse)
     if file.is_symlink() or not file.exists():
         return None
-    if current and filecmp.cmp(file, current.folder / DATABASE_NAME, shallow=False):
-        return None
+    with suppress(FileNotFoundError):
+        if current and filecmp.cmp(file, current.folder / DATABASE_NAME, shallow=False):
+            return None
     (scratch / "stray").mkdir()
-    shutil.copy(file, scratch / "stray")
+    shutil.copyfile(file, scratch / "stray" / DATABASE_NAME)
     record = {"format_version": 1, "build_id": "copied", "replaced": current and current.name}
     return _add(scratch / "stray", warehouse, record)
 
 
+def _made_link(link: Path, folder: Path) -> bool:
+    try:
+        link.symlink_to(folder, target_is_directory=True)
+    except OSError:
+        return False
+    return True
+
+
+def _switch_links(warehouse: Path, scratch: Path) -> None:
+    """`scratch` holds the new link `current`."""
+    unlinked = [name for name in PUBLISHED_NAMES if not (warehouse / name).is_symlink()]
+    # Missing links go in before the switch. Copies become links after it, so no name ever dangles.
+    copies = [name for name in unlinked if (warehouse / name).exists()]
+    for name in unlinked:
+        (scratch / name).symlink_to(Path(CURRENT, name), target_is_directory=name == FEEDS_NAME)
+    for name in [*(name for name in unlinked if name not in copies), CURRENT, *copies]:
+        if (warehouse / name).is_dir() and not (warehouse / name).is_symlink():
+            _discard(warehouse / name, scratch)
+        (scratch / name).replace(warehouse / name)
+
+
+def _switch_copies(release: Release, warehouse: Path, scratch: Path) -> None:
+    """Copies everything first, and then renames. A rename that fails undoes the earlier ones."""
+    copies = scratch / "copies"
+    for file in filter(Path.is_file, release.folder.rglob("*")):
+        copy = copies / file.relative_to(release.folder)
+        copy.parent.mkdir(parents=True, exist_ok=True)
+        _flush(shutil.copyfile(file, copy))
+    names = (FEEDS_NAME, REPORT_NAME)
+    moves = [(warehouse / name, scratch / f"discarded-{name}") for name in names]
+    moves += [(copies / name, warehouse / name) for name in names]
+    try:
+        with ExitStack() as undo:
+            for source, target in moves:
+                if os.path.lexists(source):
+                    source.replace(target)
+                    undo.callback(target.replace, source)
+            (copies / DATABASE_NAME).replace(warehouse / DATABASE_NAME)
+            undo.pop_all()
+    except PermissionError as cause:
+        raise InputError(
+            f"Cannot replace the files in {warehouse}: {cause.strerror}. Close any program that "
+            "has the database, the feeds or the report open, then try again."
+        ) from None
+    (copies / RECORD_NAME).replace(warehouse / RECORD_NAME)
+    if os.path.lexists(warehouse / CURRENT):
+        _discard(warehouse / CURRENT, scratch)
+
+
+def _kept(folder: Path) -> Release | None:
+    """The release in a folder of `releases/`, if its record names that folder."""
+    release = Release.read(folder)
+    return release if release and release.name == folder.name else None
+
+
 def _is_unedited(release: Release) -> bool:
-    return release.record["files"][DATABASE_NAME] == hash_file(release.folder / DATABASE_NAME)
+    return release.record.get("files", {}).get(DATABASE_NAME) == hash_file(
+        release.folder / DATABASE_NAME
+    )
 
 
 def _add(staged: Path, warehouse: Path, record: dict[str, Any]) -> Release:
@@ -168,24 +248,15 @@ def _add(staged: Path, warehouse: Path, record: dict[str, Any]) -> Release:
 
 def _release_folders(warehouse: Path) -> list[Path]:
     found = (warehouse / RELEASES).glob("*")
-    ours = (
-        one for one in found if RELEASE_NAME.fullmatch(one.name) and (one / RECORD_NAME).exists()
-    )
-    return sorted(ours, key=_number)
+    return sorted((folder for folder in found if RELEASE_NAME.fullmatch(folder.name)), key=_number)
 
 
 def _number(folder: Path) -> int:
     return int(folder.name.split("-")[0])
 
 
-def _replace(path: Path, replacement: Path) -> None:
-    if path.is_dir() and not path.is_symlink():
-        _discard(path, replacement.parent)
-    replacement.replace(path)
-
-
 def _discard(folder: Path, scratch: Path) -> None:
-    """Moved, not deleted, so that a kill cannot leave half of it in place."""
+    """Moves it into `scratch`, which is deleted later. A kill then cannot leave half of it."""
     folder.replace(scratch / f"discarded-{folder.name}")
 
 

@@ -1,6 +1,7 @@
 """The lock on a warehouse folder, and the private folder that a command works in."""
 
 import errno
+import os
 import shutil
 import tempfile
 from collections.abc import Iterator
@@ -14,13 +15,16 @@ from quantariff.warehouse.releases import remove_unpublished
 
 LOCK_NAME = ".lock"
 SCRATCH_PREFIX = ".build-"
+NO_ROOM = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
+FULL_BELOW_BYTES = 2**20
 
 
 @contextmanager
 def workspace(warehouse: Path) -> Iterator[Path]:
-    """Inside the warehouse folder, because a rename is atomic only within one file system.
+    """Locks the warehouse, and yields a scratch folder.
 
-    The system releases the lock when its holder dies, so any other such folder is a leftover.
+    The folder is inside the warehouse, because a rename is atomic only within one file system.
+    The lock ends with its process, so any other scratch folder was left by a killed command.
     """
     if "?" in str(warehouse.absolute()):
         raise InputError(
@@ -49,12 +53,21 @@ def writing_to(warehouse: Path) -> Iterator[None]:
     try:
         yield
     except OSError as cause:
-        if cause.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG):
-            raise BuildError(
-                f"There is no room to write in {warehouse}: {cause.strerror}. Free some space. "
-                "Nothing was published."
-            ) from None
+        if cause.errno in NO_ROOM:
+            raise out_of_room(warehouse) from None
         raise InputError(
             f"Cannot write to {cause.filename or warehouse}: {cause.strerror}. "
             "Pass a folder that you can write to as --warehouse."
         ) from None
+
+
+def is_out_of_room(failure: Exception, folder: Path) -> bool:
+    """DuckDB and dbt pass on only the system's words, or fail later for want of a lost write."""
+    is_named = any(os.strerror(code) in str(failure) for code in NO_ROOM)
+    return is_named or shutil.disk_usage(folder).free < FULL_BELOW_BYTES
+
+
+def out_of_room(warehouse: Path) -> BuildError:
+    return BuildError(
+        f"There is no room to write in {warehouse}. Free some space. Nothing was published."
+    )

@@ -6,8 +6,8 @@ import pytest
 
 from quantariff.estimators import NegativeBinomialGLM, PoissonGAM, PoissonGLM
 from quantariff.estimators.means.count_law import CountLaw
-from quantariff.fits.cut_counts import allowing_for_cuts
-from quantariff.fits.inputs import Sample
+from quantariff.fits.rows.inputs import Sample
+from quantariff.fits.slots.cut_counts import allowing_for_cuts
 
 ROWS = 20_000
 

@@ -5,7 +5,7 @@ import shutil
 
 import pytest
 
-from support import assert_refused, quantariff
+from support import assert_refused, quantariff_here
 from support.bundles import Dashboard, exported
 from support.odd_book import ODD_FACTOR, ODD_LEVEL, ODD_LEVELS
 
@@ -94,7 +94,7 @@ def test_it_shows_the_release_that_it_reads_and_no_other(demo, tmp_path):
 
 
 def test_a_book_with_odd_names_and_no_charges_gets_the_charts_that_it_can(odd_names, tmp_path):
-    result = quantariff(
+    result = quantariff_here(
         "export", "--superset", tmp_path / "bundle.zip", "--warehouse", odd_names.folder
     )
     assert "no data for these charts: Dislocation" in result.stdout
@@ -108,4 +108,4 @@ def test_a_book_with_odd_names_and_no_charges_gets_the_charts_that_it_can(odd_na
 
 
 def test_a_bundle_must_be_a_zip_file(tmp_path):
-    assert_refused(quantariff("export", "--superset", tmp_path / "bundle"), ".zip")
+    assert_refused(quantariff_here("export", "--superset", tmp_path / "bundle"), ".zip")

@@ -52,7 +52,7 @@ class Baseline:
         )
 
     def terms(self, residuals: Floats, is_exact: Floats) -> Terms:
-        """The log density where a row is exact, and else the log chance of exceeding it."""
+        """The log density of each exact row, and the log survival probability of the others."""
         inside = residuals.clip(self.knots[0], self.knots[-1])
         hats = self._spline(np.diag(self._slopes))
         shares = hats(inside)

@@ -21,10 +21,10 @@ LOG_SPREAD_RANGE = (-5.0, 3.0)
 
 @dataclass(frozen=True)
 class Rows:
-    """Each was seen because it passed its `entry`, which is minus infinity where all are seen.
+    """Log losses, each left-truncated at its `entry`, which is minus infinity with no deductible.
 
-    The two matrices give the location and the log spread. `groups` numbers their columns, side by
-    side, by the prior that they share. An intercept has -1, for none.
+    The two matrices give the location and the log spread. `groups` says which prior each of their
+    columns has, those of the location first. An intercept has no prior, and is marked -1.
     """
 
     location: sparse.csc_matrix
@@ -41,9 +41,8 @@ class Rows:
         return (logs - self.location @ location) / np.exp(log_spread), log_spread
 
     def as_if_whole(self) -> Self:
-        return replace(
-            self, entry=np.full_like(self.logs, -np.inf), is_exact=self.logs == self.logs
-        )
+        no_deductible = np.full_like(self.logs, -np.inf)
+        return replace(self, entry=no_deductible, is_exact=np.ones_like(self.is_exact))
 
 
 @dataclass(frozen=True)
@@ -125,8 +124,8 @@ def _evaluated(rows: Rows, fit: Fit) -> tuple[float, Floats]:
 
 
 def _scores(rows: Rows, slopes: Floats) -> sparse.csc_matrix:
-    parts = [
-        sparse.diags(own) @ matrix
-        for own, matrix in zip(slopes.T, (rows.location, rows.spread), strict=False)
+    blocks = [
+        sparse.diags(slope) @ matrix
+        for slope, matrix in zip(slopes.T, (rows.location, rows.spread), strict=False)
     ]
-    return sparse.hstack([*parts, sparse.csc_matrix(slopes[:, 2:])], format="csc")
+    return sparse.hstack([*blocks, sparse.csc_matrix(slopes[:, 2:])], format="csc")

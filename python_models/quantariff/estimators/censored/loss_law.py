@@ -1,4 +1,4 @@
-"""Each risk's law of a whole loss, from claims that deductibles and limits have cut."""
+"""Each risk's ground-up loss distribution, from claims cut by deductibles and limits."""
 
 from dataclasses import dataclass, replace
 from typing import Any, Self
@@ -37,7 +37,7 @@ LINK_SLOPES: dict[Link, float] = {"normal": 1.0, "logistic": np.pi / np.sqrt(3)}
 
 @dataclass(frozen=True)
 class RiskLaws:
-    """One row a risk. Amounts and chances have a row for each, and any number of columns."""
+    """A loss distribution for each risk. Amounts and chances have a row a risk, and any columns."""
 
     location: Floats
     spread: Floats
@@ -48,8 +48,8 @@ class RiskLaws:
 
     def log_survival(self, amounts: Floats) -> Floats:
         logs = np.log(np.clip(amounts, 1e-300, 1e300))
-        found = self.baseline.log_survival((logs - self.location[:, None]) / self.spread[:, None])
-        return np.where(amounts > 0, found, 0)
+        log_s = self.baseline.log_survival((logs - self.location[:, None]) / self.spread[:, None])
+        return np.where(amounts > 0, log_s, 0)
 
     def exceeded_with(self, log_chance: Floats) -> Floats:
         residuals = self.baseline.exceeded_with(log_chance)
@@ -70,11 +70,11 @@ class CensoredLossLaw(BaseEstimator):
     Attributes
     ----------
     design_, splines_ : Design
-        The terms of both `a` and `b`, and the further ones of `a`.
+        The terms that `a` and `b` share, and the spline terms that only `a` has.
     coef_ : array
         `a` and then `b`, for amounts in units of their median.
     log_median_ : float
-        That unit.
+        The log of the median amount.
     baseline_ : Baseline
         The law of `R`.
     """
@@ -96,15 +96,13 @@ class CensoredLossLaw(BaseEstimator):
         deductible: ArrayLike | None = None,
         censored: ArrayLike | None = None,
     ) -> Self:
-        """`y` is a whole loss that passed its `deductible`. A `censored` one was at least `y`."""
+        """`y` is a ground-up loss above its `deductible`. A `censored` loss was at least `y`."""
         table = inputs_of(X)
         count = table.num_rows
         amounts = as_required(y, "y", count)
-        entry = (
-            np.zeros(count)
-            if deductible is None
-            else as_vector(deductible, "deductible", count, "not negative")
-        )
+        entry = np.zeros(count)
+        if deductible is not None:
+            entry = as_vector(deductible, "deductible", count, "not negative")
         is_exact = np.ones(count, bool) if censored is None else ~np.asarray(censored, bool)
         if (amounts <= entry).any():
             raise FitError("y must be above its deductible. Give the loss, not the payment.")
@@ -137,10 +135,12 @@ class CensoredLossLaw(BaseEstimator):
 
     def _groups(self) -> Any:
         straight, bent = (
-            [term.factor for term in one.terms] for one in (self.design_, self.splines_)
+            [term.factor for term in design.terms] for design in (self.design_, self.splines_)
         )
         names = [
-            f"{part} {name}" for part, own in enumerate((straight, bent, straight)) for name in own
+            f"{block} {name}"
+            for block, factors in enumerate((straight, bent, straight))
+            for name in factors
         ]
         groups = np.unique(names, return_inverse=True)[1]
         return np.insert(groups, [0, len(straight) + len(bent)], -1)
@@ -151,7 +151,7 @@ def can_fit(exact_amounts: Floats) -> bool:
 
 
 def _most_likely_shape(rows: Rows, start: Fit) -> Fit:
-    """The link matters most where the data end, so the one that needs less bending is kept."""
+    """Fits both links and keeps the one that needs less bending, as the link sets the far tail."""
     residuals = rows.standardised(start.coefficients, rows.logs)[0][rows.is_exact]
     edge = min(CLAIMS_BEYOND_A_KNOT / residuals.size, 0.5)
     knots: list[float] = []

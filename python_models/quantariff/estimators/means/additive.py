@@ -30,12 +30,12 @@ Codes = NDArray[np.intp]
 
 @dataclass(frozen=True)
 class AdditiveTerm:
-    """Its groups are a slope, a spline's bends, and a step for each level or repeated value."""
+    """One column's effect, in groups: a slope, a spline's bends, and a step a level or value."""
 
     column: Column
     knots: list[float]
     stepped_values: list[float]
-    # Straight from knot to knot, so that it can be level over one stretch and climb over the next.
+    # Piecewise linear, so that the effect can be flat over one stretch and climb over the next.
     is_straight: bool = False
 
     @classmethod
@@ -63,14 +63,14 @@ class AdditiveTerm:
         if not self.knots:
             return stepped
         if self.is_straight:
-            lines = [np.interp(values, self.knots, own) for own in self.at_knots().T]
+            lines = [np.interp(values, self.knots, curve) for curve in self.at_knots().T]
             smooth = np.column_stack(lines)
         else:
             smooth = natural_spline(self.knots, self.at_knots(), values)
         return sparse.hstack([sparse.csr_matrix(smooth), stepped], format="csr")
 
     def coded(self, table: pa.Table, most_codes: int | None) -> tuple[sparse.csr_matrix, Codes]:
-        """The basis of its distinct values, and each row's place among them."""
+        """The basis at the column's distinct values, and each row's index into those values."""
         values = self.column.encode(table)
         encoded = pa.array(values).dictionary_encode()
         distinct, codes = encoded.dictionary.to_numpy(), encoded.indices.to_numpy()
@@ -102,7 +102,7 @@ class PairTerm:
 
     @classmethod
     def learn(cls, first: Column, second: Column, table: pa.Table) -> Self:
-        sides = (AdditiveTerm.learn(one, table, PAIR_KNOTS, False) for one in (first, second))
+        sides = (AdditiveTerm.learn(column, table, PAIR_KNOTS, False) for column in (first, second))
         return cls(*(replace(side, is_straight=True) for side in sides))
 
     @property
@@ -112,14 +112,14 @@ class PairTerm:
     def coded(self, table: pa.Table, most_codes: int | None) -> tuple[sparse.csr_matrix, Codes]:
         most = most_codes and MOST_CODES_IN_A_PAIR
         (left, rows), (right, columns) = (
-            one.coded(table, most) for one in (self.first, self.second)
+            side.coded(table, most) for side in (self.first, self.second)
         )
         distinct, codes = np.unique(rows * right.shape[0] + columns, return_inverse=True)
-        spans = (pairwise(np.cumsum([0, *one.group_sizes])) for one in (self.first, self.second))
+        spans = (pairwise(np.cumsum([0, *side.group_sizes])) for side in (self.first, self.second))
         picks = [pick for a, b in product(*spans) for pick in product(range(*a), range(*b))]
         rows, columns = np.divmod(distinct, right.shape[0])
-        own = np.array(picks, np.intp).reshape(-1, 2).T
-        return left[rows][:, own[0]].multiply(right[columns][:, own[1]]).tocsr(), codes
+        picked = np.array(picks, np.intp).reshape(-1, 2).T
+        return left[rows][:, picked[0]].multiply(right[columns][:, picked[1]]).tocsr(), codes
 
 
 class _Effect:
@@ -166,7 +166,7 @@ class _PairEffect:
 
 @dataclass(frozen=True)
 class AdditiveModel:
-    """The intercept is the first coefficient."""
+    """Terms and their coefficients, of which the first is the intercept."""
 
     terms: list[AdditiveTerm | PairTerm]
     coefficients: list[float]
@@ -180,10 +180,10 @@ class AdditiveModel:
     @cached_property
     def _effects(self) -> list["_Effect | _PairEffect"]:
         ends = np.cumsum([1, *(sum(term.group_sizes) for term in self.terms)])
-        parts = np.split(np.array(self.coefficients), ends)[1:-1]
+        blocks = np.split(np.array(self.coefficients), ends)[1:-1]
         return [
-            _PairEffect(term, own) if isinstance(term, PairTerm) else _Effect(term, own)
-            for term, own in zip(self.terms, parts, strict=True)
+            _PairEffect(term, block) if isinstance(term, PairTerm) else _Effect(term, block)
+            for term, block in zip(self.terms, blocks, strict=True)
         ]
 
     def matrix(self, table: pa.Table) -> sparse.csr_matrix:
@@ -196,12 +196,12 @@ class AdditiveModel:
         return [(term.first.column.name, term.second.column.name) for term in paired]
 
     def knots(self) -> dict[str, list[float]]:
-        """By column, those of all its terms."""
-        found: dict[str, list[float]] = {}
+        """Each column's knots, gathered from every term that uses the column."""
+        by_column: dict[str, list[float]] = {}
         for term in self.terms:
             for side in [term.first, term.second] if isinstance(term, PairTerm) else [term]:
-                found.setdefault(side.column.name, []).extend(side.knots)
-        return found
+                by_column.setdefault(side.column.name, []).extend(side.knots)
+        return by_column
 
 
 @dataclass(frozen=True)
@@ -231,8 +231,8 @@ class CodedRows:
 
     def times(self, coefficients: Floats) -> Floats:
         total = np.zeros(self.codes[0].size)
-        for basis, codes, own in zip(self.bases, self.codes, self._slices(), strict=True):
-            total += (basis @ coefficients[own])[codes]
+        for basis, codes, span in zip(self.bases, self.codes, self._slices(), strict=True):
+            total += (basis @ coefficients[span])[codes]
         return total
 
     def transposed_times(self, values: Floats) -> Floats:
@@ -245,9 +245,9 @@ class CodedRows:
         crossings = len(slices) ** 2 / 2
         if weight.size * gram.size < crossings * (PRODUCTS_A_PAIR + PRODUCTS_A_COUNT * weight.size):
             return self._dense_gram(weight)
-        for i, (basis, own) in enumerate(zip(self.bases, slices, strict=True)):
+        for i, (basis, span) in enumerate(zip(self.bases, slices, strict=True)):
             totals = np.bincount(self.codes[i], weight, basis.shape[0])
-            gram[own, own] = (self._transposed[i] @ (basis.toarray() * totals[:, None])).T
+            gram[span, span] = (self._transposed[i] @ (basis.toarray() * totals[:, None])).T
         for i, j in combinations(range(len(slices)), 2):
             shape = (self.bases[i].shape[0], self.bases[j].shape[0])
             pairs = self.codes[i] * shape[1] + self.codes[j]
@@ -260,8 +260,8 @@ class CodedRows:
         """Quicker with many terms and few rows. A weight is negative only by rounding."""
         bases, gram = [basis.toarray() for basis in self.bases], 0.0
         for rows in chunks(max(weight.size, 1), DENSE_ROWS):
-            own = zip(bases, self.codes, strict=True)
-            matrix = np.hstack([basis[codes[rows]] for basis, codes in own])
+            terms = zip(bases, self.codes, strict=True)
+            matrix = np.hstack([basis[codes[rows]] for basis, codes in terms])
             matrix *= np.sqrt(weight[rows].clip(min=0))[:, None]
             gram = gram + matrix.T @ matrix
         return np.asarray(gram)
@@ -272,7 +272,7 @@ class CodedRows:
 
     @cached_property
     def _transposed(self) -> list[sparse.csc_matrix]:
-        """With few rows, making these takes longer than using them."""
+        """Cached, since with few rows transposing the bases takes longer than multiplying."""
         return [basis.T for basis in self.bases]
 
     def _slices(self) -> list[slice]:

@@ -70,13 +70,13 @@ class MeanBlend(BaseEstimator):
         return self
 
     def combine(self, members: Mapping[int, Floats]) -> Floats:
-        """From the means of every member that has weight, by its place in the list."""
+        """The blended mean. `members` has the means of each weighted member, by its index."""
         used = np.flatnonzero(self.weights_).tolist()
         return self.scale_ * np.sum([self.weights_[i] * members[i] for i in used], axis=0)
 
 
 class FrequencyBlend(MeanBlend):
-    """A blend of claim rates, with the law of the counts about them.
+    """A blend of claim frequencies, with the distribution of the claim counts about them.
 
     Members that the folds cannot tell apart share the weight, which is steadier than choosing.
     """
@@ -86,5 +86,5 @@ class FrequencyBlend(MeanBlend):
 
 
 def limit_large_claims(X: Features, amounts: Floats) -> Floats:
-    """The amounts that `auto` starts from. See `limited_and_median`."""
+    """The amounts with the largest limited, as `auto` first fits them. See `limited_and_median`."""
     return limited_and_median(as_table(X), amounts)[0]

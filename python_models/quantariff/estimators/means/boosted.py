@@ -61,7 +61,7 @@ class BoostedMean(MeanEstimator):
     Parameters
     ----------
     depth : int, default 6
-        Of each tree.
+        The depth of each tree.
     learning_rate : float, default 0.2
         The share of each tree that is added.
     iterations : int, default 1000
@@ -70,8 +70,6 @@ class BoostedMean(MeanEstimator):
         The trees without a gain on the held rows, after which growing stops.
     random_state : int, default 0
         Seeds the trees, and the folds where `fit` is given none.
-    monotone : mapping of str to {'increasing', 'decreasing'}, optional
-        The direction that each of these numeric columns' effects must keep.
     start : {'flat', 'gam', 'either'}, default 'flat'
         With `gam` the trees correct a GAM, and may split on its prediction. With `either`, where
         they add nothing to it they start flat instead, to give a blend a second opinion.
@@ -131,7 +129,7 @@ class BoostedMean(MeanEstimator):
         if self.boosters_:
             start = start + self._trees(table, start) / self.member_count_
         elif not self.start_:
-            # For its checks of the columns.
+            # Called only because it checks the columns.
             as_frame(self.columns_, table)
         return np.exp(self.log_level_ + start)
 
@@ -139,7 +137,7 @@ class BoostedMean(MeanEstimator):
         return self._total(self.boosters_, self._with_start(as_frame(self.columns_, table), start))
 
     def fit_response(self, response: Response, folds: ArrayLike | None, gam: GAM | None) -> Self:
-        """`gam` saves a refit, where one was already fitted on these rows and folds."""
+        """Pass a `gam` that was fitted on the same rows and folds, to save fitting it again."""
         self._fit_from(response, folds, gam, is_flat=self.start == "flat")
         if self.start == "either" and not self.boosters_:
             self._fit_from(response, folds, None, is_flat=True)
@@ -195,7 +193,7 @@ class BoostedMean(MeanEstimator):
     ) -> tuple[list[bytes], list[Member]]:
         """Adds trees to all members in rounds, and keeps the round with the least held deviance.
 
-        One stop for all is steadier than one for each, and flatters the out-of-fold score less.
+        A shared stop is steadier than separate stops, and flatters the out-of-fold score less.
         """
 
         def grown(member: Member, trees: int) -> tuple[bytes | None, Member]:
@@ -206,8 +204,8 @@ class BoostedMean(MeanEstimator):
             ):
                 return None, member
             booster = self._boost(member.training, trees, power, signs)
-            parts = (member.training, member.stopping)
-            moved = (replace(r, start=r.start + self._total([booster], r.frame)) for r in parts)
+            samples = (member.training, member.stopping)
+            moved = (replace(r, start=r.start + self._total([booster], r.frame)) for r in samples)
             return booster, Member(*moved)
 
         def loss() -> float:

@@ -35,7 +35,7 @@ class CatBoostMean(boosted.BoostedMean):
             "loss_function": f"{loss}hints=skip_train~true",
             # Only target statistics need the rows shuffled.
             "has_time": boosting.is_one_hot(rows.frame),
-            # CatBoost multiplies it by the mean weight.
+            # CatBoost multiplies this penalty by the mean weight.
             "l2_leaf_reg": prior / weight.mean(),
             "leaf_estimation_iterations": 1,
             "score_function": "L2",

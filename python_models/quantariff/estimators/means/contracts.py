@@ -28,7 +28,7 @@ class RatedModel(MeanModel):
 
     @abstractmethod
     def contrasts(self, rows: pa.Table, base: pa.Table | None = None) -> Contrasts:
-        """Each row against the one row of `base`, or by itself."""
+        """Each row's linear predictor, less that of the single row of `base` if it is given."""
 
     def pairs(self) -> list[tuple[str, ...]]:
         """The columns that interact."""
@@ -42,20 +42,20 @@ class RatedModel(MeanModel):
 class FrequencyModel(MeanModel):
     """Predicts how often a risk claims in one year."""
 
-    # The mean severity that its prediction is multiplied by.
+    # The basis of the mean severity that the predicted frequency is multiplied by.
     severity_basis: ClassVar[str]
 
     @abstractmethod
     def no_claim_probability(self, X: Features, exposure: ArrayLike = 1.0) -> Floats:
-        """Over this many years."""
+        """Each risk's probability of no claim in `exposure` years."""
 
     @abstractmethod
     def claim_rates(self, predictions: Floats) -> Floats:
-        """The expected claims in one year that its predictions stand for."""
+        """Converts the model's predictions to expected claims a year."""
 
     @abstractmethod
     def count_law(self) -> CountLaw:
-        """How a count varies about those."""
+        """The distribution of a claim count about its expected value."""
 
 
 class CountModel(FrequencyModel):
@@ -68,7 +68,7 @@ class CountModel(FrequencyModel):
     """
 
     severity_basis: ClassVar[str] = "per_claim"
-    # Whether a build estimates `law_` for it. A GLM's law is in its name.
+    # Whether a build estimates `law_`. A GLM's distribution is fixed by its family.
     learns_law: ClassVar[bool] = True
     law_: CountLaw = CountLaw()
 
@@ -85,7 +85,7 @@ class CountModel(FrequencyModel):
         return self.law_
 
     def zero_mass(self, expected_claims: Floats) -> Floats:
-        """The chance of no claim in a year in which this many are expected."""
+        """The probability of no claim in a year with these expected claims."""
         return self.law_.counts(expected_claims).no_claim
 
 
@@ -95,7 +95,7 @@ class MeanEstimator(MeanModel, Estimator):
     Attributes
     ----------
     scales_ : TableProduct
-        Relativities that a build found apart and gave as the offset. `predict` applies them.
+        Relativities that a build set separately and passed as the offset. `predict` applies them.
     """
 
     scales_: TableProduct = TableProduct()
@@ -105,12 +105,12 @@ class MeanEstimator(MeanModel, Estimator):
         return self._mean(table) * np.exp(self._known(table, offset))
 
     def _mean(self, table: pa.Table) -> Floats:
-        """With no offset."""
+        """Each row's mean, before any offset."""
         raise NotImplementedError
 
     def _known(self, table: pa.Table, offset: ArrayLike | None) -> Floats:
-        given = 0.0 if offset is None else as_vector(offset, "offset", table.num_rows, sign="any")
-        return self.scales_.log_mean(table) + given
+        logs = 0.0 if offset is None else as_vector(offset, "offset", table.num_rows, sign="any")
+        return self.scales_.log_mean(table) + logs
 
     def _start_fit(self, X: Features) -> pa.Table:
         vars(self).pop("scales_", None)

@@ -11,7 +11,7 @@ from scipy.optimize import minimize_scalar
 
 from quantariff.estimators.shared.base import Floats
 
-# Below the first the score is lost in rounding, and the law is Poisson for every purpose.
+# Below this range the score is lost in rounding, and the counts are as good as Poisson.
 DISPERSION_RANGE = (1e-4, 1e4)
 FADINGS = (0.0, 0.25, 0.5, 0.75, 1.0)
 # The gains in log likelihood that chance gives about once in 200 books, and once in 50.
@@ -54,7 +54,7 @@ class Counts:
         return below + most * stats.nbinom.sf(most, size, share)
 
     def generating(self, less_one: NDArray[np.complex128]) -> NDArray[np.complex128]:
-        """The generating function at 1 plus this, which has a row for each risk."""
+        """The probability generating function at `1 + less_one`, which has a row a risk."""
         exponent = self.mean[:, None] * less_one
         if not self.dispersion.any():
             return np.exp(exponent)
@@ -62,13 +62,13 @@ class Counts:
         return np.exp(-special.log1p(-dispersion * exponent) / dispersion)
 
     def chances(self, most: int) -> Floats:
-        """Of each count from 0 to `most`, in a row for each risk."""
+        """The probability of each count from 0 to `most`, in a row for each risk."""
         counts, spread = np.arange(most), (self.dispersion * self.mean)[:, None]
         ratios = (self.mean[:, None] + spread * counts) / (1 + spread) / (counts + 1)
         return np.column_stack([self.no_claim, ratios]).cumprod(axis=1)
 
     def chance_for_largest(self, levels: Floats) -> Floats:
-        """That a claim passes the largest claim's quantile, given that there is one."""
+        """The chance that a claim exceeds each quantile of the largest claim, given any claim."""
         hazard = -np.log1p(-self.any_claim[:, None] * (1 - levels))
         dispersion = self._dispersion[:, None]
         growth = np.expm1(np.minimum(dispersion * hazard, 500))
@@ -106,13 +106,13 @@ class CountLaw:
 
         def best(fading: float) -> tuple[float, float, float]:
             by_row = (exposure / typical) ** -fading
-            found = minimize_scalar(
+            optimum = minimize_scalar(
                 lambda log: -_log_likelihood(counts, means, np.exp(log) * by_row, is_cut),
                 bounds=np.log(DISPERSION_RANGE),
                 options={"xatol": 1e-3},
             )
-            gain = -found.fun - poisson - (GAIN_FOR_FADING if fading else 0)
-            return gain, float(np.exp(found.x)) * typical**fading, fading
+            gain = -optimum.fun - poisson - (GAIN_FOR_FADING if fading else 0)
+            return gain, float(np.exp(optimum.x)) * typical**fading, fading
 
         gain, dispersion, fading = max(map(best, FADINGS if np.ptp(exposure) else FADINGS[:1]))
         return cls(float(f"{dispersion:.3g}"), fading) if gain > GAIN_FOR_DISPERSION else cls()
@@ -131,8 +131,8 @@ def _log_likelihood(
     by_row = -size * np.log1p(means / size)
     rows = np.flatnonzero(counts)
     n, size, mean, cut = counts[rows], size[rows], means[rows], is_cut[rows]
-    own = by_row[rows] - special.betaln(n, size) - np.log(n) - n * np.log1p(size / mean)
+    with_claims = by_row[rows] - special.betaln(n, size) - np.log(n) - n * np.log1p(size / mean)
     beyond = special.betainc(n[cut] + 1, size[cut], mean[cut] / (size[cut] + mean[cut]))
-    own[cut] = np.log(np.maximum(beyond, 1e-300))
-    by_row[rows] = own
+    with_claims[cut] = np.log(np.maximum(beyond, 1e-300))
+    by_row[rows] = with_claims
     return float(by_row.sum())

@@ -27,19 +27,19 @@ SWEEPS = 3
 
 @dataclass(frozen=True)
 class Layer:
-    """`codes` has each row's place in `cells`, or one past them for a row that is in none."""
+    """Cells that share a `k`. `codes` has each row's index in `cells`, or their count if none."""
 
     axes: list[Axis]
     cells: Places
     codes: Places
-    # From each cell's own total to that of all the experience that it leans on.
+    # Maps the cells' totals to totals that include the experience each borrows from neighbours.
     spread: Callable[[Floats], Floats] = lambda totals: totals
 
     @classmethod
     def of_levels(cls, axes: list[Axis], table: pa.Table) -> Self:
-        own = cells_of(axes, table)
-        cells = np.unique(own[own >= 0])
-        return cls(axes, cells, np.where(own < 0, cells.size, np.searchsorted(cells, own)))
+        cell = cells_of(axes, table)
+        cells = np.unique(cell[cell >= 0])
+        return cls(axes, cells, np.where(cell < 0, cells.size, np.searchsorted(cells, cell)))
 
     @classmethod
     def of_map(cls, axes: list[Axis], table: pa.Table, reach: float) -> Self:
@@ -48,12 +48,12 @@ class Layer:
             east = east * np.cos(np.radians(np.median(north)))
         width = reach * max(np.ptp(east), np.ptp(north)) or 1.0
         across, up = (np.exp(-(((x[:, None] - x) / width) ** 2) / 2) for x in (east, north))
-        own, cells = cells_of(axes, table), np.arange(east.size * north.size)
+        cell, cells = cells_of(axes, table), np.arange(east.size * north.size)
 
         def spread(totals: Floats) -> Floats:
             return (across @ totals.reshape(-1, east.size, north.size) @ up).reshape(totals.shape)
 
-        return cls(axes, cells, np.where(own < 0, cells.size, own), spread)
+        return cls(axes, cells, np.where(cell < 0, cells.size, cell), spread)
 
 
 def credible_tables(
@@ -65,7 +65,7 @@ def credible_tables(
 ) -> tuple[list[Table], Floats]:
     """The tables that correct `fitted`, and each row's log relativity without its fold.
 
-    `levels` has a parent before its children, whose relativities multiply its own.
+    `levels` lists a parent factor before its children, whose relativities multiply the parent's.
     """
     layers = (
         [Layer.of_map(location, response.table, reach) for reach in REACHES] if location else []
@@ -76,20 +76,20 @@ def credible_tables(
     logs = [np.zeros((len(masks), layer.cells.size + 1)) for layer in layers]
     totals = np.zeros(masks.shape)
     for _ in range(SWEEPS if len(layers) > 1 else 1):
-        for layer, own in zip(layers, logs, strict=True):
-            totals -= own[:, layer.codes]
-            own[:, :-1] = _shrunk(layer, response, fitted * np.exp(totals), masks)
-            totals += own[:, layer.codes]
+        for layer, layer_logs in zip(layers, logs, strict=True):
+            totals -= layer_logs[:, layer.codes]
+            layer_logs[:, :-1] = _shrunk(layer, response, fitted * np.exp(totals), masks)
+            totals += layer_logs[:, layer.codes]
     tables: dict[tuple[str, ...], Table] = {}
-    for layer, own in zip(layers, logs, strict=True):
+    for layer, layer_logs in zip(layers, logs, strict=True):
         names = tuple(axis.name for axis in layer.axes)
-        summed = own[-1, :-1] + (tables[names].logs if names in tables else 0)
+        summed = layer_logs[-1, :-1] + (tables[names].logs if names in tables else 0)
         tables[names] = Table(layer.axes, layer.cells.tolist(), summed.round(10).tolist())
     return list(tables.values()), left_out(totals[:-1], held).round(10)
 
 
 def _shrunk(layer: Layer, response: Response, means: Floats, masks: NDArray[np.bool_]) -> Floats:
-    """Each fit's log relativities."""
+    """The layer's log relativities, in a row for each fit, at the `k` with least held deviance."""
     size, sums = layer.cells.size + 1, []
     for mean, mask in zip(means, masks, strict=True):
         information = response.information(mean)

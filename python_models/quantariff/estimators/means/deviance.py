@@ -7,7 +7,7 @@ from quantariff.estimators.shared.base import Floats
 
 
 def deviances(y: Floats, mean: Floats, power: float) -> Floats:
-    """One for each row."""
+    """Each row's unit deviance."""
     ratio = y / mean
     if power == 1:
         return 2 * (xlogy(y, ratio) - y + mean)

@@ -20,12 +20,12 @@ CLAIMS_FOR_NONE = 0.5
 
 
 class FlatMean(MeanEstimator):
-    """The factors are ignored.
+    """Predicts the same mean for every risk.
 
     Attributes
     ----------
     mean_ : float
-        What it predicts.
+        The predicted mean.
     parameters_ : dict
         The same, for marts.model_parameters.
     """
@@ -46,7 +46,7 @@ class FlatMean(MeanEstimator):
 
 
 class FlatFrequency(FlatMean, CountModel, FrequencyEstimator):
-    """Minimises the Poisson deviance with one rate. No claims at all count as half of one."""
+    """Minimises the Poisson deviance with one rate. A book with no claims counts half a claim."""
 
     uses = frozenset({"exposure", "offset"})
 

@@ -56,10 +56,10 @@ class GAM(RatedModel, MeanEstimator):
     Parameters
     ----------
     knots : int, default 10
-        The most that a spline may have.
+        The most knots that a spline may have.
     steps : bool, default True
         Give a number with few distinct values a shrunk effect for each too, since scales such as
-        bonus-malus are not smooth. None has them where they would come to over 1,000.
+        bonus-malus are not smooth. Over 1,000 such steps in all, no number gets any.
     monotone : mapping of str to {'increasing', 'decreasing'}, optional
         The direction that each of these numeric columns' effects must keep. Such an effect is
         straight between its knots, and has no steps.
@@ -119,10 +119,10 @@ class GAM(RatedModel, MeanEstimator):
         response = replace(response, y=(response.y / unit).round(12))
         columns = learn_columns(table, "auto")
         smooths = [
-            replace(AdditiveTerm.learn(one, table, 2 * self.knots, False), is_straight=True)
-            if one.name in (self.monotone or ())
-            else AdditiveTerm.learn(one, table, self.knots, self.steps)
-            for one in columns
+            replace(AdditiveTerm.learn(column, table, 2 * self.knots, False), is_straight=True)
+            if column.name in (self.monotone or ())
+            else AdditiveTerm.learn(column, table, self.knots, self.steps)
+            for column in columns
         ]
         if sum(len(term.stepped_values) for term in smooths) > MOST_STEPS_IN_ALL:
             smooths = [replace(term, stepped_values=[]) for term in smooths]

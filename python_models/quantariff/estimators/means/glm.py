@@ -96,7 +96,7 @@ class SplineGLM(PoissonGLM):
     Parameters
     ----------
     degrees_of_freedom : int, default 5
-        Of each spline. It is lowered where there are few claims.
+        For each spline. Fewer are used where there are few claims.
     """
 
     def __init__(
@@ -165,11 +165,11 @@ def run_glum(
         # glum cannot start a single column from a given point.
         start_params=start if matrix.shape[1] > 2 else None,
     )
-    # Limited again here, because importing glum loads a thread pool of its own.
+    # Threads are limited again here, because importing glum loads another thread pool.
     with warnings.catch_warnings(), one_thread():
         # glum also warns when it cannot improve on an exact start, so the score decides.
         warnings.simplefilter("ignore", ConvergenceWarning)
-        # Its own intercept: glum can scale a sparse column of ones away, without a warning.
+        # glum adds the intercept, since it can silently scale a sparse column of ones away.
         solver.fit(matrix[:, 1:], y, **rows)
     return np.r_[solver.intercept_, solver.coef_]
 

@@ -1,4 +1,4 @@
-"""Cuts what is extreme, and gives it back to the risks that have it, as far as evidence goes."""
+"""Limits large claims, and loads the excess back on the risks that the evidence shows have it."""
 
 import numpy as np
 import pyarrow as pa
@@ -9,7 +9,7 @@ from quantariff.estimators.means.gam import PoissonGAM
 from quantariff.estimators.quantiles.lognormal import LognormalQuantiles
 from quantariff.estimators.shared.base import Floats
 
-# Each layer holds a third of the rows of the one below. What only this many reach is a freak's.
+# A layer holds a third of the rows of the layer below. The excess of the top few is freak loss.
 LAYER_RATIO, FREAKS = 3, 3
 # A layer's relativities start to count at the first gain in out-of-fold log likelihood, and count
 # in full from the second. Gradually, so that no one claim can switch them on.
@@ -21,7 +21,7 @@ SIZE_INPUT = "(log size)"
 def limited_and_median(X: pa.Table, amounts: Floats) -> tuple[Floats, Floats]:
     """Cuts the `sqrt(n) / 2` claims that most exceed their own risk's median down to the next.
 
-    A cap in money would flatten the relativities of risks whose claims are always large.
+    Returns the medians too. A money cap would flatten the relativities of risks with large claims.
     """
     median = LognormalQuantiles(levels=[0.5]).fit(X, amounts).predict(X)[:, 0]
     ratios = amounts / median
@@ -36,7 +36,7 @@ def uplift(
 
     What was cut is sliced into layers. A GAM on the factors and the row's `size` predicts how much
     of a layer each row fills, starting from the layer below, so a huge row counts once in each.
-    The freaks' part is spread evenly. The total is kept, with a unit of each row at its `worth`.
+    Freak loss is spread evenly. The total, with each row weighted by its `worth`, is preserved.
     """
     excess, is_used = whole - kept, kept > 0
     inputs = X.append_column(SIZE_INPUT, [np.log(size)])
@@ -65,7 +65,7 @@ def _layer_model(
     if np.unique(folds[filled > 0]).size < 2:
         return model, 0.0
     model.fit(X, filled, offset, folds)
-    # Each fold against the flat rate of the others, as the model's own predictions are.
+    # The benchmark is the other folds' flat rate, so that it is out of fold as the model is.
     others = [total.sum() - np.bincount(folds, total) for total in (filled, offset)]
     flat = (others[0] / others[1])[folds]
     gain = deviances(filled, flat * offset, 1) - deviances(filled, model.out_of_fold_ * offset, 1)

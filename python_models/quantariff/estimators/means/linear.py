@@ -26,11 +26,6 @@ class LinearModel(RatedModel, MeanEstimator):
     ----------
     base_levels : mapping of str to str, optional
         Each categorical column's reference level. The default is the one with most weight.
-    scaling : {'none', 'log', 'auto'}, default 'none'
-        Whether every number enters by its logarithm, or only the skewed ones. Either holds a number
-        to the range that it was fitted on.
-    monotone : mapping of str to {'increasing', 'decreasing'}, optional
-        The direction that each of these numeric columns' effects must keep.
     interactions : sequence of pairs of str, optional
         Each adds the products of two columns' terms, with a number taken about its mean.
 
@@ -92,13 +87,12 @@ class LinearModel(RatedModel, MeanEstimator):
 
     @single_threaded
     def _fit(self, response: Response) -> tuple[sparse.csc_matrix, Floats]:
-        """The design matrix, less what `monotone` held at 0, and the solution on it."""
+        """Returns the design matrix, less what `monotone` held at 0, and the coefficients on it."""
         table = response.table
         design = self._learn_design(table, response).of_full_rank(table)
         if self.interactions:
-            design = design.with_interactions(
-                table, table.filter(response.y > 0), self.interactions
-            )
+            claimants = table.filter(response.y > 0)
+            design = design.with_interactions(table, claimants, self.interactions)
         self.design_, matrix = design, design.matrix(table)
         allowed = shapes.constraints(
             design.matrix, table, design.columns, self.monotone, design.knots, design.pairs()

@@ -37,7 +37,7 @@ def constraints(
     knots: Mapping[str, Sequence[float]],
     pairs: Iterable[Sequence[str]],
 ) -> Floats | None:
-    """D, for effects that are cubic between `knots`, and straight there in an interaction."""
+    """The matrix D, for effects that are cubic between `knots`, or linear in an interaction."""
     by_name, rows = {column.name: column for column in columns}, []
 
     def joints(name: str) -> Floats:
@@ -59,7 +59,7 @@ def constraints(
             )
         thirds = _as_given(by_name[name], np.linspace(ends[:-1], ends[1:], 4).T.ravel())
         if points := list(product(*beside, thirds.tolist())):
-            probes = {one: table[one].take(np.zeros(len(points), int)) for one in by_name}
+            probes = {key: table[key].take(np.zeros(len(points), int)) for key in by_name}
             probes |= dict(zip([*partners, name], zip(*points, strict=True), strict=True))
             matrix = matrix_of(pa.table(probes)).toarray()
             rows += list(sign * STEPS @ matrix.reshape(-1, 4, matrix.shape[1]))
@@ -76,14 +76,14 @@ def multipliers(point: Floats, covariance: Floats, allowed: Floats) -> Floats:
 
 
 def nearest_allowed(point: Floats, covariance: Floats, allowed: Floats | None) -> Floats:
-    """In standard errors. After a Newton step, this is the step that the constraints permit."""
+    """The point nearest to `point`, in standard errors, that meets the constraints."""
     if allowed is None:
         return point
     return point + covariance @ (multipliers(point, covariance, allowed) @ allowed)
 
 
 def free_directions(binding: Floats) -> sparse.csc_matrix:
-    """Spans the coefficients at which these constraints are 0. The others stay as they are."""
+    """A basis of the coefficients that hold these constraints at 0. Unbound ones are unchanged."""
     is_bound = binding.any(axis=0)
     identity = np.identity(is_bound.size)
     spare = identity[:, is_bound] @ linalg.null_space(binding[:, is_bound], rcond=1e-8)

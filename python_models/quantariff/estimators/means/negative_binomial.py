@@ -27,7 +27,7 @@ class NegativeBinomialGLM(LogLinkGLM, CountModel, FrequencyEstimator):
     Attributes
     ----------
     dispersion_ : float
-        From 0 up.
+        The fitted dispersion, 0 or more.
     parameters_ : dict
         The same figure, for a build's report.
     """
@@ -48,7 +48,7 @@ class NegativeBinomialGLM(LogLinkGLM, CountModel, FrequencyEstimator):
         return self
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        # One that was pickled before it had a `law_` would be taken as Poisson.
+        # A model pickled before `law_` existed would otherwise be taken as Poisson.
         law = {"law_": CountLaw(state["dispersion_"])} if "dispersion_" in state else {}
         super().__setstate__(law | state)
 

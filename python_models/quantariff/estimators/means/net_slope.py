@@ -1,6 +1,6 @@
 """A yearly slope net of the factors, so that a change of mix is not read as a trend.
 
-The factors' effects are next to unpenalised, since what a penalty left of them would go to time.
+The factors' effects are barely penalised, since any part shrunk away would be read as trend.
 """
 
 from dataclasses import dataclass
@@ -57,9 +57,9 @@ def unexplained(design: sparse.csr_matrix, values: Floats, weight: Floats) -> Fl
 def with_seasons(
     design: sparse.csr_matrix, seasons: NDArray[np.int64], years: Floats, weight: Floats
 ) -> sparse.csr_matrix:
-    """Unless the seasons explain most of time, as they do in a book of one year."""
+    """Adds seasonal effects, unless they explain most of time, as in a book of one year."""
     wider = sparse.hstack([design, effects(pd.DataFrame({"season": seasons.astype(str)}))], "csr")
-    without, within = (weight @ unexplained(one, years, weight) ** 2 for one in (design, wider))
+    without, within = (weight @ unexplained(X, years, weight) ** 2 for X in (design, wider))
     return wider if within > without / 2 else design
 
 
@@ -96,5 +96,5 @@ def poisson_slope(
 
 
 def _error(scores: Floats, clusters: NDArray[np.int64]) -> float:
-    """The sandwich's filling: rows of one cluster need not be independent."""
+    """The root of the summed squared cluster scores, for a cluster-robust standard error."""
     return float(np.sqrt((np.bincount(clusters, scores) ** 2).sum()))

@@ -29,7 +29,7 @@ class Contrasts:
         covariance: Floats,
         freedom: float = np.inf,
     ) -> Self:
-        """Each row against the one row of `base`, or by itself."""
+        """Each row's linear predictor, less that of the single row of `base` if it is given."""
         matrix = sparse.csr_matrix(matrix_of(rows))
         if base is not None:
             matrix -= sparse.csr_matrix(matrix_of(base))[np.zeros(rows.num_rows, int)]

@@ -51,7 +51,7 @@ class Response:
         return self._less(as_vector(offset, "offset", self.y.size, sign="any"))
 
     def whole(self) -> Self:
-        """As it was before any offset."""
+        """The response as it was before any offset was taken out."""
         return self._less(-self.offset)
 
     def at_power(self, power: float) -> Self:

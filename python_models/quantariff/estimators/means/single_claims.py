@@ -26,7 +26,7 @@ PRICE_OF_A_SECOND_VARIANCE = 2.0
 def as_single_claims(
     X: pa.Table, averages: Floats, counts: Floats, folds: NDArray[np.int_]
 ) -> Floats:
-    """Each average's level in its own law, read off the law of one claim.
+    """Maps each average to the single claim at the same quantile level.
 
     The family, gamma or inverse Gaussian, and the variance are those of greatest likelihood. Rows
     may also differ by what the factors miss, which does not average out.
@@ -51,8 +51,8 @@ def as_single_claims(
         return best.fun + PRICE_OF_A_SECOND_VARIANCE * size, law(logs, counts), law(logs, 1)
 
     fits = (fitted(family, size) for family in FAMILIES for size in (1, 2))
-    _, of_averages, of_one = min(fits, key=lambda fit: fit[0])
+    _, of_averages, of_a_claim = min(fits, key=lambda fit: fit[0])
     # No further out than a sample ten times the size would reach.
     rarest = 0.1 / ratios.size
     levels = of_averages.cdf(ratios).clip(rarest, 1 - rarest)
-    return np.where(counts == 1, averages, mean * of_one.ppf(levels))
+    return np.where(counts == 1, averages, mean * of_a_claim.ppf(levels))

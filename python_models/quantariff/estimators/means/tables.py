@@ -41,11 +41,9 @@ class TabledMean(RatedModel, MeanEstimator):
     two_way : int, default 12
         The most two-way tables. Only those that move the means by 0.8% or more are kept.
     bands : int, default 30
-        The most bands of a number in its own table. A two-way table has at most half as many.
-    monotone : mapping of str to {'increasing', 'decreasing'}, optional
-        The direction that each of these numeric columns' effects must keep.
+        The most bands in a number's one-way table. A two-way table has at most half as many.
     interactions : sequence of pairs of str, optional
-        These have a two-way table, beside those that are found.
+        Pairs that always get a two-way table, beside those that the search finds.
     logged : sequence of str, optional
         Columns that hold logarithms. Their bands start at the logarithms of round numbers.
     random_state : int, default 0
@@ -90,8 +88,8 @@ class TabledMean(RatedModel, MeanEstimator):
         return [table.names for table in self.product_.tables if len(table.axes) == 2]
 
     def cuts_in(self, *names: str) -> dict[str, list[float]]:
-        own = [a for one in self.product_.tables if set(names) <= set(one.names) for a in one.axes]
-        return {name: sorted({c for a in own if a.name == name for c in a.cuts}) for name in names}
+        axes = [a for t in self.product_.tables if set(names) <= set(t.names) for a in t.axes]
+        return {name: sorted({c for a in axes if a.name == name for c in a.cuts}) for name in names}
 
     def _mean(self, table: pa.Table) -> Floats:
         # A table would take a NaN for a missing number, where the other models refuse it.
@@ -114,7 +112,7 @@ class TabledMean(RatedModel, MeanEstimator):
             self.interactions or (),
         )
         means = np.exp(product.log_mean(table))
-        means, taught = (one / np.average(one, weights=response.weight) for one in (means, taught))
+        means, taught = (mu / np.average(mu, weights=response.weight) for mu in (means, taught))
         log_base = np.log(response.mean * means[0]) - product.log_mean(table[:1])[0]
         self.product_ = replace(product, log_base=product.log_base + float(log_base))
         distance = float(np.average(np.abs(means / taught - 1), weights=weight))
@@ -122,7 +120,7 @@ class TabledMean(RatedModel, MeanEstimator):
         return self
 
     def _taught(self, response: Response, folds: ArrayLike | None) -> Floats:
-        """The means that the tables follow."""
+        """The means that the tables approximate: a blend of a linear fit, a GAM and trees."""
         labels = fold_masks(folds, response.y.size, self.random_state).argmax(axis=0)
         gam = GAM(monotone=self.monotone, interactions=self.interactions)
         lines = GAM(knots=2, steps=False, monotone=self.monotone, interactions=self.interactions)
@@ -136,12 +134,12 @@ class TabledMean(RatedModel, MeanEstimator):
             start="either" if is_count else "gam",
             random_state=self.random_state,
         )
-        members: list[MeanEstimator] = [one.fit_response(response, labels) for one in (lines, gam)]
+        members: list[MeanEstimator] = [m.fit_response(response, labels) for m in (lines, gam)]
         members.append(trees.fit_response(response, labels, gam))
-        left_out = np.array([one.out_of_fold_ for one in members])
+        left_out = np.array([model.out_of_fold_ for model in members])
         blend = (FrequencyBlend if is_count else MeanBlend)(response.power)
         blend.fit(left_out, response.y, response.weight)
-        return blend.combine({i: one._mean(response.table) for i, one in enumerate(members)})
+        return blend.combine({i: model._mean(response.table) for i, model in enumerate(members)})
 
     def _axis(self, column: Column, table: pa.Table) -> Axis:
         if column.levels is not None:
@@ -149,9 +147,9 @@ class TabledMean(RatedModel, MeanEstimator):
         values, rows = np.unique(column.encode(table), return_counts=True)
         if column.name not in (self.logged or ()):
             return Axis(column.name, cuts=round_cuts(values, rows))
-        given = np.array([float(f"{value:.12g}") for value in np.exp(values)])
+        unlogged = np.array([float(f"{value:.12g}") for value in np.exp(values)])
         # A hair lower, since two libraries' logarithms may differ in the last digit.
-        return Axis(column.name, cuts=(np.log(round_cuts(given, rows)) - 1e-13).tolist())
+        return Axis(column.name, cuts=(np.log(round_cuts(unlogged, rows)) - 1e-13).tolist())
 
 
 class TablesFrequency(TabledMean, CountModel, FrequencyEstimator):

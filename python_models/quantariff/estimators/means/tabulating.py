@@ -37,7 +37,7 @@ class Detail:
 
 @dataclass
 class Part:
-    """A table while it is fitted. `logs` are what it adds to the table's own."""
+    """A table being fitted. `logs` is the adjustment so far to the table's log relativities."""
 
     table: Table
     codes: Places
@@ -49,7 +49,7 @@ class Part:
 
 
 class Backfit:
-    """Parts that add up to a target, and what they leave of it."""
+    """Tables whose logs add up to a target. `left` holds the residuals."""
 
     def __init__(self, X: pa.Table, logs: Floats, weight: Floats, signs: Mapping[str, int]) -> None:
         self.X, self.weight, self.signs = X, weight / weight.sum(), signs
@@ -57,8 +57,7 @@ class Backfit:
         self.left, self.parts = logs - self.level, list[Part]()
 
     def add(self, table: Table, kind: str) -> None:
-        rows = table.rows(self.X)
-        part = Part(table, np.where(rows < 0, len(table.cells), rows), kind)
+        part = Part(table, table.rows(self.X), kind)
         self.left -= np.append(table.logs, 0.0)[part.codes]
         self.parts.append(part)
         self._update(part)
@@ -68,7 +67,7 @@ class Backfit:
         self.add(blank, "one_way" if len(axes) == 1 else "two_way")
 
     def remove(self, part: Part) -> None:
-        self.parts = [one for one in self.parts if one is not part]
+        self.parts = [other for other in self.parts if other is not part]
         self.left += (np.append(part.table.logs, 0.0) + part.logs)[part.codes]
 
     def sweep(self, most: int) -> None:
@@ -91,12 +90,12 @@ class Backfit:
         )
 
     def _update(self, part: Part) -> None:
-        own = sums_by(part.codes, self.weight, part.logs.size)
-        sums = sums_by(part.codes, self.weight * self.left, own.size) + own * part.logs
-        own += self.ridge(part.kind)
-        logs = np.append((sums / own)[:-1], 0.0)
+        weights = sums_by(part.codes, self.weight, part.logs.size)
+        sums = sums_by(part.codes, self.weight * self.left, weights.size) + weights * part.logs
+        weights += self.ridge(part.kind)
+        logs = np.append((sums / weights)[:-1], 0.0)
         if part.kind != "lookup":
-            _make_monotone(part.table.axes, logs[:-1], own[:-1], self.signs)
+            _make_monotone(part.table.axes, logs[:-1], weights[:-1], self.signs)
         self.left -= (logs - part.logs)[part.codes]
         part.logs = logs
 
@@ -111,15 +110,15 @@ def tabulate(
     pairs: Sequence[Sequence[str]] = (),
     lookups: Sequence[Table] = (),
 ) -> TableProduct:
-    """`axes` have every cut that may be used, and `pairs` the interactions that must be.
+    """The fitted tables. `axes` have every cut allowed, and `pairs` the required interactions.
 
-    `lookups` keep their cells, and move from their own relativities only on many rows' evidence.
+    `lookups` keep their cells, and their relativities move only on the evidence of many rows.
     """
     sample = np.arange(0, X.num_rows, -(-X.num_rows // MOST_ROWS_TO_SEARCH))
     search = Search(Backfit(X.take(sample), logs[sample], weight[sample], signs), axes, detail)
     fit = Backfit(X, logs, weight, signs)
-    for own in search.layouts(pairs, lookups):
-        fit.add_blank(own)
+    for layout in search.layouts(pairs, lookups):
+        fit.add_blank(layout)
     for table in lookups:
         fit.add(table, "lookup")
     fit.sweep(MOST_SWEEPS)
@@ -155,11 +154,11 @@ class Search:
             fit.sweep(2)
         for kind in ("two_way", "one_way"):
             fit.sweep(5)
-            for part in [one for one in fit.parts if one.kind == kind]:
+            for part in [part for part in fit.parts if part.kind == kind]:
                 fit.remove(part)
                 fit.add_blank(self._banded(part.table.names)[0])
-        found = [part.table.axes for part in fit.parts if part.kind != "lookup"]
-        return sorted(found, key=len)
+        layouts = [part.table.axes for part in fit.parts if part.kind != "lookup"]
+        return sorted(layouts, key=len)
 
     def _open_pairs(self, named: Sequence[Sequence[str]]) -> list[tuple[str, ...]]:
         sizes = {
@@ -172,19 +171,19 @@ class Search:
         return [pair for pair in pairs if set(pair) not in map(set, named)]
 
     def _banded(self, names: Sequence[str]) -> tuple[list[Axis], float]:
-        """The best bands for what is left, and the squared error that they save beyond chance."""
+        """The best bands for the residuals, and the squared error that they save beyond chance."""
         fit, axes, is_pair = self.fit, [self.axes[name] for name in names], len(names) == 2
         shape = (axes[0].size, axes[1].size if is_pair else 1)
         cells = self.places[names[0]] * shape[1] + (self.places[names[1]] if is_pair else 0)
         sums, weights = (
-            sums_by(cells, own, shape[0] * shape[1]).reshape(shape)
-            for own in (fit.weight * fit.left, fit.weight)
+            sums_by(cells, values, shape[0] * shape[1]).reshape(shape)
+            for values in (fit.weight * fit.left, fit.weight)
         )
         starts = [
             [0, *range(axis.bands, axis.size)] if axis.levels is None else list(range(axis.size))
             for axis in axes
         ]
-        found, gain = best_bands(
+        bands, gain = best_bands(
             sums,
             weights,
             starts if is_pair else [*starts, [0]],
@@ -192,10 +191,8 @@ class Search:
             LEAST_CUT_GAIN**2,
             fit.ridge("two_way" if is_pair else "one_way"),
         )
-        by_chance = len(found[0]) * len(found[1]) * ((fit.weight * fit.left) ** 2).sum()
-        return [
-            _joined(axis, own) for axis, own in zip(axes, found, strict=False)
-        ], gain - by_chance
+        by_chance = len(bands[0]) * len(bands[1]) * ((fit.weight * fit.left) ** 2).sum()
+        return [_joined(axis, at) for axis, at in zip(axes, bands, strict=False)], gain - by_chance
 
 
 def _joined(axis: Axis, starts: list[int]) -> Axis:
@@ -209,19 +206,19 @@ def _joined(axis: Axis, starts: list[int]) -> Axis:
 def _make_monotone(
     axes: list[Axis], logs: Floats, weight: Floats, signs: Mapping[str, int]
 ) -> None:
-    """In place. A product is monotone where each of its tables is."""
+    """Makes `logs` monotone in place. A product is monotone where each of its tables is."""
     shape = [axis.size for axis in axes]
     bound = [(index, axis) for index, axis in enumerate(axes) if axis.name in signs]
     for turn, (index, axis) in enumerate(bound * (3 if len(bound) > 1 else 1)):
         sign = signs[axis.name]
         lines, weights = (
-            np.atleast_2d(np.moveaxis(one.reshape(shape), index, -1))[:, : axis.bands]
-            for one in (logs, weight)
+            np.atleast_2d(np.moveaxis(grid.reshape(shape), index, -1))[:, : axis.bands]
+            for grid in (logs, weight)
         )
-        for line, own in zip(lines, weights, strict=True):
+        for line, line_weights in zip(lines, weights, strict=True):
             # The last turns only remove what the others left, and cannot undo each other.
             line[:] = sign * (
                 np.maximum.accumulate(sign * line)
                 if turn >= 4
-                else isotonic_regression(sign * line, weights=own).x
+                else isotonic_regression(sign * line, weights=line_weights).x
             )

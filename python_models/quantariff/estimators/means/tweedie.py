@@ -66,9 +66,8 @@ class TweedieGLM(LogLinkGLM, DirectEstimator):
         offset: ArrayLike | None = None,
     ) -> Self:
         """`y` is each policy's total loss over its exposure."""
-        self._fit(
-            Response.per_year(self._start_fit(X), y, exposure, self.power or 1.5).less(offset)
-        )
+        response = Response.per_year(self._start_fit(X), y, exposure, self.power or 1.5)
+        self._fit(response.less(offset))
         self.parameters_ = {"power": self.power_}
         return self
 

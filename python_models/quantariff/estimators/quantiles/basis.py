@@ -57,7 +57,7 @@ def _polynomial(name: str, polynomial: Polynomial) -> BasisFunction:
 
 
 def _shifted_legendre(order: int) -> BasisFunction:
-    """Less its constant term, so that the first coefficient alone is the quantile at level 0."""
+    """The polynomial less its constant, so the first coefficient alone is the quantile at 0."""
     powers = Legendre.basis(order, domain=[0, 1]).convert(kind=Polynomial).coef
     return _polynomial(f"P{order}", Polynomial([0, *powers[1:]]))
 

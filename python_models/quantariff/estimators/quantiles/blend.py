@@ -25,7 +25,7 @@ class QuantileBlend(BaseEstimator):
     Parameters
     ----------
     levels : sequence of float, default (0.1, 0.25, 0.5, 0.75, 0.9)
-        Those of the members' quantiles.
+        The levels of the members' quantiles.
 
     Attributes
     ----------
@@ -44,7 +44,7 @@ class QuantileBlend(BaseEstimator):
     def fit(self, members: ArrayLike, y: ArrayLike) -> Self:
         """`members` holds each model's out-of-fold quantiles: a row a claim, a column a level."""
         amounts, logs = np.asarray(y, dtype=float), np.log(members)
-        # Each member is corrected first, or one with the right factors and the wrong shape loses.
+        # Members are calibrated first, or a model with the right factors but wrong shape loses.
         shifts = np.array([self._shifts(np.log(amounts), member) for member in logs])
         logs += shifts[:, None]
 
@@ -71,7 +71,7 @@ class QuantileBlend(BaseEstimator):
         return self
 
     def combine(self, members: Mapping[int, Floats]) -> Floats:
-        """From the quantiles of every member that has weight, by its place in the list."""
+        """The blended quantiles. `members` has those of each weighted member, by its index."""
         used = np.flatnonzero(self.weights_).tolist()
         return np.exp(self.log_shifts_ + sum(self.weights_[i] * np.log(members[i]) for i in used))
 

@@ -20,13 +20,13 @@ from quantariff.estimators.shared.folds import centred_logs, fold_masks
 class BoostedQuantiles(QuantileEstimator):
     """Minimises the check loss of log amounts, summed over the levels.
 
-    One booster is fitted for each fold, on the other folds, and stopped early on its own. The
+    One booster is fitted for each fold, on the other folds, and stopped early separately. The
     model is their average, so every row is used.
 
     Parameters
     ----------
     depth : int, default 4
-        Of each tree.
+        The depth of each tree.
     learning_rate : float, default 0.12
         The share of each tree that is added.
     iterations : int, default 1000

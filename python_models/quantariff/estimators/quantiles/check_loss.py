@@ -10,10 +10,10 @@ from scipy.special import ndtri
 from quantariff.estimators.shared.base import FitError, Floats
 from quantariff.estimators.shared.design import Design, independent_columns
 
-# With fewer, a level's coefficient would make every quantile equal to its one claim.
+# With fewer rows, a level's coefficient would make every quantile equal to its only claim.
 FEWEST_ROWS_FOR_A_LEVEL = 2
 ROWS_PER_COEFFICIENT = 2
-# With fewer beyond the level, simulated standard errors come out far too small.
+# With fewer rows beyond the level, standard errors came out far too small in simulations.
 FEWEST_ROWS_BEYOND_FOR_AN_ERROR = 10
 
 

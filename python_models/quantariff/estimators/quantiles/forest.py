@@ -47,7 +47,7 @@ class ForestQuantiles(QuantileEstimator):
     Parameters
     ----------
     trees : int, default 100
-        In the forest.
+        The number of trees in the forest.
     min_leaf_claims : int, default 50
         The fewest rows in a leaf.
     random_state : int, default 0
@@ -56,7 +56,7 @@ class ForestQuantiles(QuantileEstimator):
     Attributes
     ----------
     trees_ : list of Tree
-        Their splits, and each training row's leaf.
+        Each tree's splits, and each training row's leaf.
     amounts_ : array
         The training amounts.
     design_ : Design
@@ -120,7 +120,7 @@ class ForestQuantiles(QuantileEstimator):
         return np.vstack(quantiles)
 
     def _indicators(self, leaves: list[NDArray[np.intp]]) -> sparse.csr_matrix:
-        """One row a risk and one column a node of any tree."""
+        """Marks each risk's leaves, in a row a risk and a column for each node of every tree."""
         offsets = np.cumsum([0, *(len(tree.left) for tree in self.trees_)])
         columns = np.column_stack(leaves) + offsets[:-1]
         starts = np.arange(0, columns.size + 1, len(self.trees_))

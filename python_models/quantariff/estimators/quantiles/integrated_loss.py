@@ -121,10 +121,10 @@ def _roots(
 ) -> Floats:
     if rows.size == 0:
         return low
-    found = find_root(function, (low, high), args=(rows,), tolerances={"xatol": 1e-13})
+    root = find_root(function, (low, high), args=(rows,), tolerances={"xatol": 1e-13})
     # A root within rounding of a node can leave both ends with one sign.
-    nearer_end = np.where(np.abs(found.f_bracket[0]) < np.abs(found.f_bracket[1]), *found.bracket)
-    return np.where(found.success, found.x, nearer_end)
+    nearer_end = np.where(np.abs(root.f_bracket[0]) < np.abs(root.f_bracket[1]), *root.bracket)
+    return np.where(root.success, root.x, nearer_end)
 
 
 def _spread(matrix: sparse.csr_matrix, per_function: Floats) -> sparse.csc_matrix:

@@ -8,23 +8,13 @@ from numpy.typing import ArrayLike
 
 from quantariff.estimators.quantiles import check_loss
 from quantariff.estimators.quantiles.contracts import DEFAULT_LEVELS, QuantileEstimator
-from quantariff.estimators.shared.base import (
-    Features,
-    Floats,
-    as_required,
-    single_threaded,
-)
+from quantariff.estimators.shared.base import Features, Floats, as_required, single_threaded
 from quantariff.estimators.shared.design import Design, weighted_gram
 from quantariff.estimators.shared.inference import Inference, sandwich
 
 
 class LogLinearQuantiles(QuantileEstimator):
     """`Q(t | x) = exp(intercept_[t] + x'coef_[t])`.
-
-    Parameters
-    ----------
-    base_levels : mapping of str to str, optional
-        Each categorical column's reference level. The default is the one with most rows.
 
     Attributes
     ----------

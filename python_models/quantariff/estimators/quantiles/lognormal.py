@@ -9,12 +9,7 @@ from scipy import linalg
 from scipy.special import ndtri
 
 from quantariff.estimators.quantiles.contracts import DEFAULT_LEVELS, QuantileEstimator
-from quantariff.estimators.shared.base import (
-    Features,
-    Floats,
-    as_required,
-    single_threaded,
-)
+from quantariff.estimators.shared.base import Features, Floats, as_required, single_threaded
 from quantariff.estimators.shared.design import Design, weighted_gram
 from quantariff.estimators.shared.folds import centred_logs
 

@@ -8,12 +8,7 @@ from annotated_types import Ge, Gt, Le
 from numpy.typing import ArrayLike
 
 from quantariff.estimators.quantiles.contracts import DEFAULT_LEVELS, QuantileEstimator
-from quantariff.estimators.shared.base import (
-    Features,
-    Floats,
-    as_required,
-    single_threaded,
-)
+from quantariff.estimators.shared.base import Features, Floats, as_required, single_threaded
 from quantariff.estimators.shared.design import Design
 from quantariff.estimators.shared.folds import centred_logs, fold_masks, left_out
 from quantariff.estimators.shared.networks import Networks, Tensor, Training, train_networks
@@ -103,8 +98,8 @@ class NeuralQuantiles(QuantileEstimator):
         )
         matrix = self.design_.matrix(table)
         self.networks_ = train_networks(matrix, held, 1 + STRETCH_FUNCTIONS, row_losses, training)
-        each = _quantiles(np, self.networks_.each_member(matrix), *self._shape())
-        self.out_of_fold_ = np.exp(left_out(each, held) + self.log_median_)
+        by_member = _quantiles(np, self.networks_.each_member(matrix), *self._shape())
+        self.out_of_fold_ = np.exp(left_out(by_member, held) + self.log_median_)
         return self
 
     def predict_unsorted(self, X: Features) -> Floats:
@@ -113,7 +108,7 @@ class NeuralQuantiles(QuantileEstimator):
         return np.exp(_quantiles(np, outputs, *self._shape()).mean(axis=0) + self.log_median_)
 
     def _shape(self) -> tuple[Floats, Floats, Floats]:
-        """By member: the middle quantile; the stretch functions; each gap's part in each level."""
+        """Each member's middle quantile, the stretch functions, and each gap's part in a level."""
         levels = self._checked_levels()
         middle = int(np.abs(levels - 0.5).argmin())
         stretch = np.polynomial.legendre.legvander(

@@ -35,9 +35,7 @@ class ParametricQuantiles(QuantileEstimator):
         The functions in `b`, beside 1. The Legendre polynomials are shifted, and each is 0
         at t = 0.
     degree : int, default 3
-        The highest of the Legendre polynomials.
-    base_levels : mapping of str to str, optional
-        Each categorical column's reference level. The default is the one with most rows.
+        The highest degree of the Legendre polynomials.
 
     Attributes
     ----------

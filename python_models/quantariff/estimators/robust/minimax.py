@@ -20,7 +20,7 @@ from quantariff.estimators.quantiles.check_loss import minimise_check_loss
 from quantariff.estimators.quantiles.pinball import pinball_loss
 from quantariff.estimators.shared.base import FitError, Floats
 
-# The first now and then stalls on rounding, and the next is tried.
+# The tightest tolerance now and then stalls on rounding, and the next is then tried.
 TOLERANCES = (1e-10, 1e-8, 1e-7)
 
 

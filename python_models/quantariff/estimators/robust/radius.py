@@ -46,9 +46,9 @@ def cross_validated_radius(
     radii = scheduled_radius(sample) * np.array(CV_MULTIPLES)
     predicted = np.empty((radii.size, y.size))
     for others, held in splits:
-        part = RobustSample(sample.design, sample.table.take(others), y[others], sample.standardize)
+        rest = RobustSample(sample.design, sample.table.take(others), y[others], sample.standardize)
         for index, radius in enumerate(radii):
-            solution, _ = part.solve(level, replace(ball, radius=radius))
+            solution, _ = rest.solve(level, replace(ball, radius=radius))
             predicted[index, held] = sample.original[held] @ solution
     return float(radii[np.argmin([pinball_loss(y, row[:, None], [level]) for row in predicted])])
 
@@ -59,8 +59,8 @@ def yearly_radius(sample: RobustSample, order: float, years: ArrayLike | None) -
     On y alone: with x too, the distance between small samples is nearly all sampling noise.
     """
     labels = np.asarray([] if years is None else years, dtype=float)
-    found, counts = np.unique(labels[np.isfinite(labels)], return_counts=True)
-    usable = found[counts >= FEWEST_ROWS_IN_A_YEAR]
+    distinct, counts = np.unique(labels[np.isfinite(labels)], return_counts=True)
+    usable = distinct[counts >= FEWEST_ROWS_IN_A_YEAR]
     if labels.shape != sample.y.shape or usable.size < 2:
         raise FitError(
             f"A yearly radius needs two years with {FEWEST_ROWS_IN_A_YEAR} claims each. Give the "
@@ -71,10 +71,10 @@ def yearly_radius(sample: RobustSample, order: float, years: ArrayLike | None) -
 
 
 def wasserstein_distance(first: Floats, second: Floats, order: float) -> float:
-    """Of any order, on the line: the distance between two quantile functions. SciPy has order 1."""
+    """The distance of any order between two samples' quantile functions. SciPy has only order 1."""
     edges = np.union1d(
         np.arange(first.size + 1) / first.size, np.arange(second.size + 1) / second.size
     )
     middles = (edges[1:] + edges[:-1]) / 2
-    one, other = (np.sort(y)[(middles * y.size).astype(int)] for y in (first, second))
-    return float((np.diff(edges) @ np.abs(one - other) ** order) ** (1 / order))
+    q_first, q_second = (np.sort(y)[(middles * y.size).astype(int)] for y in (first, second))
+    return float((np.diff(edges) @ np.abs(q_first - q_second) ** order) ** (1 / order))

@@ -21,7 +21,7 @@ RIDGE_PENALTIES = np.logspace(-3, 2, 21)
 
 @dataclass(frozen=True)
 class RobustFit:
-    """In the units of the data, but for the radius."""
+    """A fit at one level. Every figure but the radius is in the units of the data."""
 
     inference: Inference
     radius: float
@@ -54,10 +54,9 @@ class RobustSample:
         """The coefficients on the design's matrix, with the corrected intercept."""
         minimax = solve_minimax(self.matrix, self.y, level, ball)
         if ball.radius == 0:
-            # On the data as given, so that among equal optima it picks the one linear_qr does.
-            return minimise_check_loss(self.original, self.original_y, np.array([level]))[
-                0
-            ], minimax
+            # Solved on the data as given, so that among equal optima it agrees with linear_qr.
+            [solution] = minimise_check_loss(self.original, self.original_y, np.array([level]))
+            return solution, minimax
         solution = self.trend + self.unit * self.column_scale * minimax.solution
         solution[0] += self.unit * minimax.intercept_correction
         return solution, minimax
@@ -124,5 +123,5 @@ class RobustSample:
         together = pinball_loss(self.y, fitted[:, None], [level]) * self.trend_response
         cross = by_score @ together @ by_trend.T
         gram = weighted_gram(self.matrix, np.full(self.y.size, level * (1 - level)))
-        own, trend = by_score @ gram @ by_score.T, by_trend @ self.trend_covariance @ by_trend.T
-        return own + trend + cross + cross.T
+        direct, trend = by_score @ gram @ by_score.T, by_trend @ self.trend_covariance @ by_trend.T
+        return direct + trend + cross + cross.T

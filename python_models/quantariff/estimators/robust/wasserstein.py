@@ -54,8 +54,6 @@ class WassersteinQuantileRegressor(RegressorMixin, Estimator):
     standardize : bool, default True
         Draw the ball in unit-free coordinates (see `RobustSample`). If False, the problem is solved
         on `X` and `y` as given.
-    base_levels : mapping of str to str, optional
-        Each categorical column's reference level. The default is the one with most rows.
 
     Attributes
     ----------
@@ -139,9 +137,6 @@ class WassersteinQuantiles(LogLinearQuantiles):
         If False, only `x` may be moved.
     random_state : int, default 0
         Seeds the folds of `cv`, where `fit` is given none.
-    scaling : {'none', 'log', 'auto'}, default 'none'
-        Whether every number enters by its logarithm, or only the skewed ones. Either holds a number
-        to the range that it was fitted on.
 
     Attributes
     ----------

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from quantariff.estimators.shared.base import Floats
 
-# A number with few values may be cut at each. Any other has fewer and rounder cuts to choose from.
+# A column with few values may be cut at each. Other columns get fewer and rounder cuts.
 FEW_VALUES, MOST_ROUND_CUTS = 128, 64
 
 
@@ -23,7 +23,7 @@ def roundest(low: float, high: float) -> float:
 
 
 def round_cuts(values: Floats, rows: NDArray[np.intp], most: int = MOST_ROUND_CUTS) -> list[float]:
-    """Round numbers, close where the `rows` are. `values` are distinct and ascending."""
+    """Round cuts, closest where the `rows` are dense. `values` are distinct and ascending."""
     if values.size <= FEW_VALUES * most // MOST_ROUND_CUTS:
         return sorted({_without_noise(value) for value in values})[1:]
     # A little of the weight is even, so that a long thin tail is cut too.
@@ -48,32 +48,32 @@ def best_bands(
 ) -> tuple[list[list[int]], float]:
     """Splits a two-way grid's axes one cut at a time, while a cut saves enough squared error.
 
-    `starts` has the places at which each axis' bands must start. Those found are returned, with
+    `starts` has the places at which each axis' bands must start. Returns the starts chosen, and
     the error that they save. An axis is split up to `most` bands.
     """
-    found, totals = [list(own) for own in starts], np.stack([sums, weights])
+    chosen, totals = [list(required) for required in starts], np.stack([sums, weights])
 
     def saved(parts: Floats) -> Floats:
         return parts[0] ** 2 / (parts[1] + ridge)
 
     def best_cut(axis: int) -> tuple[float, int, int]:
-        own, grid = np.array(found[axis]), totals if axis == 0 else totals.transpose(0, 2, 1)
-        if own.size >= min(most, grid.shape[1]):
+        edges, grid = np.array(chosen[axis]), totals if axis == 0 else totals.transpose(0, 2, 1)
+        if edges.size >= min(most, grid.shape[1]):
             return 0.0, axis, 0
-        grid = np.add.reduceat(grid, found[1 - axis], axis=2)
+        grid = np.add.reduceat(grid, chosen[1 - axis], axis=2)
         before = np.pad(grid.cumsum(axis=1), ((0, 0), (1, 0), (0, 0)))
-        band = np.searchsorted(own, np.arange(grid.shape[1]), "right") - 1
-        first, end = before[:, own[band]], before[:, np.append(own, grid.shape[1])[band + 1]]
+        band = np.searchsorted(edges, np.arange(grid.shape[1]), "right") - 1
+        first, end = before[:, edges[band]], before[:, np.append(edges, grid.shape[1])[band + 1]]
         split = saved(before[:, :-1] - first) + saved(end - before[:, :-1]) - saved(end - first)
         gains = split.sum(axis=1)
         return float(gains.max()), axis, int(gains.argmax())
 
     # A pure interaction shows on neither axis until the other is split.
-    for axis, own in enumerate(found):
-        if len(own) == 1 and min(sums.shape) > 1:
+    for axis, edges in enumerate(chosen):
+        if len(edges) == 1 and min(sums.shape) > 1:
             along = weights.sum(axis=1 - axis).cumsum()
-            own.append(int(np.clip(np.searchsorted(along, along[-1] / 2) + 1, 1, along.size - 1)))
+            edges.append(int(np.clip(np.searchsorted(along, along[-1] / 2) + 1, 1, along.size - 1)))
     while (best := max(map(best_cut, (0, 1))))[0] > least_gain:
-        found[best[1]] = sorted([*found[best[1]], best[2]])
-    cells = np.add.reduceat(np.add.reduceat(totals, found[0], axis=1), found[1], axis=2)
-    return found, float(saved(cells).sum())
+        chosen[best[1]] = sorted([*chosen[best[1]], best[2]])
+    cells = np.add.reduceat(np.add.reduceat(totals, chosen[0], axis=1), chosen[1], axis=2)
+    return chosen, float(saved(cells).sum())

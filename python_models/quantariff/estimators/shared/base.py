@@ -30,7 +30,7 @@ class FitError(ValueError):
 
 
 def has_names(X: Features) -> bool:
-    """An array's columns have only their places."""
+    """Whether the columns have names. An array's have only positions."""
     return isinstance(X, pa.Table | pd.DataFrame)
 
 
@@ -47,13 +47,13 @@ def as_table(X: Features) -> pa.Table:
 
 
 def beside_the_inputs(table: pa.Table, name: str, values: pa.Array) -> pa.Table:
-    """With a column that only a table of known relativities reads. No fit learns from it."""
+    """Appends a column that only tables of known relativities read. No fit learns from it."""
     return table.append_column(pa.field(name, values.type, metadata=NO_INPUT), values)
 
 
 def inputs_of(X: Features) -> pa.Table:
     table = as_table(X)
-    return table.drop_columns([one.name for one in table.schema if one.metadata == NO_INPUT])
+    return table.drop_columns([f.name for f in table.schema if f.metadata == NO_INPUT])
 
 
 def as_vector(
@@ -74,34 +74,34 @@ def as_vector(
 
 
 def as_required(values: ArrayLike | None, name: str, rows: int, sign: Sign = "positive") -> Floats:
-    """As `as_vector`, for what has no default. One column of a table will do."""
+    """As `as_vector`, for an argument with no default. A single-column table is accepted."""
     if values is None:
         raise FitError(f"This model requires {name} to be passed, but the target {name} is None.")
-    given = np.asarray(values)
-    if np.iscomplexobj(given):
+    array = np.asarray(values)
+    if np.iscomplexobj(array):
         raise FitError(f"Complex data not supported: {name} must be real.")
-    is_column = given.shape == (rows, 1)
-    return as_vector(column_or_1d(given, warn=True) if is_column else given, name, rows, sign)
+    is_column = array.shape == (rows, 1)
+    return as_vector(column_or_1d(array, warn=True) if is_column else array, name, rows, sign)
 
 
 def chunks(count: int, size: int = CHUNK_ROWS) -> list[slice]:
-    """Small ones stay in the processor's cache."""
+    """Slices that cover `count` rows, small enough to stay in the processor's cache."""
     return [slice(start, start + size) for start in range(0, count, size)]
 
 
 def one_thread() -> AbstractContextManager[Any]:
-    """Limits the numerical libraries' own pools."""
+    """Limits the numerical libraries' thread pools to one thread."""
     return _thread_pools(len(sys.modules)).limit(limits=1)
 
 
 @lru_cache(maxsize=1)
 def _thread_pools(modules_loaded: int) -> ThreadpoolController:
-    """Finding them takes longer than a small fit, and only an import can add one."""
+    """Cached: finding the pools takes longer than a small fit, and only an import adds a pool."""
     return ThreadpoolController()
 
 
 def single_threaded(function: Callable[Arguments, Result]) -> Callable[Arguments, Result]:
-    """Threads add in varying order, and a rebuild must give the same digits."""
+    """Runs the function on one thread: threads add in varying order, and rebuilds must agree."""
 
     @wraps(function)
     def limited(*args: Arguments.args, **kwargs: Arguments.kwargs) -> Result:
@@ -112,7 +112,7 @@ def single_threaded(function: Callable[Arguments, Result]) -> Callable[Arguments
 
 
 def side_by_side(function: Callable[[Item], Result], items: Iterable[Item]) -> list[Result]:
-    """A thread for each core that joblib may use. Results keep the order of the items."""
+    """Maps the function over the items, in order, on a thread for each core that joblib may use."""
     if len(items := list(items)) < 2:
         return list(map(function, items))
     with ThreadPoolExecutor(joblib.cpu_count()) as pool:

@@ -18,7 +18,7 @@ Depth = Annotated[int, Ge(1), Le(12)]
 LearningRate = Annotated[float, Gt(0), Le(1)]
 Rounds = Annotated[int, Ge(1)]
 
-# Loading a model takes longer than predicting a quote. These are three each for the most perils.
+# Cached, as loading takes longer than pricing a quote. Three models a peril, at the most perils.
 KEPT_MODELS = 150
 FEW_ROWS = 100
 MOST_ONE_HOT = 255
@@ -34,18 +34,18 @@ CATBOOST_SETTINGS: dict[str, Any] = {
 
 
 def as_frame(columns: list[Column], table: pa.Table) -> pd.DataFrame:
-    """Columns by position, since the libraries restrict names."""
-    found = {}
+    """The encoded columns, named by position, since the libraries restrict names."""
+    encoded = {}
     for index, column in enumerate(columns):
         values = _for_trees(column, table)
         if column.levels is not None:
             values = pd.Categorical.from_codes(values, dtype=_numbered(len(column.levels) + 1))
-        found[f"x{index}"] = values
-    return pd.DataFrame(found, pd.RangeIndex(table.num_rows), copy=False)
+        encoded[f"x{index}"] = values
+    return pd.DataFrame(encoded, pd.RangeIndex(table.num_rows), copy=False)
 
 
 def _for_trees(column: Column, table: pa.Table) -> Any:
-    """An unseen level is the last."""
+    """The column's values or level codes. An unseen level takes the last code."""
     values = column.encode(table)
     return values.astype("float32") if column.levels is None else values % (len(column.levels) + 1)
 
@@ -68,7 +68,7 @@ def catboost_pool(frame: pd.DataFrame, target: Floats | None = None, **rows: Flo
 
 
 def catboost_bytes(booster: Any) -> bytes:
-    """Less the timestamps and ids that would differ between rebuilds."""
+    """The saved booster, less the timestamps and ids that would differ between rebuilds."""
     metadata = booster.get_metadata()
     for key in set(metadata.keys()) - {"params"}:
         del metadata[key]
@@ -92,17 +92,17 @@ def catboost_total_of_few(
     """As `catboost_total`, without the data frame that would take most of the time."""
     from catboost import Pool
 
-    counts = {at: len(one.levels) + 1 for at, one in enumerate(columns) if one.levels is not None}
-    values = [_for_trees(one, table) for one in columns] + [v.astype("float32") for v in further]
-    rows = np.array([own.tolist() for own in values], object).T
+    counts = {at: len(c.levels) + 1 for at, c in enumerate(columns) if c.levels is not None}
+    values = [_for_trees(c, table) for c in columns] + [v.astype("float32") for v in further]
+    rows = np.array([column.tolist() for column in values], object).T
     pool = Pool(rows, cat_features=list(counts), thread_count=1)
     return _catboost_total(boosters, pool, max(counts.values(), default=0) <= MOST_ONE_HOT)
 
 
 def _catboost_total(boosters: list[bytes], pool: Any, can_merge: bool) -> Floats:
     return sum(
-        one.predict(pool, prediction_type="RawFormulaVal", thread_count=1)
-        for one in _loaded(tuple(boosters), can_merge)
+        model.predict(pool, prediction_type="RawFormulaVal", thread_count=1)
+        for model in _loaded(tuple(boosters), can_merge)
     )
 
 
@@ -111,7 +111,7 @@ def _loaded(boosters: tuple[bytes, ...], can_merge: bool) -> list[Any]:
     from catboost import CatBoost, sum_models
 
     models = [CatBoost().load_model(blob=blob) for blob in boosters]
-    # One model passes over the rows once. Target statistics cannot be merged without loss.
+    # A merged model reads the rows only once, but target statistics cannot be merged exactly.
     return [sum_models(models)] if len(models) > 1 and can_merge else models
 
 
@@ -133,4 +133,4 @@ def xgboost_total(boosters: list[bytes], frame: pd.DataFrame, **rows: Floats) ->
     xgboost = xgboost_library()
     data = xgboost.DMatrix(frame, enable_categorical=True, **rows)
     models = (xgboost.Booster(model_file=bytearray(blob)) for blob in boosters)
-    return sum(one.predict(data, output_margin=True).astype(float) for one in models)
+    return sum(model.predict(data, output_margin=True).astype(float) for model in models)

@@ -1,4 +1,4 @@
-"""What every model tells a build about itself. Each room's `contracts` adds what it predicts."""
+"""What every model tells a build about itself. Each subpackage's `contracts` adds `predict`."""
 
 from collections.abc import Mapping, Sequence
 from types import MappingProxyType
@@ -37,7 +37,7 @@ NOT_STORED = "not stored"
 class Model:
     """Anything that predicts for a slot, be it fitted, blended or derived.
 
-    These are what it may report. A model with nothing to say leaves them as they are.
+    The attributes below are optional reports. A model with nothing to report keeps the defaults.
     """
 
     # Each training row's prediction without its fold. It spares a build the refits.
@@ -52,7 +52,7 @@ AnyModel = TypeVar("AnyModel", bound=Model)
 
 
 def as_contract(model: object, contract: type[AnyModel]) -> AnyModel:
-    """Where a model that was looked up by its name takes on a type."""
+    """Returns the model, typed as the contract. Raises TypeError if it does not meet it."""
     if not isinstance(model, contract):
         raise TypeError(f"{type(model).__name__} is not a {contract.__name__}.")
     return model
@@ -69,7 +69,7 @@ class Estimator(Model, BaseEstimator):
 
     # The keywords of `fit` beside X and y. A build refuses to fit it on data that need another.
     uses: ClassVar[frozenset[str]] = frozenset()
-    # Those that it imports late to fit, and to predict. They are loaded before any threads start.
+    # The libraries imported late, to fit and to predict. They are loaded before any threads start.
     libraries: ClassVar[tuple[str, ...]] = ()
     libraries_to_predict: ClassVar[tuple[str, ...]] = ()
     n_features_in_: Annotated[int, NOT_STORED]

@@ -88,7 +88,7 @@ class Design:
 
     @classmethod
     def of_every_level(cls, table: pa.Table) -> Self:
-        """With no base level, for a model that shrinks each level towards the whole."""
+        """A design with no base level, for a model that shrinks each level towards the whole."""
         design = cls.learn(table, transform="auto")
         terms = [*design.terms, *(Term(*base) for base in design.base_levels.items())]
         order = table.column_names
@@ -101,18 +101,18 @@ class Design:
         knots, terms, bases = {}, [], dict(self.base_levels)
         count = min(degrees_of_freedom + 1, guide.num_rows // ROWS_FOR_EACH_KNOT)
         for column in self.columns:
-            own = [term for term in self.terms if term.factor == column.name]
+            block = [term for term in self.terms if term.factor == column.name]
             inner = [] if column.levels else spline_knots(column.encode(guide), max(count, 2))[1:-1]
             if inner:
                 values = column.encode(table)
                 knots[column.name] = [float(values.min()), *inner, float(values.max())]
                 bases[column.name], *labels = (f"at {knot:.15g}" for knot in knots[column.name])
-                own = [Term(column.name, label, knot=i + 1) for i, label in enumerate(labels)]
-            terms += own
+                block = [Term(column.name, label, knot=i + 1) for i, label in enumerate(labels)]
+            terms += block
         return replace(self, base_levels=bases, terms=terms, knots=knots)
 
     def with_interactions(self, table: pa.Table, guide: pa.Table, pairs: Pairs | None) -> Self:
-        """A number enters one as a straight line. A term must be told apart on `guide`'s rows."""
+        """Adds interactions, linear in any number. Only terms that `guide` identifies are kept."""
         if not (paired := checked_pairs(self.columns, pairs)):
             return self
 
@@ -133,12 +133,12 @@ class Design:
             ]
         matrix = replace(self, terms=self.terms + terms).matrix(guide)
         is_kept = independent_columns(matrix) & (matrix.getnnz(axis=0) >= ROWS_FOR_AN_INTERACTION)
-        own = list(zip(terms, is_kept[1 + len(self.terms) :], strict=True))
+        judged = list(zip(terms, is_kept[1 + len(self.terms) :], strict=True))
         return replace(
             self,
             base_levels=bases,
-            terms=self.terms + [term for term, keep in own if keep],
-            thin_terms=self.thin_terms + [term for term, keep in own if not keep],
+            terms=self.terms + [term for term, keep in judged if keep],
+            thin_terms=self.thin_terms + [term for term, keep in judged if not keep],
         )
 
     def pairs(self) -> list[tuple[str, ...]]:
@@ -190,7 +190,7 @@ class Design:
     def linear_predictor(
         self, table: pa.Table, intercept: Floats | float, slopes: Floats
     ) -> Floats:
-        """For one fit, or for several: an intercept and a row of slopes each."""
+        """Each row's predictor, for one fit or for several: an intercept and slopes for each."""
         natural = np.concatenate([np.asarray(intercept)[..., None], slopes], axis=-1)
         return self.rows(table) @ (self._from_natural_units @ natural.T)
 
@@ -200,13 +200,13 @@ class Design:
 
     @cached_property
     def _plain_terms(self) -> list[tuple[Column, list[Term]]]:
-        """Each column that has any, with its levels cut down to theirs."""
-        found = []
+        """Each column that has main-effect terms, cut down to their levels, with those terms."""
+        by_column = []
         for column in self.columns:
-            if own := [t for t in self.terms if t.factor == column.name and not t.parts]:
-                levels = None if column.levels is None else [str(term.level) for term in own]
-                found.append((replace(column, levels=levels), own))
-        return found
+            if terms := [t for t in self.terms if t.factor == column.name and not t.parts]:
+                levels = None if column.levels is None else [str(term.level) for term in terms]
+                by_column.append((replace(column, levels=levels), terms))
+        return by_column
 
     def _products(self, table: pa.Table) -> list[sparse.csc_matrix]:
         products, blocks = [term.parts for term in self.terms if term.parts], {}
@@ -230,7 +230,7 @@ def _standardised(column: Column, table: pa.Table) -> Term:
 
 
 def independent_columns(matrix: sparse.csc_matrix) -> list[bool]:
-    """Cholesky in column order. LAPACK's pivoted one would drop by size, not by order."""
+    """Which columns the earlier ones do not span. LAPACK's pivoted Cholesky would drop by size."""
     gram = (matrix.T @ matrix).toarray()
     factor = np.zeros_like(gram)
     for index in range(len(gram)):

@@ -18,7 +18,7 @@ UNSEEN = -1
 # Arrow indexes a column's levels anew for each lookup, which only many values repay.
 FEW_LEVELS = 100
 MOST_PAIRED_LEVELS = 2000
-# Columns whose effects depend on each other, two by two.
+# The pairs of columns that interact.
 Pairs = Sequence[Sequence[str]]
 
 
@@ -60,15 +60,15 @@ class Column:
 def learn_columns(table: pa.Table, transform: Transform = "none") -> list[Column]:
     columns = [Column(name, _levels(_complete(table, name))) for name in table.column_names]
     return [
-        replace(one, scale=Scale.learn(one.name, one.encode(table), transform))
-        if one.levels is None and transform != "none"
-        else one
-        for one in columns
+        replace(column, scale=Scale.learn(column.name, column.encode(table), transform))
+        if column.levels is None and transform != "none"
+        else column
+        for column in columns
     ]
 
 
 def checked_pairs(columns: Sequence[Column], pairs: Pairs | None) -> list[tuple[Column, Column]]:
-    by_name, found = {column.name: column for column in columns}, {}
+    by_name, checked = {column.name: column for column in columns}, {}
     for pair in pairs or ():
         if len(pair) != 2 or len(by_name.keys() & pair) != 2:
             raise FitError(f"The interaction {list(pair)} must name two different factors.")
@@ -77,8 +77,8 @@ def checked_pairs(columns: Sequence[Column], pairs: Pairs | None) -> list[tuple[
                 f"The interaction {list(pair)} has {cells:,} cells, and the limit is "
                 f"{MOST_PAIRED_LEVELS:,}. Group the levels, or give one factor the other as within."
             )
-        found[frozenset(pair)] = (by_name[pair[0]], by_name[pair[1]])
-    return list(found.values())
+        checked[frozenset(pair)] = (by_name[pair[0]], by_name[pair[1]])
+    return list(checked.values())
 
 
 def pair_name(*names: str | None) -> str:

@@ -32,7 +32,7 @@ class Inference:
 
     @classmethod
     def of(cls, design: Design, solution: Floats, covariance: Floats, **details: Any) -> Self:
-        """From coefficients on the design's own matrix."""
+        """Converts coefficients on the design's standardised matrix to natural units."""
         copies = solution.size // (len(design.terms) + 1)
         transform = design.to_natural_units()
         if copies > 1:

@@ -1,6 +1,6 @@
 """Small networks, one a fold, trained side by side in torch and then evaluated in NumPy.
 
-Each has a linear path beside two hidden layers, and both start at output 0. A model built on one
+Each has a linear path beside two hidden layers, and both start at output 0. A model that uses them
 therefore starts as its pooled form, and early stopping leaves it there if the factors say nothing.
 """
 
@@ -39,7 +39,7 @@ class Networks:
     """Weights as nested lists, indexed by layer and then by member, so that they store as JSON."""
 
     layers: list[list[list[list[float]]]]
-    # The hidden units' precision in training, at which they are much quicker. Format 1 has double.
+    # Whether hidden units use single precision, as in training, for speed. Format 1 used double.
     is_single: bool = False
 
     def each_member(self, matrix: sparse.spmatrix) -> Floats:
@@ -95,7 +95,7 @@ def train_networks(
     row_losses: RowLosses,
     training: Training,
 ) -> Networks:
-    """Member i learns from the rows that `held[i]` leaves.
+    """Trains a network a fold. Member i learns from the rows outside `held[i]`.
 
     All stop at the one step with the least loss over the held rows. A stop for each member would
     flatter the out-of-fold score by which the model is then judged.

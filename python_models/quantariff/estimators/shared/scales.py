@@ -44,8 +44,8 @@ class Scale:
 
     def _without_far_values(self, values: Floats) -> Self:
         scaled = self.apply(values)
-        # By value too, or a column that is nearly always one number would lose all the others.
-        ends = np.array([np.quantile(one, BULK) for one in (scaled, np.unique(scaled))])
+        # Over distinct values too, or a column that is nearly constant would lose all the others.
+        ends = np.array([np.quantile(sample, BULK) for sample in (scaled, np.unique(scaled))])
         first, last = ends[:, 0].min(), ends[:, 1].max()
         near = values[(scaled >= 2 * first - last) & (scaled <= 2 * last - first)]
         return type(self)(float(near.min()), float(near.max()), self.shift)

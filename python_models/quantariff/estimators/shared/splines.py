@@ -18,6 +18,6 @@ def spline_knots(values: Floats, count: int) -> list[float]:
 
 
 def natural_spline(knots: list[float], at_knots: Floats, values: Floats) -> Floats:
-    """Through the knots, and level beyond them. `at_knots` has a column for each spline."""
+    """Splines at `values`, flat beyond the knots. `at_knots` has a column for each spline."""
     spline = CubicSpline(knots, at_knots, bc_type="natural")
     return spline(np.clip(values, knots[0], knots[-1]))

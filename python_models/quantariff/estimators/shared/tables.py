@@ -63,7 +63,7 @@ class Axis:
 
 @dataclass(frozen=True)
 class Table:
-    """`cells` are ascending, and count along the last axis first. Any other has relativity 1."""
+    """Log relativities of `cells`, ascending in row-major order. Other cells have relativity 1."""
 
     axes: list[Axis]
     cells: list[int]
@@ -78,10 +78,10 @@ class Table:
         return tuple(axis.name for axis in self.axes)
 
     def rows(self, table: pa.Table) -> Places:
-        """Each row's place among `cells`, or UNSEEN."""
+        """Each row's place among `cells`. A row that is in none has the place after the last."""
         wanted, cells = cells_of(self.axes, table), self._padded[0]
-        found = np.searchsorted(cells[:-1], wanted)
-        return np.where(cells[found] == wanted, found, UNSEEN)
+        index = np.searchsorted(cells[:-1], wanted)
+        return np.where(cells[index] == wanted, index, len(self.cells))
 
     def log_relativity(self, table: pa.Table) -> Floats:
         return self._padded[1][self.rows(table)]
@@ -98,7 +98,7 @@ class Table:
     def examples(self) -> pa.Table:
         """A row in each cell."""
         pairs = zip(self.axes, self.places(), strict=True)
-        return pa.table({axis.name: axis.examples().take(own) for axis, own in pairs})
+        return pa.table({axis.name: axis.examples().take(places) for axis, places in pairs})
 
 
 @dataclass(frozen=True)
@@ -110,7 +110,7 @@ class TableProduct:
 
     def log_mean(self, table: pa.Table) -> Floats:
         start = np.full(table.num_rows, self.log_base)
-        return sum((one.log_relativity(table) for one in self.tables), start)
+        return sum((lookup.log_relativity(table) for lookup in self.tables), start)
 
 
 def sums_by(places: Places, values: Floats, size: int = 0) -> Floats:
@@ -118,7 +118,7 @@ def sums_by(places: Places, values: Floats, size: int = 0) -> Floats:
 
 
 def cells_of(axes: Sequence[Axis], table: pa.Table) -> Places:
-    """UNSEEN for a row that has no place on one of the axes."""
+    """Each row's cell number, or UNSEEN for a row that has no place on one of the axes."""
     cells = np.zeros(table.num_rows, np.intp)
     for axis in axes:
         places = axis.places(table)

@@ -31,4 +31,4 @@ class TailEstimator(Estimator, ABC):
     def predict(
         self, X: Features, threshold: ArrayLike, lower_threshold: ArrayLike | None = None
     ) -> tuple[Floats, Floats]:
-        """Each risk's scale and shape. Only a fit that had a `lower_threshold` needs one."""
+        """Each risk's scale and shape. Pass a `lower_threshold` only if `fit` was given one."""

@@ -31,7 +31,7 @@ SCALE_AND_SHAPE_SPARSITY = (0.5, 0.2)
 
 @dataclass(frozen=True)
 class PooledTail:
-    """Where a member starts. The scale is relative to the reference threshold."""
+    """The pooled fit that a network starts from. Its scale is over the reference threshold."""
 
     relative_scale: float
     reference: float
@@ -56,7 +56,7 @@ class ExtremeQuantileNetwork(TailEstimator):
 
     Given a `lower_threshold` too, it also learns from the many more excesses over that one. A
     generalised Pareto tail keeps its shape as the threshold rises, so that fit is carried up to
-    `threshold`. It is the steadier one, and is kept unless it predicts the excesses there worse,
+    `threshold`. That fit is steadier, and is kept unless it predicts the excesses there worse,
     out of fold, by more than a standard error.
 
     Parameters
@@ -77,7 +77,7 @@ class ExtremeQuantileNetwork(TailEstimator):
     ensemble_ : Ensemble
         The pooled fits that the networks start from, and their weights.
     note_ : str or None
-        Why it is the pooled fit, where it is.
+        The reason, where the model fell back to the pooled fit.
     out_of_fold_ : array or None
         Each training row's scale and shape by the network that left it out.
     """
@@ -149,8 +149,8 @@ class ExtremeQuantileNetwork(TailEstimator):
         table = self._fitted_table(X)
         base = upper = as_required(threshold, "threshold", table.num_rows)
         if self.ensemble_.is_over_lower_threshold:
-            given = () if lower_threshold is None else lower_threshold
-            base = as_vector(given, "lower_threshold", table.num_rows)
+            lower = () if lower_threshold is None else lower_threshold
+            base = as_vector(lower, "lower_threshold", table.num_rows)
         scale, shape = self._members(self.ensemble_, table, base, upper)
         return scale.mean(axis=0), np.minimum(shape.mean(axis=0), self.max_shape)
 
@@ -188,7 +188,7 @@ class ExtremeQuantileNetwork(TailEstimator):
 
         def row_losses(outputs: Tensor, rows: Tensor) -> Tensor:
             scale, shape = self._parameters(torch, outputs, first_shape)
-            # Off 0, where the formula divides by it, without stopping the gradient.
+            # The formula divides by the shape, so move it off 0 without stopping the gradient.
             shape = shape + 2e-4 * (shape.abs() < 1e-4)
             growth = shape * excess[:, rows] / scale
             # Continued as a line past a finite end point, so that such a claim still pulls it out.
@@ -220,9 +220,8 @@ class ExtremeQuantileNetwork(TailEstimator):
         """Each member's scale and shape above `upper`, from its fit above `base`."""
         outputs = np.zeros((1, table.num_rows, 2))
         if ensemble.networks and ensemble.design:
-            outputs = ensemble.networks.each_member(
-                ensemble.design.rows(_with_threshold(table, base))
-            )
+            matrix = ensemble.design.rows(_with_threshold(table, base))
+            outputs = ensemble.networks.each_member(matrix)
         start_scale, start_shape = _start_parameters(ensemble.starts, base)
         multiple, shape = self._parameters(np, outputs, start_shape)
         scale = multiple * start_scale

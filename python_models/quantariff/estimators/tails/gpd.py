@@ -21,7 +21,7 @@ MAX_ELASTICITY = 2.0
 FEWEST_EXCESSES_FOR_A_SHAPE = 10
 # An amount this close to its threshold is the threshold, seen through rounding.
 TIE_TOLERANCE = 1e-6
-# The score of a claim past a tail's end point. Infinity would tie every model that has one.
+# The loss of a claim past a tail's end point. Infinity would tie all models with such a claim.
 WORST_LOSS = 50.0
 
 

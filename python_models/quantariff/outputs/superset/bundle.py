@@ -55,23 +55,24 @@ class _Bundle:
         rows = chart_rows(
             release, list(self._columns(release)), self._has_rows(datasets.DISLOCATION)
         )
-        self.left_out = [one.title for row in rows for one in row if not self._has_data(one)]
-        drawn = ([one for one in row if one.title not in self.left_out] for row in rows)
+        self.left_out = [chart.title for row in rows for chart in row if not self._has_data(chart)]
+        drawn = ([chart for chart in row if chart.title not in self.left_out] for row in rows)
         self._rows = [row for row in drawn if row]
-        self._charts = [one for row in self._rows for one in row]
-        self._filters = [one for one in FILTERS if self._has_rows(one.dataset)]
-        used = [*(one.dataset for one in self._charts), *(one.dataset for one in self._filters)]
-        self._datasets = {one.name: self._dataset(one) for one in used}
+        self._charts = [chart for row in self._rows for chart in row]
+        self._filters = [control for control in FILTERS if self._has_rows(control.dataset)]
+        used = [chart.dataset for chart in self._charts]
+        used += [control.dataset for control in self._filters]
+        self._datasets = {dataset.name: self._dataset(dataset) for dataset in used}
 
     def files(self) -> dict[str, Config]:
-        charts = {one.title: self._chart(one) for one in self._charts}
+        charts = {chart.title: self._chart(chart) for chart in self._charts}
         return {
             "metadata": {"type": "Dashboard"},
             "databases/warehouse": self._database(),
             **{f"datasets/{name}": config for name, config in self._datasets.items()},
             **{f"charts/{number}": config for number, config in enumerate(charts.values(), 1)},
             "dashboards/pricing": self._dashboard(
-                {key: one["uuid"] for key, one in charts.items()}
+                {key: config["uuid"] for key, config in charts.items()}
             ),
         }
 
@@ -88,11 +89,11 @@ class _Bundle:
         return dict(zip(rows.columns, map(str, rows.types), strict=True))
 
     def _uuid(self, of: object) -> str:
-        """The same at each export, and another for another warehouse."""
+        """An id that is the same at each export of a warehouse, and differs between warehouses."""
         return str(uuid.uuid5(uuid.NAMESPACE_URL, json.dumps([str(self._folder), of])))
 
     def _identified(self, config: Config) -> Config:
-        """By its content, since Superset never updates a chart or dataset whose id it knows."""
+        """Adds an id made from the content: Superset never updates an item whose id it knows."""
         return config | {"uuid": self._uuid(config)}
 
     def _database(self) -> Config:
@@ -140,15 +141,16 @@ class _Bundle:
     def _dashboard(self, chart_uuids: dict[str, str]) -> Config:
         [(book,)] = self._connection.sql("select book_name from marts.build_info").fetchall()
         filters = []
-        for one in self._filters:
-            first = one.default_sql and self._connection.sql(one.default_sql).fetchall()[0][0]
+        for control in self._filters:
+            query = control.default_sql
+            first = query and self._connection.sql(query).fetchall()[0][0]
             unaffected = [
                 number
                 for number, chart in enumerate(self._charts, 1)
-                if one.column not in self._columns(chart.dataset)
+                if control.column not in self._columns(chart.dataset)
             ]
-            dataset_uuid = self._datasets[one.dataset.name]["uuid"]
-            filters.append(filter_settings(one, dataset_uuid, first, unaffected))
+            dataset_uuid = self._datasets[control.dataset.name]["uuid"]
+            filters.append(filter_settings(control, dataset_uuid, first, unaffected))
         return {
             "dashboard_title": f"{book}: pricing",
             "slug": f"quantariff-{self._tag}",

@@ -9,16 +9,14 @@ from quantariff.outputs.superset.datasets import MOST_LEVELS_DRAWN, PLACE, Datas
 MONEY, EXACT_MONEY, SHARE, RATIO = ",.0f", ",.2f", ".1%", ".2f"
 MOST_TABLE_ROWS = 25_000
 BLUE, PALE, ORANGE, GREY = "#1f5f8b", "#8fb8d6", "#c77700", "#8794a1"
-COLOURS = {
-    name: colour
-    for colour, names in {
-        BLUE: ["Technical premium", "Expected loss", "TVaR", "Change", "Policies", "ILF"],
-        PALE: ["Pure premium", "Training rows", "VaR"],
-        GREY: ["Charged premium"],
-        ORANGE: ["Holdout", "Reported loss", "Reported / charged", "Reported / technical"],
-    }.items()
-    for name in names
-} | dict.fromkeys(["Expected / charged", "Expected / technical"], BLUE)
+COLOURS = (
+    dict.fromkeys(["Technical premium", "Expected loss", "TVaR", "Change", "Policies", "ILF"], BLUE)
+    | dict.fromkeys(["Pure premium", "Training rows", "VaR"], PALE)
+    | {"Charged premium": GREY}
+    | dict.fromkeys(["Holdout", "Reported loss"], ORANGE)
+    | dict.fromkeys(["Reported / charged", "Reported / technical"], ORANGE)
+    | dict.fromkeys(["Expected / charged", "Expected / technical"], BLUE)
+)
 
 
 @dataclass(frozen=True)
@@ -29,13 +27,13 @@ class Chart:
     settings: dict[str, Any]
     # In Superset's units of eight pixels.
     height: int = 48
-    # Of its row's width, against the others'.
+    # The chart's width, relative to the others in its row.
     share: int = 1
     needs: Dataset | None = None
 
 
 def chart_rows(release: Dataset, columns: list[str], has_charges: bool) -> list[list[Chart]]:
-    """`columns` are the release's."""
+    """The charts, row by row. `columns` are those of the dataset `release`."""
     against = "charged" if has_charges else "technical"
     premiums = ["Pure premium", "Technical premium", *["Charged premium"] * has_charges]
     ratios = [f"Expected / {against}", f"Reported / {against}"]

@@ -29,7 +29,7 @@ BY_PLACE = {PLACE: "min(coalesce(place, 2000000))"}
 class Dataset:
     name: str
     sql: str
-    # Each value of one of these columns covers the whole book again.
+    # The book is repeated for each value of these columns, so a filter must choose a single value.
     choices: tuple[str, ...] = ()
     formulas: dict[str, str] = field(default_factory=dict)
 
@@ -39,7 +39,7 @@ class Dataset:
 
     @property
     def metrics(self) -> dict[str, str]:
-        """Null where a filter was left off, rather than a sum that counts the book twice."""
+        """The formulas, null where a filter was left off, so that no sum counts the book twice."""
         chosen = " and ".join(f"count(distinct {column}) = 1" for column in self.choices)
         return {
             name: f"case when {chosen} then {formula} end" if chosen else formula
@@ -52,7 +52,7 @@ def _ratio(top: str, bottom: str) -> str:
 
 
 def release(record: Path | None) -> Dataset:
-    """The number and date are in the release's record, since a rebuild must not change a mart."""
+    """The release. Its number and date are in its record, as a rebuild must not change a mart."""
     columns = 'book_name as "Book", currency as "Currency", build_id as "Build"'
     if record is None:
         return Dataset("release", f"select {columns} from marts.build_info")
@@ -143,7 +143,7 @@ from (
 {PLACED}""",
     ("segment",),
     {
-        name: _ratio(*(f"case when {rows} then {one}_loss end" for one in ("actual", "expected")))
+        name: _ratio(*(f"case when {rows} then {kind}_loss end" for kind in ("actual", "expected")))
         for name, rows in {"Training rows": "not is_holdout", "Holdout": "is_holdout"}.items()
     }
     | BY_PLACE,

@@ -16,7 +16,7 @@ class Filter:
     title: str
     dataset: Dataset
     column: str
-    # Finds the value that it opens on. A filter without one is optional, and takes several.
+    # Selects the initial value. Without this query, the filter is optional and takes several.
     default_sql: str | None = None
 
 
@@ -54,9 +54,9 @@ def positions(rows: list[list[Chart]], uuids: dict[str, str]) -> dict[str, Any]:
     nodes = [_node("ROOT", above[0], [], above[1:]), _node("GRID", above[1], above[:1], names)]
     for name, row in zip(names, rows, strict=True):
         ids = [list(uuids).index(chart.title) + 1 for chart in row]
-        nodes.append(_node("ROW", name, above, [f"COLUMN-{one}" for one in ids], **CLEAR))
+        nodes.append(_node("ROW", name, above, [f"COLUMN-{number}" for number in ids], **CLEAR))
         for number, chart in zip(ids, row, strict=True):
-            width = round(GRID_COLUMNS * chart.share / sum(one.share for one in row))
+            width = round(GRID_COLUMNS * chart.share / sum(peer.share for peer in row))
             nodes += _column(chart, number, uuids[chart.title], width, [*above, name])
     return {"DASHBOARD_VERSION_KEY": "v2"} | {node["id"]: node for node in nodes}
 
@@ -64,7 +64,7 @@ def positions(rows: list[list[Chart]], uuids: dict[str, str]) -> dict[str, Any]:
 def _column(
     chart: Chart, number: int, uuid: str, width: int, above: list[str]
 ) -> list[dict[str, Any]]:
-    """The chart over its meaning, since Superset 6.1 does not draw a chart's own description."""
+    """A chart with its meaning under it, since Superset 6.1 does not draw a chart's description."""
     name = f"COLUMN-{number}"
     parts: dict[str, dict[str, Any]] = {
         "CHART": {"chartId": number, "uuid": uuid, "height": chart.height},
@@ -84,19 +84,19 @@ def _node(kind: str, name: str, above: list[str], below: list[str], **meta: Any)
 
 
 def filter_settings(
-    one: Filter, dataset_uuid: str, default: Any, unaffected: list[int]
+    control: Filter, dataset_uuid: str, default: Any, unaffected: list[int]
 ) -> dict[str, Any]:
-    is_required = one.default_sql is not None
+    is_required = control.default_sql is not None
     chosen = {
-        "extraFormData": {"filters": [{"col": one.column, "op": "IN", "val": [default]}]},
+        "extraFormData": {"filters": [{"col": control.column, "op": "IN", "val": [default]}]},
         "filterState": {"value": [default]},
     }
     return {
-        "id": f"NATIVE_FILTER-{one.column}",
+        "id": f"NATIVE_FILTER-{control.column}",
         "type": "NATIVE_FILTER",
         "filterType": "filter_select",
-        "name": one.title,
-        "targets": [{"datasetUuid": dataset_uuid, "column": {"name": one.column}}],
+        "name": control.title,
+        "targets": [{"datasetUuid": dataset_uuid, "column": {"name": control.column}}],
         "controlValues": {
             "enableEmptyFilter": is_required,
             "multiSelect": not is_required,

@@ -16,7 +16,7 @@ const errors = (array) => ({ error_y: { array, color: ACTUAL, thickness: 1 } });
 const axis = (text, more) => ({ title: { text, standoff: 8 }, automargin: true, zeroline: false, gridcolor: "#edf0f3", exponentformat: "none", separatethousands: true, ...more });
 const LEVELS = axis("", { type: "category", showgrid: false });
 
-// The template decides which charts a book has, so one with no place is skipped.
+// The template decides which charts a book has, so a chart with no element is skipped.
 function draw(id, makeTraces, xaxis, yaxis, more) {
   if (!document.getElementById(id)) return;
   const layout = {
@@ -34,7 +34,7 @@ function draw(id, makeTraces, xaxis, yaxis, more) {
 const factorOf = (segment) => data.factors.find((factor) => factor.segment === segment);
 const whole = (number) => Math.round(number).toLocaleString("en");
 
-// A line says that one level follows another, so it joins only a number's bands.
+// A line implies that the levels have an order, so it joins only a numeric factor's bands.
 function joinedIfOrdered(trace, isOrdered) {
   const bands = trace.x.filter((level) => level !== "(missing)").length;
   if (trace.mode === "markers" || (isOrdered && bands === trace.x.length)) return [trace];
@@ -64,13 +64,13 @@ function onSegment(id, rows, show, sayShown = sayWhatIsShown) {
   if (!select) return;
   const names = distinct(rows, "segment").sort((a, b) => (a === "portfolio") - (b === "portfolio"));
   names.forEach((name) => select.add(new Option(name, name)));
-  // It opens on the factor that has most levels and still shows them all.
+  // The list opens on the factor that has most levels and still shows them all.
   const size = (name) => (sayShown(where(rows, "segment", name)) ? 0.5 : where(rows, "segment", name).length * (name !== "portfolio"));
   select.value = names.reduce((a, b) => (size(b) > size(a) ? b : a));
   select.onchange = () => {
-    const own = where(rows, "segment", select.value);
-    document.getElementById(`${id}-note`).textContent = sayShown(own);
-    show(own);
+    const chosen = where(rows, "segment", select.value);
+    document.getElementById(`${id}-note`).textContent = sayShown(chosen);
+    show(chosen);
   };
   select.onchange();
 }
@@ -90,7 +90,7 @@ onSegment("tariff-table", data.relativities.map((row) => ({ ...row, segment: row
     return drawOverVolume("relativities", rows, "Relativity", (x) => [line("Relativity", x, column(rows, "relativity"), MODEL)], rows.some((row) => (row.lower_1 ?? row.upper_1) !== null));
   }
   const [x, y] = ["level_1", "level_2"].map((name) => rows.map((row) => asText(row[name] ?? "")));
-  // A band's place is its bound's, since some bands of a row may have no exposure.
+  // Bands are sorted by their upper bounds, since some bands of a row may have no exposure.
   const order = (side) => distinct([...rows].sort((a, b) => (a[`upper_${side}`] ?? 1e300) - (b[`upper_${side}`] ?? 1e300)), `level_${side}`).map((level) => asText(level ?? ""));
   const most = Math.max(...column(rows, "exposure"));
   const marker = {
@@ -125,8 +125,8 @@ draw("waterfall", () => {
 
 onSegment("peril-segment", data.peril_costs, (rows) => {
   const bars = distinct(rows, "peril").map((name) => {
-    const own = where(rows, "peril", name);
-    return { name: asText(name), type: "bar", x: column(own, "level").map(asText), y: column(own, "pure_premium") };
+    const costs = where(rows, "peril", name);
+    return { name: asText(name), type: "bar", x: column(costs, "level").map(asText), y: column(costs, "pure_premium") };
   });
   const colorway = [...SERIES, ACTUAL, "#8fb8d6", "#b5c98a"];
   draw("peril-costs", () => bars, LEVELS, axis("Pure premium per year"), { barmode: "stack", colorway });

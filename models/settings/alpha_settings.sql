@@ -1,0 +1,2 @@
+select alphas
+from {{ ref('book_settings') }}

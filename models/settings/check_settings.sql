@@ -1,0 +1,2 @@
+select checks
+from {{ ref('book_settings') }}

@@ -1,0 +1,2 @@
+select deductibles
+from {{ ref('book_settings') }}

@@ -1,0 +1,4 @@
+select
+    scenarios,
+    is_claims_only
+from {{ ref('book_settings') }}

@@ -1,0 +1,3 @@
+select tariff_scenario as scenario
+from {{ ref('book_settings') }}
+where tariff is not null

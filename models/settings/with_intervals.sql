@@ -1,0 +1,3 @@
+select true as is_used
+from {{ ref('book_settings') }}
+where (book_json ->> 'intervals') is not null

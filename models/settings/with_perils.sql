@@ -1,0 +1,3 @@
+select true as is_used
+from {{ ref('book_settings') }}
+where (layout_json ->> 'has_perils')::boolean

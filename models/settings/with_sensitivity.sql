@@ -1,0 +1,3 @@
+select true as is_used
+from {{ ref('book_settings') }}
+where len(sensitivity['max_claim_count']) + len(sensitivity['claim_cap']) > 0

@@ -1,0 +1,1 @@
+"""Fitted models as objects: blends, curves, the loss distribution, and their predictions."""

@@ -1,0 +1,1 @@
+"""One file for each thing that is fitted: frequency, mean severity, the curve and the rest."""

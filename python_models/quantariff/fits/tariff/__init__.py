@@ -1,0 +1,1 @@
+"""The tariff of tables: fitted to one scenario's premiums, stored as cells, and read back."""
