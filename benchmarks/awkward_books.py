@@ -25,6 +25,7 @@ from numpy.typing import NDArray
 from quantariff.estimators.shared.base import Floats
 
 Rows = NDArray[np.int_]
+Command = Callable[..., subprocess.CompletedProcess[str]]
 ROW_LENGTHS: dict[str, Callable[[Generator, int], Floats]] = {
     "a year": lambda random, rows: np.ones(rows),
     "a month": lambda random, rows: np.full(rows, 1 / 12),
@@ -159,11 +160,15 @@ class Truth:
         return folder / "book.yml"
 
 
-def outcome(truth: Truth) -> tuple[str, str]:
+def installed(*arguments: str, cwd: str) -> subprocess.CompletedProcess[str]:
+    command = [sys.executable, "-m", "quantariff", *arguments]
+    return subprocess.run(command, cwd=cwd, capture_output=True, text=True, check=False)
+
+
+def outcome(truth: Truth, quantariff: Command = installed) -> tuple[str, str]:
     """`right`, `refused`, `wrong` or `broken`, and what was found."""
     with tempfile.TemporaryDirectory() as folder:
-        command = [sys.executable, "-m", "quantariff", "build", str(truth.write(Path(folder)))]
-        result = subprocess.run(command, cwd=folder, capture_output=True, text=True, check=False)
+        result = quantariff("build", str(truth.write(Path(folder))), cwd=folder)
         if result.returncode:
             is_clear = result.returncode == 2 and "Traceback" not in result.stderr
             return "refused" if is_clear else "broken", result.stderr.splitlines()[-1]

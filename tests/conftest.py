@@ -89,7 +89,7 @@ def odd_names(tmp_path_factory):
 
     def build_in(folder):
         book = write_book(folder / "it's #1 {{ x }}", ODD_SETTINGS, policies=odd_policies())
-        return quantariff("build", book, cwd=folder)
+        return quantariff_here("build", book, cwd=folder)
 
     return built_once(tmp_path_factory, "odd names", build_in)
 

@@ -10,6 +10,7 @@ from support import (
     assert_scores_its_own_policies,
     build,
     build_marts,
+    quantariff_here,
     small_policies,
     write_book,
 )
@@ -128,4 +129,4 @@ def test_nil_and_negative_rows_of_a_claims_only_book_are_no_claims(tmp_path):
 
 @pytest.mark.parametrize("seed", [1, 2, 36])
 def test_an_awkward_book_builds_within_its_sampling_error(seed):
-    assert outcome(Truth.drawn(seed)) == ("right", "")
+    assert outcome(Truth.drawn(seed), quantariff_here) == ("right", "")

@@ -104,6 +104,11 @@ def test_a_new_model_follows_its_refs_and_its_own_code_with_no_list_to_keep(node
     assert rebuilt(keys(added), keys(nodes)) is None
 
 
+def test_a_new_data_test_of_a_fit_refits_nothing(nodes):
+    mine = replace(nodes["features_reconcile_to_dated_rows"], name="mine", refs=["candidates"])
+    assert rebuilt(keys(nodes), keys(nodes | {"mine": mine})) == {"book_settings", "mine"}
+
+
 @pytest.mark.parametrize(
     ("change", "is_reused"),
     [

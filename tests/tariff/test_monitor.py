@@ -9,7 +9,8 @@ from quantariff.evidence.comparisons import Comparison
 from quantariff.monitoring import monitor
 from quantariff.monitoring.experience import Experience
 from quantariff.monitoring.judging import Published, judged
-from support import assert_refused, controlled_book, quantariff, quantariff_here, write_book
+from support import assert_refused, controlled_book, quantariff_here, write_book
+from support.warm import warm_starts
 
 LATER = {"policies": controlled_book.SETTINGS["policies"]}
 
@@ -19,7 +20,7 @@ def test_a_shift_in_one_segment_is_found_and_nothing_is_published(controlled, tm
     rows = rows.astype({"region": float})
     before = {path: path.stat().st_mtime_ns for path in controlled.folder.rglob("*")}
     book, to = write_book(tmp_path, LATER, policies=rows), tmp_path / "found.csv"
-    result = quantariff("monitor", book, "--warehouse", controlled.folder, "--to", to)
+    result = quantariff_here("monitor", book, "--warehouse", controlled.folder, "--to", to)
     assert result.returncode == 0, result.stderr
     assert before == {path: path.stat().st_mtime_ns for path in controlled.folder.rglob("*")}
     found = pd.read_csv(to).query("check_name == 'claim_count' and segment == 'region'")
@@ -30,7 +31,8 @@ def test_a_shift_in_one_segment_is_found_and_nothing_is_published(controlled, tm
 
 
 def test_a_books_own_policies_meet_its_own_figures_over_perils_and_terms(demo):
-    found = monitor(demo.folder / "demo" / "book.yml", demo.folder)
+    with warm_starts():
+        found = monitor(demo.folder / "demo" / "book.yml", demo.folder)
     assert found.findings.to_pylist() == []
     checks = found.checks.to_pandas().set_index(["check_name", "segment", "level"])
     own = demo.frame(
