@@ -32,6 +32,15 @@ MODELS = {
         select x::integer as x from {{ ref('as_python') }}
     """,
 }
+# Inside a dbt package, its macro comes before the project's of the same name.
+PACKAGE = {
+    "dbt_project.yml": "{name: other, config-version: 2}",
+    "macros/quote_name.sql": "{% macro quote_name(x) %}'{{ this.identifier }}'{% endmacro %}",
+    "models/in_package.sql": """
+        -- depends_on: {{ ref('as_macro') }}
+        select {{ quote_name('x') }} as local, 1 as {{ quantariff.quote_name('a b') }}
+    """,
+}
 
 
 def hook(when, in_transaction):
@@ -41,10 +50,11 @@ def hook(when, in_transaction):
 
 def write_project(project):
     shutil.copytree(ROOT / "sql", project / "sql")
-    for folder in ("models", "profiles"):
-        (project / folder).mkdir()
-    for name, code in MODELS.items():
-        (project / "models" / name).write_text(code)
+    (project / "profiles").mkdir()
+    for folder, files in {"models": MODELS, "dbt_packages/other": PACKAGE}.items():
+        for name, code in files.items():
+            (path := project / folder / name).parent.mkdir(parents=True, exist_ok=True)
+            path.write_text(code)
     with duckdb.connect(project / "rates.duckdb") as rates:
         rates.execute("create table rates as select 7 as rate")
     profiles = yaml.safe_load((ROOT / "profiles" / "profiles.yml").read_text())
@@ -73,7 +83,7 @@ def write_project(project):
 
 
 @pytest.mark.parametrize("dbt_core", [dbt_process.PATCHED_VERSIONS["dbt-core"], "another"])
-def test_hooks_grants_and_the_whole_profile_are_honoured(tmp_path, monkeypatch, dbt_core):
+def test_hooks_grants_packages_and_the_whole_profile_are_honoured(tmp_path, monkeypatch, dbt_core):
     monkeypatch.setitem(dbt_process.PATCHED_VERSIONS, "dbt-core", dbt_core)
     monkeypatch.setenv("QUANTARIFF_CACHE", str(tmp_path / "cache"))
     assert bool(dbt_process.usable_patches()) == (dbt_core != "another")
@@ -82,9 +92,10 @@ def test_hooks_grants_and_the_whole_profile_are_honoured(tmp_path, monkeypatch, 
         dbt_process.run_dbt(["run"], tmp_path / "project", None, tmp_path)
     built = Warehouse(tmp_path)
     assert built.rows("from as_python") == [(7, "Pacific/Auckland", "mine")]
+    assert built.rows('select local, "a b" from in_package') == [("in_package", 1)]
     assert built.rows("select model, at_ from hooks order by turn") == [
         (model.partition(".")[0], when)
-        for model in MODELS
+        for model in (*MODELS, "in_package")
         for when in ("before", "pre", "post", "after")
     ]
     assert "Grants for relations are not supported" in (tmp_path / "dbt.log").read_text()

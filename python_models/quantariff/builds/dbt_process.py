@@ -35,7 +35,7 @@ LOG_NAME = "dbt.log"
 PARENT_LOCK_NAME = "parent.lock"
 # dbt_tuning.py reaches into dbt's private parts. Any other version of dbt runs without it.
 PATCHED_VERSIONS = {"dbt-core": "1.11.16", "dbt-common": "1.39.0", "dbt-duckdb": "1.12.0"}
-PATCHES = ["worker", "templates", "debug_events"]
+PATCHES = ["worker", "templates", "debug_events", "late_macros"]
 # On Linux, NumPy's short-lived arrays would each be fetched from the system, a page at a time.
 KEEP_FREED_MEMORY = (
     "glibc.malloc.hugetlb=1:glibc.malloc.mmap_threshold=33554432:"

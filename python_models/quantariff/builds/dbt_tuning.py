@@ -13,6 +13,7 @@ from dbt_common.events.event_manager import EventManager
 from dbt_common.events.event_manager_client import ctx_set_event_manager
 from jinja2 import FileSystemBytecodeCache
 
+from quantariff.builds.dbt_contexts import bind_macros_late
 from quantariff.builds.dbt_remote import WorkerEnvironment
 from quantariff.builds.worker_link import WorkerLink
 from quantariff.common.layout import TEMPLATES_VARIABLE
@@ -64,3 +65,5 @@ def tune_dbt(patches: list[str], link: WorkerLink | None) -> None:
         DebugLevel.__init__ = _fill_if_fired  # type: ignore[method-assign,assignment]
     if "templates" in patches and (folder := os.environ.get(TEMPLATES_VARIABLE)):
         _keep_compiled_templates(Path(folder))
+    if "late_macros" in patches:
+        bind_macros_late()
