@@ -116,7 +116,7 @@ def test_a_risks_curve_is_the_same_alone_in_a_batch_and_from_the_stored_model():
     counts = CountLaw(0.5, 1).counts(np.full(300, 0.8), np.geomspace(0.05, 6, 300))
     compounder = fitted(claims[:100], CountLaw(0.5).counts(np.ones(100)))
     together = totals(compounder, claims, counts).quantiles(EVERYWHERE)
-    for rows in ([7], [299], slice(None, None, -11)):
+    for rows in (*([row] for row in range(7, 300, 4)), slice(None, None, -11)):
         restored = storage.from_json(Compounder, storage.to_json(compounder))
         alone = totals(restored, claims[rows], counts[rows]).quantiles(EVERYWHERE)
         assert np.array_equal(alone, together[rows])

@@ -54,7 +54,7 @@ class Curves:
 
     def mean(self) -> Floats:
         edges = np.r_[0, (self.levels[1:] + self.levels[:-1]) / 2, 1]
-        return (self.knots * np.diff(edges)).sum(axis=1) + self.tail_excess()
+        return row_sums(self.knots * np.diff(edges)) + self.tail_excess()
 
     def tail_excess(self) -> Floats:
         """E(Y - u)+."""
@@ -169,6 +169,11 @@ class Curves:
 def off_one(shape: Floats) -> Floats:
     """Moves a shape off 1: the closed forms hold on either side, but lose their digits near it."""
     return np.where(np.abs(shape - 1) < 1e-5, 1 - 2e-5, shape)
+
+
+def row_sums(terms: Floats) -> Floats:
+    """The same for a risk alone as in a batch. NumPy's order of adding follows the layout."""
+    return np.ascontiguousarray(terms).sum(axis=1)
 
 
 def significant(amounts: Floats) -> Floats:

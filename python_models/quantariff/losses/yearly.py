@@ -14,7 +14,7 @@ from numpy.typing import ArrayLike, NDArray
 from quantariff.estimators.means.count_law import Counts
 from quantariff.estimators.shared.base import Floats, chunks
 from quantariff.losses.compounding import Compounder
-from quantariff.losses.curves import Curves, factor_for_mean
+from quantariff.losses.curves import Curves, factor_for_mean, row_sums
 
 FURTHER_LEVELS = np.r_[
     [0.001, 0.025],
@@ -130,7 +130,7 @@ class _Sums:
         )
         growth = tail.quantiles(self.levels[above]) / wanted * (wanted < curves.caps[:, None])
         excess = 1 - curves.knots[:, -1:] / wanted
-        return (growth * excess).sum(axis=1) / np.maximum((growth**2).sum(axis=1), 1e-300)
+        return row_sums(growth * excess) / np.maximum(row_sums(growth**2), 1e-300)
 
 
 def _extended(claims: Curves, levels: Floats, far_sum: Floats) -> Curves:
