@@ -16,7 +16,13 @@ models:
   - name: back_test_gate
     description: One row. It stops the build where a back-test failed, unless checks is warn.
   - name: tail_intervals
-    description: One row per tail figure of the book. Its 90% interval, on a sample of the curves.
+    description: >-
+      One row per tail figure, layer and level of confidence. Its 90% interval for the whole book,
+      on a sample of the curves.
+  - name: claims_above
+    description: One row per peril and round amount. The claims above it, observed and expected.
+  - name: burning_costs
+    description: One row per segment level that has claims, and layer. What it would have paid.
   - name: holdout_totals
     description: One row per holdout policy that claimed, with the derived curve for its exposure.
   - name: holdout_curves

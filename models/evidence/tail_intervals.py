@@ -1,13 +1,19 @@
 from quantariff.common.dbt_model import Dbt, Result, Session
-from quantariff.evidence.tail_intervals import cover_intervals, tail_intervals
+from quantariff.evidence.book_laws import BookLaws
+from quantariff.evidence.tail_intervals import tail_intervals
 from quantariff.fits.cover.peril_losses import read_payments
 from quantariff.staging.settings import read_fit_settings
 
 
 def model(dbt: Dbt, session: Session) -> Result:
-    book, totals = read_fit_settings(dbt.ref("fit_settings")), dbt.ref("portfolio_risk")
-    asked = totals.filter("segment = 'portfolio'"), dbt.ref("policy_limits"), book.curve.max_shape
-    losses, covers = dbt.ref("curve_losses"), dbt.ref("training_covers")
-    if payments := read_payments(dbt.ref("balanced_losses"), dbt.ref("severity_grids")):
-        return cover_intervals(payments, dbt.ref("risk_totals"), losses, covers, *asked)
-    return tail_intervals(dbt.ref("risk_claim_curves"), losses, covers, *asked)
+    book = read_fit_settings(dbt.ref("fit_settings"))
+    laws = BookLaws(
+        read_payments(dbt.ref("balanced_losses"), dbt.ref("severity_grids")),
+        dbt.ref("risk_claim_curves"),
+        dbt.ref("risk_totals"),
+        dbt.ref("curve_losses"),
+        dbt.ref("training_covers"),
+        book.curve.max_shape,
+    )
+    totals = dbt.ref("portfolio_risk").filter("segment = 'portfolio'")
+    return tail_intervals(laws, totals, dbt.ref("policy_limits"), dbt.ref("layer_terms"))

@@ -17,7 +17,7 @@ models:
   - name: severity_grids
     description: >-
       One row per basis, and one for derived totals that need more levels. The levels of its knots,
-      and the bounds on its amounts.
+      the level at which its tail starts, and the bounds on its amounts.
   - name: peril_frequency
     description: One row per risk and covered peril, from the stored model. Empty with claims alone.
   - name: predicted_frequency

@@ -1,9 +1,9 @@
 {{ config(materialized='view') }}
 
--- A grid with fine levels all the way up has no tail start, so its diagnostics use the usual 0.9.
+-- Perils' tails may start at different levels. The diagnostics of their mixture use the highest.
 select
     basis,
     levels,
     max_amount,
-    case when levels[-1] > 0.999 then 0.9 else levels[-1] end as start
+    coalesce(start, (select max(fitted.start) from {{ ref('severity_grids') }} as fitted)) as start
 from {{ ref('payment_grids') }}

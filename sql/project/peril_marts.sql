@@ -31,7 +31,7 @@
             and candidates.basis = scores.basis
             and candidates.candidate = scores.candidate
     where
-        candidates.slot is distinct from 'reconciliation'
+        coalesce(candidates.slot, '') not in ('tail_pieces', 'reconciliation')
         and {{ describes(by_peril, 'coalesce(candidates.peril, scores.peril)') }}
     order by all
 {%- endmacro %}

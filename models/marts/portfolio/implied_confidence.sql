@@ -31,6 +31,7 @@ select
     tariff_loss as tariff_expected_loss,
     premium / tariff_loss - 1 as loading,
     priced_share,
-    level_order
+    level_order,
+    {{ confidence_bounds('confident.confidence') }}
 from confident
 order by scenario, segment, level_order

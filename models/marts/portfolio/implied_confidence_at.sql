@@ -24,5 +24,6 @@ select
     confidence,
     curve_loss as expected_loss,
     tariff_loss as tariff_expected_loss,
-    level_order
+    level_order,
+    {{ confidence_bounds('confident.confidence') }}
 from confident

@@ -33,3 +33,13 @@ models:
         data_type: integer
         description: The level's place within its segment, for sorting.
         config: {meta: {unit: rank}}
+      - name: lower_bound
+        data_type: double
+        description: >-
+          The lower end of the confidence's 90% interval. A segment's is that which the whole book
+          would have at the same confidence.
+        config: {meta: {unit: probability}}
+      - name: upper_bound
+        data_type: double
+        description: The interval's upper end.
+        config: {meta: {unit: probability}}

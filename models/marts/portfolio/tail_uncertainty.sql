@@ -25,19 +25,15 @@ published as (
     where segment = 'portfolio'
 )
 
--- The intervals come from a sample of the curves, and are carried over to the published figures.
 select
     published.figure,
     published.parameter,
     published.estimate,
-    {% for bound in ['lower_bound', 'upper_bound'] %}
-        case
-            when published.figure = 'capital'
-                then published.estimate + (sampled.{{ bound }} - sampled.centre)
-            else published.estimate * (sampled.{{ bound }} / sampled.centre)
-        end as {{ bound }},
-    {% endfor %}
-    sampled.is_at_shape_bound
+    {{ carried_lower('published.estimate', 'sampled', "published.figure = 'capital'") }}
+        as lower_bound,
+    {{ carried_upper('published.estimate', 'sampled') }} as upper_bound,
+    sampled.is_at_shape_bound,
+    sampled.share_beyond_data
 from published
 inner join {{ ref('tail_intervals') }} as sampled
     on published.figure = sampled.figure and published.parameter = sampled.parameter

@@ -2,7 +2,7 @@ models:
   - name: tail_uncertainty
     description: >-
       One row per figure and level or limit: a 90% interval for the whole book's figure, from the
-      sampling error of the tail, the size of a claim and the frequency.
+      doubt about the tail's form, the size of a claim and the frequency.
     data_tests:
       - unique_key:
           arguments: {columns: [figure, parameter]}
@@ -33,3 +33,9 @@ models:
           True where the data allow a tail heavier than curve.max_shape, which then holds the upper
           end down.
         config: {meta: {unit: flag}}
+      - name: share_beyond_data
+        data_type: double
+        description: >-
+          The share that would go if no claim could pass the largest in training: of the capital, of
+          a TVaR's margin over the mean, or of an ILF's step above 1.
+        config: {meta: {unit: ratio}}

@@ -35,12 +35,40 @@ totals as (
     }) }}
 ),
 
-shocked as (
+book as (
+    select
+        totals.layer,
+        totals.expected_cost,
+        totals.expected_claims,
+        sampled.share_beyond_data,
+        {{ carried_lower('totals.expected_cost', 'sampled') }} as lower_bound,
+        {{ carried_upper('totals.expected_cost', 'sampled') }} as upper_bound
+    from totals
+    inner join {{ ref('tail_intervals') }} as sampled on totals.layer = sampled.layer
+    where totals.segment = 'portfolio'
+),
+
+-- A segment has the book's doubt, and doubt about its share of the layer. That has a log spread of
+-- 0.5 before any claim is seen, and every two claims in the layer add one to its precision.
+shared as (
     select
         totals.*,
-        shocks.total_shock
+        shocks.total_shock,
+        book.share_beyond_data,
+        book.lower_bound / nullif(book.expected_cost, 0) as lower_ratio,
+        -- A tenth of the doubt is spread by claims, for a segment whose own curves stop short.
+        0.9 * coalesce(totals.expected_cost / nullif(book.expected_cost, 0), 0)
+        + if(book.expected_cost > 0, 0.1, 1) * totals.expected_claims / book.expected_claims
+            as share,
+        share * (book.upper_bound - book.expected_cost) as rise,
+        1.645 * sqrt(greatest(1 - share, 0) / (4 + totals.attaching_claims / 2))
+        * (totals.segment <> 'portfolio')::integer as share_doubt,
+        coalesce(burnt.burning_cost, 0) as burning_cost
     from totals
+    inner join book on totals.layer = book.layer
     inner join {{ ref('segment_shocks') }} as shocks on totals.segment_id = shocks.segment_id
+    left join {{ ref('burning_costs') }} as burnt
+        on totals.segment_id = burnt.segment_id and totals.layer = burnt.layer
 )
 
 select
@@ -58,6 +86,15 @@ select
     attaching_claims / nullif(expected_claims, 0) as claim_attachment_prob,
     exhausting_claims / nullif(expected_claims, 0) as claim_exhaustion_prob,
     attaching_claims,
-    exhausting_claims
-from shocked
+    exhausting_claims,
+    burning_cost,
+    case
+        when lower_ratio > 0
+            then expected_cost * exp(-sqrt(pow(ln(lower_ratio), 2) + pow(share_doubt, 2)))
+        else 0
+    end as lower_bound,
+    expected_cost + sqrt(pow(rise, 2) + pow(expected_cost * (exp(share_doubt) - 1), 2))
+        as upper_bound,
+    share_beyond_data
+from shared
 order by layer, segment, level_order

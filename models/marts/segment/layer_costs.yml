@@ -68,3 +68,22 @@ models:
         data_type: double
         description: The expected number that reach its top.
         config: {meta: {unit: claims}}
+      - name: burning_cost
+        data_type: double
+        description: >-
+          What the layer would have paid on the claims, trended and developed, in training and
+          holdout. Claims that are known only in totals are taken to be like the others.
+        config: {meta: {unit: currency}}
+      - name: lower_bound
+        data_type: double
+        description: The lower end of the expected cost's 90% interval.
+        config: {meta: {unit: currency}}
+      - name: upper_bound
+        data_type: double
+        description: The interval's upper end.
+        config: {meta: {unit: currency}}
+      - name: share_beyond_data
+        data_type: double
+        description: >-
+          The share of the whole book's cost that lies above the largest claim in training.
+        config: {meta: {unit: ratio}}

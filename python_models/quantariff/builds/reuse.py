@@ -94,7 +94,7 @@ def kept_fits(connection: duckdb.DuckDBPyConnection, earlier: Path) -> list[dict
         return []
     query = """
         select peril, replace(slot, '_', ' '), inputs from fits.candidates
-        where slot <> 'reconciliation' and model <> 'compound'
+        where slot not in ('tail_pieces', 'reconciliation') and model <> 'compound'
         union select peril, 'thin segments', inputs from fits.fitted_thin_segments
     """
     with duckdb.connect(earlier, read_only=True) as before:

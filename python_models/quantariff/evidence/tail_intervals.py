@@ -1,136 +1,86 @@
-"""The 90% intervals of the book's TVaR, capital and ILFs, from a sample of its curves."""
+"""The 90% intervals of the book's TVaR, capital, confidence, ILFs and layers."""
 
-from dataclasses import replace
+from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
 import pyarrow as pa
 from duckdb import DuckDBPyRelation
-from numpy.typing import NDArray
+from scipy.special import logit, ndtr, ndtri
 
 from quantariff.estimators.shared.base import Floats, single_threaded
-from quantariff.features.perils import rows_of
+from quantariff.evidence.book_laws import BookLaws
 from quantariff.fits.choosing.records import NUMBER, TEXT
-from quantariff.losses.curves import Curves
-from quantariff.losses.payments import Payments
-from quantariff.losses.segments import with_unpriced_risks
-from quantariff.losses.uncertainty import CAPITAL_LEVEL, CoverFigures, Errors, TailFigures
+from quantariff.losses.doubt import PUBLISHED, WITHIN_DATA, Laws
+from quantariff.losses.segments import TOTAL_LEVELS
+from quantariff.losses.uncertainty import Totals, bounds
 
 SCHEMA = pa.schema(
-    {"figure": TEXT}
+    {"figure": TEXT, "layer": TEXT}
     | dict.fromkeys(("parameter", "centre", "lower_bound", "upper_bound"), NUMBER)
-    | {"is_at_shape_bound": pa.bool_()}
+    | {"share_beyond_data": NUMBER, "is_at_shape_bound": pa.bool_()}
 )
-SAMPLED_CURVES = 1024
-ONE_SIDED_95 = 1.645
+CAPITAL_LEVEL = 0.995
+Row = dict[str, Any]
 
 
 @single_threaded
 def tail_intervals(
-    curves: DuckDBPyRelation,
-    losses: DuckDBPyRelation,
-    policies: DuckDBPyRelation,
-    totals: DuckDBPyRelation,
-    limits: DuckDBPyRelation,
-    max_shape: float,
+    book: BookLaws, totals: DuckDBPyRelation, limits: DuckDBPyRelation, layers: DuckDBPyRelation
 ) -> pa.Table:
-    """The curves were fitted on `losses`. `totals` has the book's levels and its shock."""
-    sample, claims = _sampled(curves)
-    levels, shock, cover = _asked(totals, limits)
-    shape = float(np.average(sample.shape, weights=claims))
-    errors, seen = _errors(losses.filter("basis = 'per_claim'"), policies, sample, shape, shock)
-    figures = TailFigures(sample, claims, shock, levels, cover[0], cover[1:], max_shape, seen)
-    return _table(levels, cover, figures.ranges(errors), _may_pass(shape, errors, max_shape))
-
-
-@single_threaded
-def cover_intervals(
-    perils: dict[str, Payments],
-    exposures: DuckDBPyRelation,
-    losses: DuckDBPyRelation,
-    covers: DuckDBPyRelation,
-    totals: DuckDBPyRelation,
-    limits: DuckDBPyRelation,
-    max_shape: float,
-) -> pa.Table:
-    """As `tail_intervals`, with separate estimation errors for each peril."""
-    levels, shock, cover = _asked(totals, limits)
-    years = exposures.order("risk_id").select("exposure").fetchnumpy()["exposure"]
-    years = with_unpriced_risks(years)
-    samples, errors, shares, is_held = [], [], [], False
-    for name, payments in perils.items():
-        written = replace(payments, loss_rate=payments.loss_rate * years[payments.risk_id])
-        if not written.pure_premium.any():
-            continue
-        order = np.argsort(written.losses.shape, kind="stable")
-        places, times = _evenly(
-            written.loss_rate[order], written.pure_premium[order], SAMPLED_CURVES // len(perils)
-        )
-        sample = replace(written[order[places]], loss_rate=times)
-        shape = float(np.average(sample.losses.shape, weights=times))
-        seen = rows_of(name, losses).filter("claims_behind > 0")
-        peril_errors, share = _errors(seen, rows_of(name, covers), sample.losses, shape, shock)
-        is_held |= bool(np.isinf(sample.limit).any()) and _may_pass(shape, peril_errors, max_shape)
-        samples.append(sample)
-        errors.append(peril_errors)
-        shares.append(share)
-    figures = CoverFigures(samples, shock, levels, cover, max_shape, shares)
-    return _table(levels, cover, figures.ranges(errors), is_held)
-
-
-def _asked(totals: DuckDBPyRelation, limits: DuckDBPyRelation) -> tuple[Floats, float, Floats]:
-    """The levels, the book's shock, and the basic limit followed by every limit."""
+    """`totals` has the book's levels and its shock. It is empty in a book with no frequency."""
     asked = totals.order("alpha").select("alpha, total_shock").fetchnumpy()
-    cover = limits.order("policy_limit").fetchnumpy()
     shock = float(asked["total_shock"].max(initial=0))
-    return asked["alpha"], shock, np.r_[cover["basic_limit"][0], cover["policy_limit"]]
+    perils = list(book.by_peril(shock).values())
+    cap = np.inf if book.payments else float(perils[0].limit.max())
+    rows = [*_of_ilfs(perils, limits, cap), *_of_layers(perils, layers)]
+    if asked["alpha"].size:
+        total = Totals.of(perils, shock)
+        rows += [*_of_totals(total, asked["alpha"]), *_of_confidence(total)]
+    is_held = {"is_at_shape_bound": any(laws.is_at_shape_bound for laws in perils)}
+    return pa.Table.from_pylist([row | is_held for row in rows], SCHEMA)
 
 
-def _errors(
-    losses: DuckDBPyRelation, policies: DuckDBPyRelation, curves: Curves, shape: float, shock: float
-) -> tuple[Errors, float]:
-    """The estimation errors, and the share of the claims that the curves were fitted on."""
-    amounts = np.sort(losses.select("amount").fetchnumpy()["amount"])
-    [sums] = policies.aggregate(
-        "sum(paid_claim_count), sum(paid_claim_count::hugeint * paid_claim_count)"
-    ).fetchall()
-    count, squares = (total or 1 for total in sums)
-    # The error is no more than if each row's claims were a single event.
-    count_error = min(np.sqrt(1 / count + shock**2), np.sqrt(squares) / count)
-    return Errors.of(amounts, curves.levels[-1], shape, count_error), min(amounts.size / count, 1)
+def _of_ilfs(perils: list[Laws], limits: DuckDBPyRelation, cap: float) -> Iterator[Row]:
+    def cost(limit: float) -> Floats:
+        return np.sum([laws.limited_loss(min(limit, cap)) for laws in perils], axis=0)
+
+    for limit, basic in limits.select("policy_limit, basic_limit").order("all").fetchall():
+        ilfs = cost(limit) / cost(basic)
+        yield _row("ilf", ilfs, ilfs - 1, parameter=limit)
 
 
-def _may_pass(shape: float, errors: Errors, max_shape: float) -> bool:
-    return bool((1 + shape) * np.exp(ONE_SIDED_95 * errors.one_plus_shape) - 1 > max_shape)
+def _of_layers(perils: list[Laws], layers: DuckDBPyRelation) -> Iterator[Row]:
+    for name, start, width in layers.select("layer, attachment, layer_limit").order("all").fetchall():
+        costs = np.sum([laws.yearly((laws.payments - start).clip(0, width)) for laws in perils], 0)
+        yield _row("layer", costs, costs, layer=name)
 
 
-def _table(levels: Floats, limits: Floats, ranges: tuple[Floats, ...], is_held: bool) -> pa.Table:
-    labels = [("tvar", level) for level in levels]
-    labels += [("capital", CAPITAL_LEVEL)] * bool(levels.size)
-    labels += [("ilf", limit) for limit in limits[1:]]
-    return pa.table([*zip(*labels, strict=True), *ranges, [is_held] * len(labels)], schema=SCHEMA)
+def _of_totals(total: Totals, levels: Floats) -> Iterator[Row]:
+    quantiles = total.quantiles(levels)
+    for level, var, tvar in zip(levels, quantiles.T, total.tvars(levels, quantiles).T, strict=True):
+        yield _row("tvar", tvar, tvar - total.mean, parameter=level)
+        if level == CAPITAL_LEVEL:
+            yield _row("capital", var - total.mean, var - total.mean, parameter=level)
 
 
-def _evenly(claims: Floats, cost: Floats, count: int) -> tuple[NDArray[np.intp], Floats]:
-    """A sample of the risks, favouring the costly, and the claims that each stands for."""
-    chance = (claims / claims.sum() + cost / cost.sum()) / 2
-    points = (np.arange(count) + 0.5) / count
-    places, times = np.unique(np.searchsorted(chance.cumsum(), points), return_counts=True)
-    weight = times * claims[places] / chance[places]
-    return places, weight * claims.sum() / weight.sum()
+def _of_confidence(total: Totals) -> Iterator[Row]:
+    """For each published confidence, those that the other laws give to the same premium."""
+    levels = ndtr(np.linspace(*ndtri(TOTAL_LEVELS[[0, -1]]), 41))
+    ends = bounds(1 - total.exceedance(total[[PUBLISHED]].quantiles(levels)))
+    low, high = (np.interp(logit(TOTAL_LEVELS), logit(levels), end) for end in ends.clip(0, 1))
+    for level, lower, upper in zip(TOTAL_LEVELS, low, high, strict=True):
+        yield {"figure": "confidence", "parameter": level, "lower_bound": lower, "upper_bound": upper}
 
 
-def _sampled(curves: DuckDBPyRelation) -> tuple[Curves, Floats]:
-    """A sample of curves, spread evenly by tail shape, and the claims that each stands for."""
-    exposed = curves.filter("expected_claims > 0")
-    risks = exposed.select("risk_id, expected_claims, tail_shape, threshold, tail_scale")
-    ids, claims, shape, threshold, scale = (
-        risks.order("tail_shape, threshold, risk_id").fetchnumpy().values()
-    )
-    places, weight = _evenly(claims, claims * (threshold + scale / (1 - shape)), SAMPLED_CURVES)
-    listed = ", ".join(map(str, ids[places]))
-    rows = exposed.filter(f"risk_id in ({listed})").order("risk_id")
-    table = rows.select("levels, knots, tail_scale, tail_shape, max_amount").to_arrow_table()
-    knots = table["knots"].combine_chunks().flatten().to_numpy().reshape(places.size, -1)
-    tail = (table[name].to_numpy() for name in ("tail_scale", "tail_shape", "max_amount"))
-    sample = Curves(np.array(table["levels"][0].as_py()), knots, *tail)
-    return sample, weight[np.argsort(ids[places])]
+def _row(figure: str, by_law: Floats, for_large_claims: Floats, **key: Any) -> Row:
+    """`for_large_claims` is the part of the figure that larger claims add to."""
+    whole, within = for_large_claims[[PUBLISHED, WITHIN_DATA]]
+    lower, upper = bounds(by_law)
+    return key | {
+        "figure": figure,
+        "centre": by_law[PUBLISHED],
+        "lower_bound": lower,
+        "upper_bound": upper,
+        "share_beyond_data": np.clip(1 - within / whole, 0, 1) if whole > 0 else 0.0,
+    }

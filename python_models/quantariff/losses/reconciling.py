@@ -1,7 +1,8 @@
-"""Moves severity curves onto the mean model's means, where each curve is least certain."""
+"""Moves severity curves onto the mean model's means, where the claims are. No shape is moved."""
 
+from collections.abc import Callable
 from dataclasses import replace
-from functools import partial
+from itertools import product
 from typing import Self
 
 import numpy as np
@@ -9,103 +10,131 @@ from scipy.optimize import brentq
 
 from quantariff.estimators.shared.base import Floats
 from quantariff.estimators.shared.contracts import BaseEstimator
-from quantariff.estimators.tails.gpd import MIN_SHAPE
 from quantariff.losses.curves import Curves, factor_for_mean
-from quantariff.losses.loss_curves import LossCurves
 
-# A gap of this size over the whole book is taken as chance, and is left to the moves by risk.
-CHANCE_GAP = 0.03
-MOST_LOG_STRETCH = 30.0
-MOST_SHAPE_MOVE = 0.1
-# Against the log of its scale, a risk's shape k is taken to be this uncertain, over 1 - k. In a
-# light tail, a move of the shape would shift the far quantiles much more than the mean.
-SHAPE_DOUBT, MOST_SHAPE_DOUBT = 0.7, 3.0
-SHAPE_STEPS = 3
-# Up to SMALL_GAP, a risk's gap is noise in the mean, and scales the whole curve. Of the rest, a
-# share from BODY_SHARES does too, and the tail's scale takes what is left.
-SMALL_GAP, BODY_SHARES = 0.06, (1.0, 0.75, 0.5, 0.25, 0.0)
-LEAST_STRETCH = 0.6
+# For the book, each piece of the curve stretches by at most this many of its standard errors.
+MOST_ERRORS = 1.5
+LAST_STRETCHES = (0.25, 1e9)
+# A risk's gap of about this size or less is noise in its mean, and scales its whole curve.
+SMALL_GAP = 0.1
+# The choices for a larger gap: its share that scales the curve, and where large claims start.
+BODY_SHARES, LARGE_FROM = (0.5, 0.0), (0.8, 0.9, 0.95, 0.975, 0.987, 0.995)
+FEWEST_LARGE_CLAIMS = 10
+# A risk keeps at least this multiple of its large claims, and they are at most this share of all.
+LEAST_MULTIPLE, MOST_LARGE_SHARE = 0.02, 0.5
 
 
 class Reconciler(BaseEstimator):
     """Closes the gap between the curves' means and the mean model's: for the book, then by risk.
 
-    Where the claims come to more than their curves' means, the largest of them are the cause, and
-    the body of the curves is right. So every tail's shape rises by `shape_shift_` and, once that is
-    at its bound, its scale by `tail_stretch_`. A risk's own gap is then shared between its shape
-    and the scale of its whole curve, by least squares. A heavy tail takes most of it, and a light
-    one little. Where a gap is large, the training claims say whether that risk's usual claim is
-    dearer or only its large ones: `body_share_` is the share with the least check loss.
+    For the book, every piece of the curve is stretched by the same number of its own standard
+    errors, so the large claims move and the usual ones hardly do. What is still missing is the
+    largest claims' doing, and stretches the last piece. `stretches_` has each piece's factor.
+
+    A risk that is dearer than its curve has either dearer claims, or more of the large ones: those
+    above the level `large_from_`. `body_share_` of its gap is taken as the first. The training
+    claims choose both, by their check loss.
     """
 
-    shape_shift_: float
-    tail_stretch_: float
+    stretches_: Floats
     body_share_: float
-
-    def __init__(self, max_shape: float = 0.95) -> None:
-        self.max_shape = max_shape
+    large_from_: float
 
     def fit(self, curves: Curves, amounts: Floats, means: Floats) -> Self:
         """Each argument has a row for each training claim."""
-        # The lesser, so that neither a few lucky claims nor the mean model alone moves the tail.
-        total = min(amounts.sum(), means.sum())
+        amounts = np.minimum(amounts, curves.highest_mean)
+        # Only a gap that both the claims and the mean model show is the curves' own.
+        total = np.median([amounts.sum(), means.sum(), curves.mean().sum()])
+        errors = 1 / np.sqrt(np.maximum(amounts.size * (1 - curves.levels), 1))
+        is_last = np.arange(errors.size) == errors.size - 1
 
-        def shortfall(shift: float, log_stretch: float = 0) -> float:
-            moved = self._with_tails(curves, shift, np.exp(log_stretch))
-            return float(np.log(total / moved.mean().sum())) - CHANCE_GAP
+        def shortfall(log_stretches: Floats) -> float:
+            return float(np.log(total / _stretched(curves, np.exp(log_stretches)).mean().sum()))
 
-        shift, log_stretch, furthest = 0.0, 0.0, self.max_shape - MIN_SHAPE
-        if isinstance(curves, LossCurves):
-            # Their means are limited, so a gap is not the largest claims' doing.
-            pass
-        elif shortfall(0) > 0 > shortfall(furthest):
-            shift = brentq(shortfall, 0, furthest, xtol=1e-13)
-        elif shortfall(furthest) > 0 > shortfall(furthest, MOST_LOG_STRETCH):
-            shift = furthest
-            log_stretch = brentq(partial(shortfall, shift), 0, MOST_LOG_STRETCH, xtol=1e-13)
-        self.shape_shift_, self.tail_stretch_ = float(shift), float(np.exp(log_stretch))
-
-        gap = np.log(means / self._shaped(curves, means).mean())
-        residuals = np.log(amounts[:, None] / curves.knots[:, 1:])
-
-        def loss(share: float) -> float:
-            moved = residuals - _for_the_body(gap, share)[:, None]
-            return round(float((moved * (curves.levels[1:] - (moved < 0))).mean()), 6)
-
-        self.body_share_ = min(BODY_SHARES, key=loss)
+        logs = errors * _root(lambda by: shortfall(by * errors), -MOST_ERRORS, MOST_ERRORS)
+        last = _root(lambda by: shortfall(logs + by * is_last), *np.log(LAST_STRETCHES))
+        self.stretches_ = np.exp(logs + last * is_last)
+        self.body_share_, self.large_from_ = _where_risks_differ(
+            _stretched(curves, self.stretches_), amounts, means
+        )
         return self
 
     def apply(self, curves: Curves, means: Floats) -> Curves:
         """The curves, moved to have these means. No mean may be above its curve's cap."""
-        shaped = self._shaped(curves, means)
-        mean, tail = shaped.mean(), shaped.tail_excess()
-        left = means / np.exp(_for_the_body(np.log(means / mean), self.body_share_)) - mean
-        stretch = (1 + left / np.where(tail > 1e-6 * mean, tail, np.inf)).clip(min=LEAST_STRETCH)
-        moved = replace(shaped, scale=shaped.scale * stretch)
-        factor = factor_for_mean(lambda by, rows: moved[rows].times(by), 0 * means, means)
-        return moved.times(factor).rounded()
-
-    def _shaped(self, curves: Curves, means: Floats) -> Curves:
-        curves = self._with_tails(curves, self.shape_shift_, self.tail_stretch_)
-        body, move = curves.mean() - curves.tail_excess(), np.zeros(len(curves))
-
-        def log_gap(move: Floats) -> Floats:
-            return np.log(means / (body + replace(curves, shape=curves.shape + move).tail_excess()))
-
-        lowest = np.maximum(MIN_SHAPE - curves.shape, -MOST_SHAPE_MOVE)
-        highest = np.minimum(self.max_shape - curves.shape, MOST_SHAPE_MOVE)
-        doubt = np.minimum(SHAPE_DOUBT / (1 - curves.shape).clip(min=1e-9), MOST_SHAPE_DOUBT)
-        for _ in range(SHAPE_STEPS):
-            gap = log_gap(move)
-            slope = (log_gap(move - 1e-3) - gap) / 1e-3
-            move = (slope * (gap + slope * move) / (slope**2 + doubt**-2)).clip(lowest, highest)
-        return replace(curves, shape=np.minimum(curves.shape + move, self.max_shape))
-
-    def _with_tails(self, curves: Curves, shift: float, stretch: float) -> Curves:
-        shape = np.clip(curves.shape + shift, MIN_SHAPE, self.max_shape)
-        return replace(curves, scale=curves.scale * stretch, shape=shape)
+        stretched = _stretched(curves, self.stretches_)
+        return _with_means(stretched, means, self.body_share_, self.large_from_).rounded()
 
 
-def _for_the_body(log_gap: Floats, share: float) -> Floats:
-    small = log_gap.clip(-SMALL_GAP, SMALL_GAP)
-    return small + share * (log_gap - small)
+def _root(falling: Callable[[float], float], low: float, high: float) -> float:
+    """Where a falling function is 0, or the nearer end. It is 0 if a move would change nothing."""
+    at_zero = falling(0)
+    end = high if at_zero > 0 else low
+    at_end = falling(end)
+    if abs(at_zero) < 1e-9 or abs(at_end - at_zero) < 1e-9:
+        return 0
+    return end if at_end * at_zero > 0 else brentq(falling, 0, end, xtol=1e-13)
+
+
+def _stretched(curves: Curves, stretches: Floats) -> Curves:
+    steps = np.diff(curves.knots, axis=1) * (stretches[:-1] - 1)
+    knots = curves.knots + np.pad(steps.cumsum(axis=1), ((0, 0), (1, 0)))
+    # Claims at the cap stay there.
+    caps = curves.caps[:, None]
+    knots = np.maximum.accumulate(np.where(curves.knots < caps, np.minimum(knots, caps), caps), 1)
+    return replace(curves, knots=knots, scale=curves.scale * stretches[-1])
+
+
+def _where_risks_differ(curves: Curves, amounts: Floats, means: Floats) -> tuple[float, float]:
+    """The body's share and the level of least check loss, if that beats scaling beyond chance."""
+    levels = curves.levels[1:]
+    starts = [at for at in LARGE_FROM if amounts.size * (1 - at) >= FEWEST_LARGE_CLAIMS]
+    rows = np.abs(np.log(means / curves.mean())) > SMALL_GAP / 2
+    choices = [(1.0, 0.0), *product(BODY_SHARES, starts)]
+    if rows.sum() < FEWEST_LARGE_CLAIMS:
+        return choices[0]
+
+    def losses(choice: tuple[float, float]) -> Floats:
+        moved = _with_means(curves[rows], means[rows], *choice)
+        misses = np.log(amounts[rows, None] / moved.knots[:, 1:])
+        return (misses * (levels - (misses < 0))) @ (levels * (1 - levels)) ** -0.5
+
+    by_choice = np.array([losses(choice) for choice in choices])
+    best = int(by_choice.mean(axis=1).round(6).argmin())
+    gains = by_choice[0] - by_choice[best]
+    return choices[best if gains.mean() > gains.std() / np.sqrt(gains.size) else 0]
+
+
+def _with_means(curves: Curves, means: Floats, body_share: float, large_from: float) -> Curves:
+    if body_share < 1:
+        gap = np.log(means / curves.mean())
+        for_large = (1 - body_share) * gap * -np.expm1(-((gap / SMALL_GAP) ** 2) / 2)
+        curves = _with_more_large_claims(curves, np.exp(for_large), 1 - large_from)
+    return curves.times(factor_for_mean(lambda by, rows: curves[rows].times(by), 0 * means, means))
+
+
+def _with_more_large_claims(curves: Curves, rise: Floats, share: float) -> Curves:
+    """Changes how many claims are among the dearest `share`, so that the mean rises this much."""
+    mean = curves.mean()[:, None]
+
+    def dearest(chances: Floats) -> tuple[Floats, Floats]:
+        """The amounts exceeded with these chances, and the cost of the claims that do."""
+        amounts, limited = curves.exceeded_with(chances)
+        return amounts, mean - limited + chances * np.minimum(amounts.T, curves.highest_mean).T
+
+    _, large_cost = dearest(np.full(mean.shape, share))
+    usual = (mean - large_cost) / (1 - share)
+    wanted = (rise[:, None] * mean - usual) / np.maximum(large_cost - share * usual, 1e-9 * mean)
+    more = np.where(large_cost > share * usual * (1 + 1e-6), wanted, 1)
+    more = more.clip(LEAST_MULTIPLE, MOST_LARGE_SHARE / share)
+    fewer, chances = (1 - more * share) / (1 - share), 1 - curves.levels
+    before = np.where(chances < more * share, chances / more, 1 - curves.levels / fewer)
+    knots, costs = dearest(before)
+
+    among_large = np.minimum(costs[:, -1:], large_cost)
+    last_cost = (more * among_large + fewer * (costs[:, -1:] - among_large))[:, 0]
+    excess = last_cost - chances[-1] * np.minimum(knots[:, -1], curves.highest_mean)
+    moved = replace(curves, knots=np.maximum.accumulate(knots, axis=1))
+    stretch = excess / np.maximum(moved.tail_excess(), 1e-12 * mean[:, 0])
+    # Under a cap the cost is not in proportion to the scale, so that follows the Pareto's own rule.
+    is_open = np.isinf(curves.highest_mean) & (excess > 0)
+    return replace(moved, scale=moved.scale * np.where(is_open, stretch, more[:, 0] ** moved.shape))

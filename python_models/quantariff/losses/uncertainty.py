@@ -1,182 +1,102 @@
-"""How far the book's tail figures could be from the truth, for want of claims."""
+"""The book's tail figures under each of many laws, from which their intervals follow."""
 
-from collections.abc import Callable
-from dataclasses import dataclass, replace
-from functools import cached_property
-from typing import TypeVar
+from dataclasses import dataclass
+from typing import Self
 
 import numpy as np
-from scipy.special import boxcox, ndtri
-from scipy.stats import qmc
+from scipy.special import ndtr
 
 from quantariff.estimators.shared.base import Floats
-from quantariff.estimators.tails.gpd import MIN_SHAPE
-from quantariff.losses.curves import Curves
-from quantariff.losses.loss_curves import HEAVIEST_SHAPE
-from quantariff.losses.mixture import ClaimMixture, amounts_for, amounts_to_evaluate
-from quantariff.losses.payments import Payments
-from quantariff.losses.total import TotalLoss
+from quantariff.losses.doubt import DRAWN, PUBLISHED, Laws
 
-CAPITAL_LEVEL = 0.995
 BOUNDS = (0.05, 0.95)
-# In standard errors. The figures bend most in the shape, which comes first.
-STEPS = (np.linspace(-2.5, 2.5, 9), *[np.array([-2.0, 0, 2])] * 4)
-DRAWS = 2**12
-# The large-sample errors alone covered 87% of simulated truths with 200 claims in the tail.
-ALLOWANCE = 1.1
-AnyCurves = TypeVar("AnyCurves", bound=Curves)
+# The largest claim is sought in bands of this ratio, from where so many claims lie above.
+BANDS, BAND_RATIO, CLAIMS_ABOVE_THE_BANDS = 128, 1.12, 50
+HALVINGS = 22
+
+
+def bounds(figures: Floats) -> Floats:
+    """The two ends of the interval, from a figure under each law. They hold the published one."""
+    low, high = np.quantile(figures[DRAWN], BOUNDS, axis=0)
+    return np.array([np.minimum(low, figures[PUBLISHED]), np.maximum(high, figures[PUBLISHED])])
 
 
 @dataclass(frozen=True)
-class Errors:
-    """The standard errors of five logarithms, which are about independent."""
+class Totals:
+    """A year's total under each law, taken as its largest claim plus a normal sum of the others.
 
-    one_plus_shape: float
-    # The error of the tail's scale times (1 + shape).
-    tail_scale: float
-    # The error of the share of claims that reach the tail.
-    tail_share: float
-    claim_size: float
-    frequency: float
+    That is Kratz's (2014) "normex". It serves for hundreds of laws at once, where a transform would
+    be slow, and its small error is the same in the published law as in those beside it. The arrays
+    have a row a law, and a column for each band that the largest claim may be in.
+    """
+
+    chances: Floats
+    means: Floats
+    spreads: Floats
 
     @classmethod
-    def of(cls, amounts: Floats, tail_start: float, shape: float, count_error: float) -> "Errors":
-        """From Fisher's information for one pooled tail on these claims."""
-        excesses = max(amounts.size * (1 - tail_start), 1)
-        body = np.minimum(amounts, np.quantile(amounts, tail_start))
-        return cls(
-            1 / np.sqrt(excesses),
-            np.sqrt((1 + 2 * max(shape, 0)) / excesses),
-            np.sqrt(tail_start / excesses),
-            float(body.std() / body.mean() / np.sqrt(amounts.size)),
-            count_error,
-        )
+    def of(cls, perils: list[Laws], shock: float) -> Self:
+        """`shock` is the CV of a factor that all frequencies share."""
+        lowest = _amount_with_claims_above(perils, CLAIMS_ABOVE_THE_BANDS)
+        number, cost, square = sum((_by_band(laws, lowest) for laws in perils), np.zeros((3, 1, 1)))
+        some = -np.expm1(-number)
+        chances = np.exp(number - number[:, ::-1].cumsum(axis=1)[:, ::-1]) * some
+        # The band has at least one claim, and may have more.
+        number = number.clip(min=1e-200)
+        count, size = number / -np.expm1(-number), cost / number
+        within = (square / number - size**2).clip(min=0)
+        within[:, 1:] = np.minimum(within, ((BAND_RATIO - 1) * size) ** 2)[:, 1:]
+        below, below_square = (np.pad(x.cumsum(1)[:, :-1], ((0, 0), (1, 0))) for x in (cost, square))
+        means = below + count * size
+        variances = below_square + count * (within + (1 + number - count).clip(min=0) * size**2)
+        variances += (shock * (means - size)) ** 2
+        return cls(chances, means, np.sqrt(variances) + 1e-6 * lowest)
+
+    @property
+    def mean(self) -> Floats:
+        return (self.chances * self.means).sum(axis=1)
+
+    def __getitem__(self, laws: list[int]) -> Self:
+        return type(self)(self.chances[laws], self.means[laws], self.spreads[laws])
+
+    def exceedance(self, amounts: Floats) -> Floats:
+        """P(total > x). `amounts` has a row for each law, or one for all."""
+        return np.einsum("lb,lab->la", self.chances, ndtr(self._scores(amounts)))
+
+    def quantiles(self, levels: Floats) -> Floats:
+        low, high = (np.outer(self.mean[PUBLISHED] + 0 * self.mean, 1 + 0 * levels),) * 2
+        low, high = 1e-4 * low, 1e9 * high
+        for _ in range(HALVINGS):
+            middle = np.sqrt(low * high)
+            is_low = self.exceedance(middle) > 1 - levels
+            low, high = np.where(is_low, middle, low), np.where(is_low, high, middle)
+        return high
+
+    def tvars(self, levels: Floats, quantiles: Floats) -> Floats:
+        scores = self._scores(quantiles)
+        beyond = scores * ndtr(scores) + np.exp(-(scores**2) / 2) / np.sqrt(2 * np.pi)
+        return quantiles + np.einsum("lb,lab->la", self.chances * self.spreads, beyond) / (1 - levels)
+
+    def _scores(self, amounts: Floats) -> Floats:
+        return (self.means[:, None] - amounts[..., None]) / self.spreads[:, None]
 
 
-@dataclass(frozen=True)
-class TailFigures:
-    """The TVaRs, capital and ILFs of a book with these claim curves and expected claims."""
-
-    curves: Curves
-    expected_claims: Floats
-    shock: float
-    # Empty in a book with no frequency. The capital's level is among them.
-    levels: Floats
-    basic_limit: float
-    limits: Floats
-    max_shape: float
-    # The share of the claims that the curves rest on. The other claims still inform the mean.
-    seen_share: float = 1.0
-
-    def ranges(self, errors: Errors) -> tuple[Floats, Floats, Floats]:
-        """The figures, with their lower and upper bounds: TVaRs, then the capital, then ILFs."""
-        return _ranges(self._at, [errors], self.levels.size)
-
-    def _at(self, moves: Floats) -> Floats:
-        fitted, by_frequency = self.curves, np.exp(moves[-1])
-        curves = _moved(fitted, moves, self.max_shape)
-        drift = (self.expected_claims @ curves.mean()) / (self.expected_claims @ fitted.mean())
-        curves = curves.times(drift ** (np.sqrt(self.seen_share) - 1))
-        count = self.expected_claims.sum() * by_frequency
-        limits = np.r_[self.basic_limit, self.limits]
-        amounts = amounts_for(curves, count, limits)
-        shares = self.expected_claims / self.expected_claims.sum()
-        claims = ClaimMixture(amounts, *(shares @ part for part in curves.beyond(amounts)))
-        limited = claims.mean - claims.stop_loss_at(limits)
-        return _figures(TotalLoss(claims, count, self.shock), self.levels, limited)
+def _amount_with_claims_above(perils: list[Laws], count: float) -> float:
+    """A published payment that about this many pass in a year, or that nearly all do."""
+    payments = np.concatenate([laws.payments[PUBLISHED].ravel() for laws in perils])
+    numbers = np.concatenate([laws.paid_numbers[PUBLISHED].ravel() for laws in perils])
+    order = np.argsort(-payments, kind="stable")
+    passed = numbers[order].cumsum()
+    return float(payments[order][np.searchsorted(passed, min(count, 0.9 * passed[-1]))])
 
 
-@dataclass(frozen=True)
-class CoverFigures:
-    """As `TailFigures`, of a book with cover. Each peril's rates are over the book's exposure."""
-
-    perils: list[Payments]
-    shock: float
-    levels: Floats
-    # The basic limit comes first.
-    limits: Floats
-    max_shape: float
-    seen_shares: list[float]
-
-    def ranges(self, errors: list[Errors]) -> tuple[Floats, Floats, Floats]:
-        return _ranges(self._at, errors, self.levels.size)
-
-    @cached_property
-    def _amounts(self) -> Floats:
-        ends = np.vstack([p.quantiles(np.array([0.01, 0.9, 1 - 1e-7])) for p in self.perils])
-        _, high, far = ends.max(axis=0)
-        low = max(ends[:, 0].min(), 1e-4 * ends[:, 1].mean())
-        return amounts_to_evaluate(low, (low, high), min(far, 1e3 * high), 1e3 * far, [])
-
-    @cached_property
-    def _unmoved(self) -> list[tuple[Floats, ...]]:
-        return [self._of_peril(peril) for peril in self.perils]
-
-    def _at(self, moves: Floats) -> Floats:
-        by_peril = list(self._unmoved)
-        for index, peril_moves in enumerate(moves.reshape(len(by_peril), -1)):
-            if peril_moves.any():
-                by_peril[index] = self._of_peril(self._moved(index, peril_moves))
-        numbers, costs, limited = (np.sum(part, axis=0) for part in zip(*by_peril, strict=True))
-        claims = ClaimMixture(self._amounts, numbers / numbers[0], costs / numbers[0])
-        return _figures(TotalLoss(claims, numbers[0], self.shock), self.levels, limited)
-
-    def _moved(self, index: int, moves: Floats) -> Payments:
-        peril = self.perils[index]
-        bound = self.max_shape if np.isinf(peril.losses.horizon) else HEAVIEST_SHAPE
-        losses = _moved(peril.losses, moves, bound)
-        drift = (peril.loss_rate @ losses.mean()) / (peril.loss_rate @ peril.losses.mean())
-        by_size = drift ** (np.sqrt(self.seen_shares[index]) - 1)
-        return replace(peril, losses=losses).scaled(np.exp(moves[-1]), by_size)
-
-    def _of_peril(self, peril: Payments) -> tuple[Floats, ...]:
-        limits = np.tile(self.limits - peril.smallest_deductible, (len(peril), 1))
-        limited = peril.loss_rate @ (peril.smallest_deductible + peril.losses.limited(limits))
-        amounts = self._amounts[None]
-        numbers = peril.number_above(amounts).sum(axis=0)
-        return numbers, peril.cost_above(amounts).sum(axis=0), limited
-
-
-def _ranges(
-    at: Callable[[Floats], Floats], errors: list[Errors], tvars: int
-) -> tuple[Floats, Floats, Floats]:
-    """Each error's effect is computed at a few steps, and they are drawn together many times."""
-    sizes = ALLOWANCE * np.array([size for peril in errors for size in vars(peril).values()])
-    centre = at(0 * sizes)
-    is_signed = np.arange(centre.size) == (tvars or -1)
-
-    def effect(figures: Floats) -> Floats:
-        return np.where(is_signed, figures - centre, np.log(np.abs(figures / centre)))
-
-    draws = ndtri(qmc.Sobol(sizes.size, seed=0).random(DRAWS))
-    total = np.zeros((DRAWS, centre.size))
-    for drawn, steps, size in zip(draws.T, STEPS * len(errors), np.diag(sizes), strict=True):
-        effects = np.array(
-            [effect(at(step * size) if step * size.sum() else centre) for step in steps]
-        )
-        total += np.column_stack([np.interp(drawn, steps, column) for column in effects.T])
-    low, high = np.quantile(total, BOUNDS, axis=0)
-    ends = (low.clip(max=0), high.clip(min=0))
-    lower, upper = (
-        np.where(is_signed, centre + end, centre * np.exp(end * ~is_signed)) for end in ends
-    )
-    return centre, lower, upper
-
-
-def _moved(curves: AnyCurves, moves: Floats, max_shape: float) -> AnyCurves:
-    by_shape, by_tail, by_share, by_size = np.exp(moves[:-1])
-    shape = ((1 + curves.shape) * by_shape - 1).clip(MIN_SHAPE, max_shape)
-    scale = curves.scale * by_tail * (1 + curves.shape) / (1 + shape)
-    # With more claims in the tail, its start is a higher point on it.
-    knots = curves.knots.copy()
-    knots[:, -1] = np.maximum(knots[:, -1] + scale * boxcox(by_share, shape), knots[:, -2])
-    return replace(curves, knots=knots, scale=scale * by_share**shape, shape=shape).times(by_size)
-
-
-def _figures(total: TotalLoss, levels: Floats, limited_means: Floats) -> Floats:
-    ilfs = limited_means[1:] / limited_means[0]
-    if not levels.size:
-        return ilfs
-    quantiles = total.quantiles(levels)
-    capital = quantiles.amounts[levels == CAPITAL_LEVEL] - total.expected_claims * total.claims.mean
-    return np.r_[quantiles.tvars, capital, ilfs]
+def _by_band(laws: Laws, lowest: float) -> Floats:
+    """The yearly number of payments, their cost and the sum of their squares, by law and band."""
+    steps = np.log(np.maximum(laws.payments / lowest, 1e-9)) / np.log(BAND_RATIO)
+    count = len(steps)
+    band = (steps + 1.5).clip(0, BANDS - 1).astype(int) + BANDS * np.arange(count)[:, None, None]
+    sums = [
+        np.bincount(band.ravel(), (laws.paid_numbers * laws.payments**power).ravel(), count * BANDS)
+        for power in range(3)
+    ]
+    return np.reshape(sums, (3, count, BANDS))

@@ -75,6 +75,21 @@ def fitted_table(choices: Sequence[Choice[Any]], risks: Risks) -> pa.Table:
     return pa.Table.from_pylist(rows, SCHEMA)
 
 
+def part_row(
+    slot: str, basis: str, model: str, state: str | None, parameters: dict[str, float]
+) -> dict[str, Any]:
+    """A row for a part of the distribution that was not chosen among candidates."""
+    return {
+        "slot": slot,
+        "basis": basis,
+        "candidate": 1,
+        "model": model,
+        "is_published": True,
+        "state": state,
+        "parameters": [{"parameter": name, "value": value} for name, value in parameters.items()],
+    }
+
+
 def _describe(candidate: Candidate[Model], logged: set[str]) -> dict[str, Any]:
     estimator = candidate.estimator
     inference, parameters = estimator.inference_, estimator.parameters_

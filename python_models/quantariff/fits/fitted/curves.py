@@ -1,4 +1,4 @@
-"""A risk's severity curve, from a quantile model and a tail."""
+"""A risk's severity curve, from a quantile model, a tail model and the tail's pieces."""
 
 from dataclasses import dataclass
 from typing import Any
@@ -16,6 +16,7 @@ from quantariff.fits.fitted.class_levels import sort_around_class_levels
 from quantariff.fits.fitted.grids import Grid
 from quantariff.losses.curves import Curves, significant
 from quantariff.losses.loss_curves import LossCurves
+from quantariff.losses.pieces import TailPieces
 
 
 def predict_tail(model: TailEstimator, X: pa.Table, lower: Floats, threshold: Floats) -> Floats:
@@ -23,12 +24,13 @@ def predict_tail(model: TailEstimator, X: pa.Table, lower: Floats, threshold: Fl
     return np.column_stack(model.predict(X, threshold, lower))
 
 
-def as_curves(grid: Grid, quantiles: Floats, tail: Floats) -> Curves:
+def as_curves(grid: Grid, quantiles: Floats, tail: Floats, pieces: TailPieces | None) -> Curves:
     # No loss function estimates level 0; the smallest claim seen stands for it.
     knots = np.column_stack([np.minimum(quantiles[:, 0], grid.min_amount), quantiles])
     knots = np.minimum(knots, grid.max_amount)
-    parts = (np.array(grid.levels), knots, tail[:, 0], tail[:, 1], grid.max_amount)
-    return Curves(*parts) if np.isinf(grid.horizon) else LossCurves(*parts, grid.horizon)
+    parts = (np.r_[0, grid.fitted_levels], knots, tail[:, 0], tail[:, 1], grid.max_amount)
+    curves = Curves(*parts) if np.isinf(grid.horizon) else LossCurves(*parts, grid.horizon)
+    return pieces.apply(curves) if pieces else curves
 
 
 @dataclass(frozen=True)
@@ -36,6 +38,7 @@ class CurveModel:
     grid: Grid
     body: QuantileModel
     tail: TailEstimator
+    pieces: TailPieces | None = None
 
     def predict(self, X: pa.Table) -> tuple[Curves, Any]:
         """The curves, and whether each one's quantiles had crossed."""
@@ -44,7 +47,7 @@ class CurveModel:
         quantiles = sort_around_class_levels(quantiles, X, grid.fitted_levels, grid.classes)
         quantiles = np.minimum(quantiles, grid.max_amount)
         tail = predict_tail(self.tail, X, *quantiles[:, grid.threshold_columns].T)
-        return as_curves(grid, quantiles, tail), had_crossing
+        return as_curves(grid, quantiles, tail, self.pieces), had_crossing
 
 
 class LimitedMean(BaseEstimator):

@@ -1,5 +1,6 @@
 """A risk's one loss distribution: a count law, a claim curve, and the total that follows."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -16,6 +17,7 @@ from quantariff.fits.fitted.curves import CurveMean, CurveModel
 from quantariff.fits.rows.inputs import Sample
 from quantariff.losses.compounding import Compounder
 from quantariff.losses.curves import Curves
+from quantariff.losses.format_2 import ShapeReconciler
 from quantariff.losses.reconciling import Reconciler
 from quantariff.losses.yearly import CurveGroup, sum_curves
 
@@ -51,7 +53,7 @@ class LossDistribution:
     frequency: FrequencyModel | None
     means: dict[str, MeanModel]
     curves: dict[str, CurveModel]
-    reconcilers: dict[str, Reconciler]
+    reconcilers: Mapping[str, Reconciler | ShapeReconciler]
     compounder: Compounder | None = None
 
     @property

@@ -1,6 +1,7 @@
 """Each basis's grid of levels, and the least and greatest amount that its curves may give."""
 
 import json
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -31,6 +32,7 @@ SCHEMA = pa.schema(
         "max_amount": pa.float64(),
         "classes_json": pa.string(),
         "horizon": pa.float64(),
+        "start": pa.float64(),
     }
 )
 
@@ -44,6 +46,8 @@ class Grid:
     classes_json: str
     # Where a peril's data end, if they do. A mean is then that of the loss limited to it.
     horizon: float = np.inf
+    # The level `t0`. Any levels above it are those of the tail's pieces.
+    start: float = 1.0
 
     @property
     def classes(self) -> list[RiskClass]:
@@ -51,7 +55,7 @@ class Grid:
 
     @property
     def fitted_levels(self) -> list[float]:
-        return self.levels[1:]
+        return [level for level in self.levels[1:] if level <= self.start]
 
     @property
     def threshold_columns(self) -> list[int]:
@@ -70,7 +74,9 @@ def severity_grids(
     policies: DuckDBPyRelation,
     classes: list[RiskClass],
     horizon: float = np.inf,
+    further: Sequence[float] = (),
 ) -> pa.Table:
+    """`further` are the levels that the pieces of a claim's tail were given, once it is fitted."""
     rows = []
     for basis in book.fitted_bases:
         single = losses.filter(f"basis = '{basis}' and weight = 1")
@@ -82,14 +88,16 @@ def severity_grids(
         taus = np.unique([level for risk_class in pinned for level in risk_class["levels"]])
         taus = taus[(1 - taus) * amounts.size >= FEWEST_EXCESSES_FOR_A_SHAPE]
         start = tail_start(amounts, book.curve.tail_start, reaching=taus.max(initial=0))
+        levels = np.unique([*LEVELS[start - 1e-3 > LEVELS], *taus[taus < start], start])
         rows.append(
             {
                 "basis": basis,
-                "levels": np.unique([*LEVELS[start - 1e-3 > LEVELS], *taus[taus < start], start]),
+                "levels": [*levels, *(further if basis == "per_claim" else ())],
                 "min_amount": amounts.min(),
                 "max_amount": max_amount,
                 "classes_json": json.dumps(pinned),
                 "horizon": horizon,
+                "start": start,
             }
         )
     if book.is_compound and not book.has_cover:

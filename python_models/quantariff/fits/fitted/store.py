@@ -23,11 +23,18 @@ from quantariff.fits.fitted.distribution import CompoundMean, CompoundQuantiles,
 from quantariff.fits.fitted.grids import Grid, read_grids
 from quantariff.fits.rows.inputs import Rows, as_arrow
 from quantariff.losses.compounding import Compounder
+from quantariff.losses.format_2 import ShapeReconciler
+from quantariff.losses.pieces import TailPieces
 from quantariff.losses.reconciling import Reconciler
 
 STORED_COLUMNS = ["slot", "basis", "candidate", "model", "is_published", "blend_weight", "state"]
-# The slot of the rows that tie each basis's curves to their means.
-RECONCILIATION = "reconciliation"
+# The slots of the rows that give a tail its pieces, and tie each basis's curves to their means.
+PIECES, RECONCILIATION = "tail_pieces", "reconciliation"
+PARTS: dict[str, Any] = {
+    "pieces": TailPieces,
+    "stretch_and_share": Reconciler,
+    "tail_and_scale": ShapeReconciler,
+}
 # A derived total has no tail model of its own.
 DERIVED: dict[str, Callable[[LossDistribution], Model]] = {
     "mean_severity": CompoundMean,
@@ -94,23 +101,23 @@ class StoredModels:
         """The curve as it was fitted. `distribution` has it as published."""
         body = self._stored("severity", basis, QuantileModel).published
         tail = self._stored("tail", basis, TailEstimator).published
-        return CurveModel(self._grids[basis], body, tail)
+        return CurveModel(self._grids[basis], body, tail, self.parts(PIECES).get(basis))
+
+    def parts(self, slot: str) -> dict[str, Any]:
+        """By basis, the one object of a slot that has no candidates to choose from."""
+        rows = (row for row in self._rows if row["slot"] == slot)
+        return {row["basis"]: storage.from_json(PARTS[row["model"]], row["state"]) for row in rows}
 
     @cached_property
     def distribution(self) -> LossDistribution:
         """Format 1 has neither reconcilers nor a compounder, and so keeps its fitted totals."""
         derived = [row for row in self._rows if row["model"] == registry.COMPOUND and row["state"]]
         bases = ["per_claim"] if derived else self._bases("severity")
-        reconcilers = {
-            row["basis"]: storage.from_json(Reconciler, row["state"])
-            for row in self._rows
-            if row["slot"] == RECONCILIATION
-        }
         return LossDistribution(
             self.frequency,
             {basis: self._stored("mean_severity", basis, MeanModel).published for basis in bases},
             {basis: self.curve(basis) for basis in bases},
-            reconcilers,
+            self.parts(RECONCILIATION),
             restored_compounder(derived[0]["state"]) if derived else None,
         )
 

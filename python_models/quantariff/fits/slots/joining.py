@@ -1,7 +1,6 @@
 """Fits what joins the models into one distribution: the reconcilers and the compounder."""
 
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 import pyarrow as pa
@@ -12,7 +11,7 @@ from quantariff import registry
 from quantariff.book import Book
 from quantariff.estimators.shared import storage
 from quantariff.estimators.shared.base import single_threaded
-from quantariff.fits.choosing.records import SCHEMA
+from quantariff.fits.choosing.records import SCHEMA, part_row
 from quantariff.fits.fitted.distribution import LossDistribution
 from quantariff.fits.fitted.store import RECONCILIATION, StoredModels
 from quantariff.fits.rows.inputs import Risks
@@ -22,7 +21,6 @@ from quantariff.losses.reconciling import Reconciler
 from quantariff.losses.yearly import levels_to_compound
 
 MOST_CURVES_FOR_PROTOTYPES = 30_000
-MOVES = ("shape_shift", "tail_stretch", "body_share")
 
 
 @single_threaded
@@ -38,10 +36,12 @@ def fit(
     for basis, sample in risks.samples_by_basis(losses).items() if book.is_reconciled else ():
         curves = distribution.curves[basis].predict(sample.X)[0]
         means = np.minimum(distribution.means[basis].predict(sample.X), curves.highest_mean)
-        fitted = Reconciler(book.curve.max_shape).fit(curves, sample["amount"], means)
+        fitted = Reconciler().fit(curves, sample["amount"], means)
         reconcilers[basis] = fitted
-        moves = {name: getattr(fitted, f"{name}_") for name in MOVES}
-        rows.append(_row(RECONCILIATION, basis, "tail_and_scale", storage.to_json(fitted), moves))
+        moves = {"tail_stretch": fitted.stretches_[-1], "body_share": fitted.body_share_}
+        moves |= {"large_from": fitted.large_from_} if fitted.body_share_ < 1 else {}
+        state = storage.to_json(fitted)
+        rows.append(part_row(RECONCILIATION, basis, "stretch_and_share", state, moves))
 
     # With cover, it is the payments that are compounded.
     if book.is_compound and not book.has_cover:
@@ -50,7 +50,7 @@ def fit(
         name, size = registry.COMPOUND, {"prototypes": float(len(compounder.prototypes_))}
         for task in (mean_severity.TASK, severity.BODY, severity.TAIL):
             stored = (storage.to_json(compounder), size) if task is severity.BODY else (None, {})
-            rows.append(_row(task.slot, "per_policy", name, *stored) | {"metric": task.metric})
+            rows.append(part_row(task.slot, "per_policy", name, *stored) | {"metric": task.metric})
     return pa.Table.from_pylist(rows, SCHEMA)
 
 
@@ -66,17 +66,3 @@ def fit_compounder(distribution: LossDistribution, X: pa.Table) -> Compounder:
     claims = distribution.claims(X).curves
     compounder = Compounder(levels_to_compound(claims), distribution.law.dispersion)
     return compounder.fit(claims, distribution.counts(X))
-
-
-def _row(
-    slot: str, basis: str, model: str, state: str | None, parameters: dict[str, float]
-) -> dict[str, Any]:
-    return {
-        "slot": slot,
-        "basis": basis,
-        "candidate": 1,
-        "model": model,
-        "is_published": True,
-        "state": state,
-        "parameters": [{"parameter": name, "value": value} for name, value in parameters.items()],
-    }

@@ -168,8 +168,7 @@ def _curve_mean(
 ) -> Candidate[MeanModel]:
     def without(held: Any) -> Floats:
         others = singles.where(singles["fold"] != sample["fold"][held][0])
-        body, tail = severity.choose_curve(book, risks, others, curve.grid)
-        refitted = CurveModel(curve.grid, body.published.estimator, tail.published.estimator)
+        refitted = severity.fit_curve(book, risks, others, curve.grid).published(curve.grid)
         return CurveMean(refitted).predict(sample.where(held).X)
 
     out_of_fold = sample.by_fold(without) if is_compared else None

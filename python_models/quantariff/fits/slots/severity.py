@@ -1,6 +1,6 @@
 """Fits the two parts of a severity curve: a quantile model, and a tail above its last level."""
 
-from typing import Unpack
+from typing import Any, NamedTuple, Unpack
 
 import numpy as np
 import pyarrow as pa
@@ -11,18 +11,21 @@ from quantariff import registry
 from quantariff.book import Book
 from quantariff.estimators.quantiles.contracts import QuantileModel
 from quantariff.estimators.quantiles.pinball import pinball_losses
+from quantariff.estimators.shared import storage
 from quantariff.estimators.shared.base import Floats, side_by_side, single_threaded
 from quantariff.estimators.shared.contracts import AnyModel
 from quantariff.estimators.tails.contracts import TailEstimator
 from quantariff.estimators.tails.gpd import excess_log_losses, is_above
-from quantariff.fits.choosing.records import fitted_table
+from quantariff.fits.choosing.records import SCHEMA, fitted_table, part_row
 from quantariff.fits.choosing.selection import Candidate, Choice, choose
 from quantariff.fits.choosing.task import Task, naming_the_model
 from quantariff.fits.fitted.blending import BlendedQuantiles
-from quantariff.fits.fitted.curves import LimitedMean, as_curves, predict_tail
+from quantariff.fits.fitted.curves import CurveModel, LimitedMean, as_curves, predict_tail
 from quantariff.fits.fitted.distribution import predict_rows
 from quantariff.fits.fitted.grids import Grid, read_grids
+from quantariff.fits.fitted.store import PIECES
 from quantariff.fits.rows.inputs import Risks, Rows, Sample
+from quantariff.losses.pieces import TailPieces
 
 
 def fit_quantiles(
@@ -71,6 +74,16 @@ TAIL = Task[TailEstimator](
 )
 
 
+class FittedCurve(NamedTuple):
+    body: Choice[QuantileModel]
+    tail: Choice[TailEstimator]
+    pieces: TailPieces | None
+
+    def published(self, grid: Grid) -> CurveModel:
+        body, tail = self.body.published, self.tail.published
+        return CurveModel(grid, body.estimator, tail.estimator, self.pieces)
+
+
 def single_losses(risks: Risks, losses: DuckDBPyRelation) -> dict[str, Sample]:
     """The single losses as they stand. `risks.for_curves` would first allow for their terms."""
     return risks.samples_by_basis(losses.filter("weight = 1"))
@@ -84,24 +97,39 @@ def fit(
     samples = single_losses(risks, losses)
     bases = [basis] if basis else book.fitted_bases
     fitted = [grid for grid in read_grids(grids) if grid.basis in bases]
-    pairs = side_by_side(lambda grid: choose_curve(book, risks, samples[grid.basis], grid), fitted)
-    return fitted_table([choice for pair in pairs for choice in pair], risks)
+    curves = side_by_side(lambda grid: fit_curve(book, risks, samples[grid.basis], grid), fitted)
+    choices = [choice for curve in curves for choice in (curve.body, curve.tail)]
+    rows = [_pieces_row(curve.tail.basis, curve.pieces) for curve in curves if curve.pieces]
+    return pa.concat_tables([fitted_table(choices, risks), pa.Table.from_pylist(rows, SCHEMA)])
+
+
+def fit_curve(book: Book, risks: Risks, sample: Sample, grid: Grid) -> FittedCurve:
+    shared = {"levels": grid.fitted_levels, "base_levels": risks.base_levels}
+    body = choose(BODY, book, sample, grid.basis, shared)
+    rows = with_thresholds(sample, grid, _thresholds(body.published, sample, grid))
+    tail = choose(TAIL, book, rows, grid.basis, {"max_shape": book.curve.max_shape})
+    parameters, pieces = _out_of_fold(tail.published), None
+    if parameters is None:
+        parameters = TAIL.predict(tail.published.estimator, rows)
+    claims = rows["amount"], rows["threshold"], rows["is_capped"]
+    # A tail model that is named alone is published as it is.
+    if grid.basis == "per_claim" and len(book.models.tail) > 1 and TailPieces.can_fit(*claims):
+        pieces = TailPieces(book.curve.max_shape).fit(*claims, parameters, grid.fitted_levels[-1])
+    if (quantiles := _out_of_fold(body.published)) is not None:
+        means = LimitedMean().unscaled(as_curves(grid, quantiles, parameters, pieces))
+        body.published.limited_means = dict(zip(sample["draw"], means, strict=True))
+    return FittedCurve(body, tail, pieces)
 
 
 def choose_curve(
     book: Book, risks: Risks, sample: Sample, grid: Grid
 ) -> tuple[Choice[QuantileModel], Choice[TailEstimator]]:
-    shared = {"levels": grid.fitted_levels, "base_levels": risks.base_levels}
-    body = choose(BODY, book, sample, grid.basis, shared)
-    excesses = with_thresholds(sample, grid, _thresholds(body.published, sample, grid))
-    tail = choose(TAIL, book, excesses, grid.basis, {"max_shape": book.curve.max_shape})
-    if (quantiles := _out_of_fold(body.published)) is not None:
-        parameters = _out_of_fold(tail.published)
-        if parameters is None:
-            parameters = TAIL.predict(tail.published.estimator, excesses)
-        means = LimitedMean().unscaled(as_curves(grid, quantiles, parameters))
-        body.published.limited_means = dict(zip(sample["draw"], means, strict=True))
-    return body, tail
+    return fit_curve(book, risks, sample, grid)[:2]
+
+
+def _pieces_row(basis: str, pieces: TailPieces) -> dict[str, Any]:
+    count = {"pieces": pieces.levels_.size + 1}
+    return part_row(PIECES, basis, "pieces", storage.to_json(pieces), count)
 
 
 def _out_of_fold(candidate: Candidate[AnyModel]) -> Floats | None:
