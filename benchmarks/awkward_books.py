@@ -1,163 +1,79 @@
-"""Seeded books unlike the demo, each built by the installed command and held to its own truth.
+"""The proving ground: seeded books unlike the demo, built by the product and held to their truth.
 
     python benchmarks/awkward_books.py [FIRST_SEED [COUNT]]
 
-A book must build within sampling error of its truth, or exit 2 with the cause.
+A figure is `right` within 25% of the truth, or 3 points for a confidence. Otherwise it is `inside`
+its 90% interval, `cautioned` if the build warned about its models, or silently `wrong`.
 """
 
 import subprocess
 import sys
 import tempfile
-from collections import Counter
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any, Self
+from typing import Any
 
 import duckdb
 import numpy as np
 import pandas as pd
-import yaml
-from numpy.random import Generator
-from numpy.typing import NDArray
+from awkward_truths import Truth
+from duckdb import DuckDBPyConnection
+from true_figures import Claims
 
-from quantariff.estimators.shared.base import Floats
+from quantariff.report.cautions import cautions
+from quantariff.report.data_findings import about_data
+from quantariff.report.stakes import Stakes
 
-Rows = NDArray[np.int_]
 Command = Callable[..., subprocess.CompletedProcess[str]]
-ROW_LENGTHS: dict[str, Callable[[Generator, int], Floats]] = {
-    "a year": lambda random, rows: np.ones(rows),
-    "a month": lambda random, rows: np.full(rows, 1 / 12),
-    "up to a year": lambda random, rows: random.uniform(0.01, 1, rows),
-    "up to six years": lambda random, rows: random.uniform(0.1, 6, rows),
-    "cells": lambda random, rows: random.lognormal(2, 1.5, rows),
-}
-TAILS: dict[str, Callable[[Generator, int], Floats]] = {
-    "narrow": lambda random, claims: random.lognormal(0, 0.3, claims),
-    "lognormal": lambda random, claims: random.lognormal(0, 1, claims),
-    "wide": lambda random, claims: random.lognormal(0, 1.7, claims),
-    "gamma": lambda random, claims: random.gamma(0.7, 2, claims),
-    "pareto": lambda random, claims: random.pareto(1.6, claims),
-    "uniform": lambda random, claims: random.uniform(0.5, 1.5, claims),
-    "fixed": lambda random, claims: np.ones(claims),
-}
-MOST_ROWS, FEWEST_ROWS = 30_000, 60
-# A figure may be this many standard errors off, and this much further.
-ERRORS, SLACK = 4, 0.08
-CHECKED_LEVEL = 0.9
+WITHIN, POINTS_WITHIN = 0.25, 0.03
+# The limits and the ends of the layers are near these quantiles of a claim.
+LIMIT_LEVELS = (0.9, 0.99, 0.999, 0.9999)
+# A layer that costs less than this share of the book is judged as if it cost that.
+NEGLIGIBLE = 1e-4
+# Of a year that has a claim.
+VAR_LEVEL = 0.95
 LEVELS = (0, 0.005, 0.3, 0.5, 0.87, 0.9, 0.955, 0.99, 0.9945, 0.9993, 0.99999)
+VERDICTS = ["right", "inside", "cautioned", "wrong"]
+MOST_WRONG, MOST_STOPPED, MOST_CAUTIONED, HELD = 0.02, 1, 0.2, (0.85, 0.95)
 
 
 @dataclass(frozen=True)
-class Truth:
-    seed: int
-    files: str
-    claims: int
-    frequency: float
-    row_length: str
-    dispersion: float
-    tail: str
-    unit: float
-    # Group B's, on the frequency and the size of a claim.
-    relativities: tuple[float, float]
-    skew: float
-    tied_share: float
-    nil_share: float
-    claim_cap: float | None
-    max_claim_count: int | None
+class Figure:
+    kind: str
+    label: str
+    true: float
+    allowed: float
+    found: float
+    lower: float = np.nan
+    upper: float = np.nan
 
-    @classmethod
-    def drawn(cls, seed: int) -> Self:
-        random = np.random.default_rng([seed, 0])
+    @property
+    def is_held(self) -> bool | None:
+        """None where there is no interval, or nothing to be unsure of."""
+        slack = 1e-3 * self.allowed
+        if not self.upper - self.lower > slack and abs(self.found - self.true) <= self.allowed:
+            return None
+        return None if np.isnan(self.lower) else self.lower - slack <= self.true <= self.upper + slack
 
-        def one_of(*options: Any) -> Any:
-            return options[random.integers(len(options))]
+    def verdict(self, is_cautioned: bool) -> str:
+        if abs(self.found - self.true) <= self.allowed:
+            return "right"
+        return "inside" if self.is_held else "cautioned" if is_cautioned else "wrong"
 
-        unit = one_of(1, 1e3, 1e3, 1e7)
-        truth = cls(
-            seed,
-            files=one_of("two", "two", "two", "totals", "totals", "claims"),
-            claims=int(np.exp(random.uniform(np.log(25), np.log(8000)))),
-            frequency=float(f"{10 ** random.uniform(-3, 3):.2g}"),
-            row_length=one_of(*ROW_LENGTHS),
-            dispersion=one_of(0, 0, 0.3, 3),
-            tail=one_of(*TAILS),
-            unit=unit,
-            relativities=(one_of(1, 0.5, 3), one_of(1, 1, 2)),
-            skew=one_of(0, 0, 1, 2),
-            tied_share=one_of(0, 0, 0.3),
-            nil_share=one_of(0, 0, 0.1),
-            claim_cap=one_of(None, None, None, 1.5 * unit, 8 * unit),
-            max_claim_count=one_of(None, None, None, 3),
-        )
-        # Or the rows would hold too many claims to run by the hundred, or too few to fit.
-        if truth.frequency > 30:
-            truth = replace(truth, row_length=one_of("a month", "up to a year"))
-        if truth.frequency < 0.01:
-            truth = replace(truth, row_length=one_of("a year", "up to six years", "cells"))
-        # A total does not show which of its claims a cap would have cut, or which were nil.
-        return replace(truth, claim_cap=None, nil_share=0) if truth.files == "totals" else truth
 
-    def policies(self) -> pd.DataFrame:
-        random, lengths = np.random.default_rng([self.seed, 1]), ROW_LENGTHS[self.row_length]
-        each = self.frequency * lengths(random, 1000).mean()
-        rows = int(np.clip(self.claims / each, FEWEST_ROWS, MOST_ROWS))
-        return pd.DataFrame(
-            {
-                "id": np.arange(rows),
-                "years": lengths(random, rows).round(4),
-                "group": random.choice(["A", "B"], rows, p=[0.7, 0.3]),
-                "insured": (5e5 * random.lognormal(0, self.skew, rows)).round() + 1,
-                "age": random.integers(18, 80, rows),
-            }
-        )
+@dataclass(frozen=True)
+class Outcome:
+    """`status` is `built`, `refused` with a clear message, or `broken`."""
 
-    def simulated(self, policies: pd.DataFrame, random: Generator) -> tuple[Rows, Floats]:
-        """Each claim's row and its amount, before any cap."""
-        size, is_b = policies.insured.to_numpy() / 5e5, (policies.group == "B").to_numpy()
-        mean = self.frequency * policies.years.to_numpy() * size**0.3
-        mean = mean * np.where(is_b, self.relativities[0], 1)
-        if self.dispersion:
-            mean *= random.gamma(1 / self.dispersion, self.dispersion, mean.size)
-        row = np.repeat(np.arange(mean.size), random.poisson(mean))
-        return row, self.amounts(policies, row, random)
+    status: str
+    messages: list[str]
+    figures: list[Figure] = field(default_factory=list)
 
-    def amounts(self, policies: pd.DataFrame, row: Rows, random: Generator) -> Floats:
-        by_group = np.where(policies.group == "B", self.relativities[1], 1)
-        scale = ((policies.insured.to_numpy() / 5e5) ** 0.4 * by_group)[row]
-        amounts = (scale * TAILS[self.tail](random, row.size)).round(5) + 1e-5
-        amounts[random.random(row.size) < self.tied_share] = 1.2
-        amounts[random.random(row.size) < self.nil_share] = 0
-        return self.unit * amounts
-
-    def totals(self, policies: pd.DataFrame, random: Generator) -> Floats:
-        row, amounts = self.simulated(policies, random)
-        capped = np.minimum(amounts, self.claim_cap or np.inf)
-        return np.bincount(row, capped, len(policies)).astype(float)
-
-    def write(self, folder: Path) -> Path:
-        policies = self.policies()
-        rows, amounts = self.simulated(policies, np.random.default_rng([self.seed, 2]))
-        book: dict[str, Any] = {"policies": {"path": "p.parquet", "id": "id", "exposure": "years"}}
-        if self.files == "totals":
-            policies["count"] = np.bincount(rows, minlength=len(policies))
-            policies["paid"] = np.bincount(rows, amounts, len(policies))
-            book["policies"] |= {"claim_count": "count", "claim_amount": "paid"}
-        else:
-            policies.iloc[rows].assign(paid=amounts).to_parquet(folder / "c.parquet", index=False)
-            book["claims"] = {"path": "c.parquet", "amount": "paid"}
-            book["claims"] |= {"policy_id": "id"} if self.files == "two" else {}
-        if self.files == "claims":
-            del book["policies"]
-        policies.to_parquet(folder / "p.parquet")
-        book["factors"] = {"group": "categorical", "insured": "numeric", "age": "numeric"}
-        book["cleaning"] = {"claim_cap": self.claim_cap, "max_claim_count": self.max_claim_count}
-        # A fixed gamma, since no quantile can load a very rare or a very steady loss by 30%.
-        book["scenarios"] = [{"name": "blend", "tau": 0.995, "gamma": 0.05}]
-        book["resources"] = {"threads": 1}
-        (folder / "book.yml").write_text(yaml.safe_dump(book, sort_keys=False))
-        return folder / "book.yml"
+    @property
+    def wrong(self) -> list[Figure]:
+        return [each for each in self.figures if each.verdict(bool(self.messages)) == "wrong"]
 
 
 def installed(*arguments: str, cwd: str) -> subprocess.CompletedProcess[str]:
@@ -165,22 +81,43 @@ def installed(*arguments: str, cwd: str) -> subprocess.CompletedProcess[str]:
     return subprocess.run(command, cwd=cwd, capture_output=True, text=True, check=False)
 
 
-def outcome(truth: Truth, quantariff: Command = installed) -> tuple[str, str]:
-    """`right`, `refused`, `wrong` or `broken`, and what was found."""
+def outcome(truth: Truth, quantariff: Command = installed) -> Outcome:
     with tempfile.TemporaryDirectory() as folder:
-        result = quantariff("build", str(truth.write(Path(folder))), cwd=folder)
+        book = truth.write(Path(folder), **questions(truth))
+        result = quantariff("build", str(book), cwd=folder)
         if result.returncode:
             is_clear = result.returncode == 2 and "Traceback" not in result.stderr
-            return "refused" if is_clear else "broken", result.stderr.splitlines()[-1]
+            return Outcome("refused" if is_clear else "broken", result.stderr.splitlines()[-1:])
         path = Path(folder, "warehouse", "quantariff.duckdb")
         with duckdb.connect(path, read_only=True) as connection:
             if faults := [*_unsound(connection)]:
-                return "broken", "; ".join(faults)
-            misses = [*_misses(truth, connection)]
-            return "wrong" if misses else "right", "; ".join(misses)
+                return Outcome("broken", faults)
+            # These say what was cleaned, and cast no doubt on a figure.
+            findings = set(about_data(Stakes(connection)))
+            doubts = [caution for caution in cautions(connection) if caution not in findings]
+            return Outcome("built", doubts, [*_figures(truth, connection)])
 
 
-def _unsound(connection: duckdb.DuckDBPyConnection) -> Iterator[str]:
+def questions(truth: Truth) -> dict[str, Any]:
+    claims = Claims.of(truth, truth.policies)
+    # Off round amounts, where a claim of just that size would be a matter of rounding.
+    limits = sorted({1.01 * float(f"{claims.quantile(level):.2g}") for level in LIMIT_LEVELS})
+    layers = [
+        {"name": f"layer {index + 1}", "attachment": start, "limit": top - start}
+        for index, (start, top) in enumerate(zip(limits, limits[1:], strict=False))
+    ]
+    return {
+        "limits": {"basic": limits[0], "increased": limits[1:] or limits},
+        "layers": layers,
+        # A fixed gamma, since no quantile can load a very rare or a very steady loss by 30%.
+        "scenarios": [
+            {"name": "blend", "tau": 0.9999, "gamma": 0.001, "floor_at_pure_premium": True}
+        ],
+        "resources": {"threads": 1},
+    }
+
+
+def _unsound(connection: DuckDBPyConnection) -> Iterator[str]:
     listing = """
         select table_name, string_agg('not isfinite("' || column_name || '")', ' or ')
         from duckdb_columns() where schema_name = 'marts' and data_type = 'DOUBLE' group by all
@@ -199,72 +136,82 @@ def _unsound(connection: duckdb.DuckDBPyConnection) -> Iterator[str]:
             yield f"a year is below one claim at {level}"
 
 
-def _misses(truth: Truth, connection: duckdb.DuckDBPyConnection) -> Iterator[str]:
-    """Sampling error is the spread over simulated copies of the training rows."""
-    random, policies = np.random.default_rng([truth.seed, 3]), truth.policies()
-    is_claims_only = truth.files == "claims"
-    published = connection.sql(
+def _figures(truth: Truth, connection: DuckDBPyConnection) -> Iterator[Figure]:
+    def figure(kind: str, label: Any, true: float, found: Any, least: float = 0) -> Figure:
+        return Figure(kind, str(label), true, WITHIN * max(true, least), *found)
+
+    def rows(query: str) -> list[tuple[Any, ...]]:
+        return connection.sql(query).fetchall()
+
+    policies, has_years = truth.policies, truth.files != "claims"
+    book, losses = Claims.of(truth, policies), Claims.of(truth, policies, has_terms=False)
+    # A claims-only book is as large as the claims that it happens to hold.
+    size = 1 if has_years else (truth.paid_claims.paid > 0).sum() / book.above[0]
+    bounds = "lower_bound, upper_bound"
+    ilfs = rows(f"select parameter, estimate, {bounds} from marts.tail_uncertainty where figure = 'ilf' order by 1")
+    for limit, *found in ilfs[1:]:
+        true = losses.cost_up_to(limit) / losses.cost_up_to(ilfs[0][0])
+        yield figure("ILF", limit, float(true), found)
+    for level, name, start, width, *found in rows(
+        f"select level, layer, attachment, layer_limit, expected_cost, {bounds} "
+        "from marts.layer_costs where segment = 'portfolio' order by layer"
+    ):
+        true = size * np.diff(book.cost_up_to(np.array([start, start + width])))[0]
+        yield figure("layer", f"{name} of {level}", true, found, NEGLIGIBLE * size * book.cost)
+    if not has_years:
+        return
+    [found] = rows(f"select estimate, {bounds} from marts.tail_uncertainty where figure = 'capital'")
+    yield figure("capital", "", book.capital, found)
+    # At the loading that the product itself puts at 90%.
+    [(premium, *found)] = rows(
         f"""
-        select policies.*, coalesce(pure_premium, mean_severity) * exposure as expected, quantile
-        from marts.policies join marts.policy_expected_loss using (policy_id)
-        join marts.severity_at({CHECKED_LEVEL}) using (policy_id)
-        where basis = '{"per_claim" if is_claims_only else "per_policy"}' order by policy_id::int
+        select premium, confidence, {bounds} from marts.implied_confidence_at((
+            select var / tariff_expected_loss - 1 from marts.portfolio_risk
+            where segment = 'portfolio' and alpha = 0.9
+        )) where segment = 'portfolio'
         """
-    ).df()
-    if is_claims_only:
-        # Its rows are the claims.
-        published = published[published.claim_count > 0]
-        policies = published[["group", "insured"]].assign(years=1.0)
-        truth = replace(truth, frequency=1, dispersion=0, nil_share=0)
-    claims = truth.frequency * policies.years.sum()
-    copies = int(np.clip(2e6 / max(claims, len(policies)), 30, 300))
-    draws = np.array([_drawn(truth, policies, random, is_claims_only) for _ in range(copies)])
-
-    is_training, errors = ~published.is_holdout.to_numpy(), {}
-    for group in ("A", "B", "AB"):
-        own = published.group.isin(list(group)).to_numpy()
-        ratio = published.expected[own].sum() / draws[:, own].sum(axis=1).mean()
-        # A group shares the book's large claims, and so the book's luck.
-        errors[group] = error = max(
-            _log_spread(draws[:, rows].sum(axis=1)) for rows in (own & is_training, is_training)
+    )
+    yield Figure("confidence", "", book.confidence(premium), POINTS_WITHIN, *found)
+    for group, own in policies.groupby("group"):
+        [found] = rows(
+            "select sum(exposure * pure_premium) from marts.policies "
+            f"join marts.policy_expected_loss using (policy_id) where \"group\" = '{group}'"
         )
-        if abs(np.log(ratio)) > ERRORS * error + SLACK:
-            yield f"{group}'s expected loss is {ratio:.2f} of the truth, with error {error:.2f}"
-
-    typical = int(np.argmin(np.abs(np.log(policies.insured / 5e5)) + (policies.group == "B")))
-    # Often enough for many years with a claim, which changes little but their number.
-    years = max(1.0, 0.02 / truth.frequency)
-    count = int(np.clip(4000 / min(truth.frequency * years, 1), 0, 2e6 / (truth.frequency * years)))
-    alike = policies.iloc[[typical] * count].assign(years=years)
-    totals = _drawn(truth, alike, random, is_claims_only)
-    # A quantile near a jump may fall on either side of it.
-    shift = ERRORS * np.sqrt(0.09 / (published.claim_count[is_training] > 0).sum()) + 0.01
-    levels = [CHECKED_LEVEL - shift, CHECKED_LEVEL, min(CHECKED_LEVEL + shift, 0.999)]
-    low, true, high = np.quantile(totals[totals > 0], levels)
-    found, room = published["quantile"].iloc[typical], np.exp(ERRORS * errors["A"] + SLACK)
-    if not low / room <= found <= high * room:
-        yield f"the {CHECKED_LEVEL} quantile is {found / true:.2f} of the truth"
+        yield figure("pure premium", group, Claims.of(truth, own).cost, found)
+        typical = own.loc[[np.abs(np.log(own.insured / 5e5)).idxmin()]]
+        year = Claims.of(truth, typical.assign(years=1.0))
+        [found] = rows(
+            f"select quantile from marts.severity_at({VAR_LEVEL}) "
+            f"where basis = 'per_policy' and policy_id = '{typical.id.item()}'"
+        )
+        level = 1 - (1 - year.no_claim) * (1 - VAR_LEVEL)
+        yield figure("yearly VaR", group, year.total_at(level), found)
 
 
-def _log_spread(totals: Floats) -> float:
-    return float(np.log(np.maximum(totals / totals.mean(), 0.05)).std())
-
-
-def _drawn(truth: Truth, policies: pd.DataFrame, random: Generator, is_one_claim: bool) -> Floats:
-    if not is_one_claim:
-        return truth.totals(policies, random)
-    amounts = truth.amounts(policies, np.arange(len(policies)), random)
-    return np.minimum(amounts, truth.claim_cap or np.inf)
+def tally(outcomes: list[Outcome]) -> pd.DataFrame:
+    """By kind of figure: how many there were, the share of each verdict, and the share held."""
+    rows = pd.DataFrame(
+        {"kind": figure.kind, "held": figure.is_held}
+        | {name: figure.verdict(bool(book.messages)) == name for name in VERDICTS}
+        for book in outcomes
+        for figure in book.figures
+    ).astype({"held": float})
+    by_kind = pd.concat([rows, rows.assign(kind="all")]).groupby("kind", sort=False)
+    return by_kind.mean()[[*VERDICTS, "held"]].assign(figures=by_kind.size())
 
 
 def main(first: int = 0, count: int = 200) -> None:
-    truths, tally = [Truth.drawn(seed) for seed in range(first, first + count)], Counter[str]()
+    seeds, outcomes = range(first, first + count), []
     with ThreadPoolExecutor(2) as pool:
-        for truth, (kind, found) in zip(truths, pool.map(outcome, truths), strict=True):
-            tally[kind] += 1
-            print(truth.seed, kind, *([] if kind == "right" else [found, truth]), flush=True)
-    print(dict(tally))
-    sys.exit(bool(tally["wrong"] or tally["broken"]))
+        for seed, book in zip(seeds, pool.map(outcome, map(Truth.drawn, seeds)), strict=True):
+            outcomes.append(book)
+            print(seed, book.status, *book.messages, *book.wrong, flush=True)
+    table, statuses = tally(outcomes), [book.status for book in outcomes]
+    cautioned = sum(book.status == "built" and bool(book.messages) for book in outcomes)
+    print(table.round(3), f"\n{pd.Series(statuses).value_counts().to_dict()}, cautioned {cautioned}")
+    is_met = table.wrong["all"] <= MOST_WRONG and HELD[0] <= table.held["all"] <= HELD[1]
+    is_met &= statuses.count("refused") <= MOST_STOPPED and cautioned <= MOST_CAUTIONED * count
+    sys.exit(not is_met or "broken" in statuses)
 
 
 if __name__ == "__main__":

@@ -18,7 +18,6 @@ recorded as (
     from {{ ref('policy_covers') }} as covers
     inner join {{ ref('risk_peril_losses') }} as expected
         on covers.risk_id = expected.risk_id and covers.peril = expected.peril
-    where exists (select 1 from {{ ref('layer_terms') }})
     group by covers.peril
 ),
 

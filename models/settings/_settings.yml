@@ -9,6 +9,8 @@ models:
     description: One row. The levels of the tail-risk marts that the book file lists, if any.
   - name: limit_settings
     description: One row. The basic and increased limits that the book file gives, if any.
+  - name: layer_settings
+    description: One row. The layers that the book file lists, if any.
   - name: deductible_settings
     description: One row. The deductibles that the book file lists, if any.
   - name: check_settings

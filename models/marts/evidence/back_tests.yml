@@ -11,8 +11,8 @@ models:
         name: check_name
         data_type: varchar
         description: >-
-          claim_count, no_claim_share, loss or claims_per_row; or limited_mean, claims_above or
-          totals_above, with the quantile's level.
+          claim_count, no_claim_share, loss, claims_per_row, largest_claims or past_the_largest; or
+          limited_mean, claims_above, totals_above or layer, with the quantile's level.
         config: {meta: {unit: label}}
       - &sample
         name: sample

@@ -42,6 +42,9 @@ class Models(Section):
         """
         return self.is_two_stage or [entry["name"] for entry in self.frequency] == ["logit"]
 
+    def is_auto(self, slot: str) -> bool:
+        return all({"name": name} in getattr(self, slot) for name in AUTO_CANDIDATES[slot])
+
     @property
     def entries(self) -> list[Candidate]:
         return [entry for _, entries in self for entry in entries]

@@ -68,12 +68,7 @@ def back_tests(
     segments = segment_weights(members)
     is_book = segments.getnnz(axis=0) == segments.shape[0]
     rates = as_arrow(expected)
-    single = samples["training"][1].filter("basis = 'per_claim'").select("amount")
-    amounts = single.fetchnumpy()["amount"]
-    limits = np.quantile(
-        amounts if amounts.size else 1.0, comparisons.LEVELS, method="inverted_cdf"
-    )
-    tables = [SCHEMA.empty_table()]
+    training, tables = np.ones(1), [SCHEMA.empty_table()]
     for sample, (policies, losses) in samples.items():
         rows, by_basis = risks.policies(policies, "policy_id"), risks.for_curves(losses)
         rows = weighed(rows) if weighed else rows.with_columns(loss_exposure=rows["exposure"])
@@ -81,7 +76,9 @@ def back_tests(
             by_basis["per_claim"] = fair_claims(risks.sample(losses.filter("basis = 'per_claim'")))
         if tops:
             rows = _up_to(tops, rows, risks.sample(losses.filter("basis = 'per_claim'")))
-        checks = _comparisons(distribution, rows, by_basis, rates, limits, sample == "training")
+        if sample == "training" and (claims := by_basis.get("per_claim")):
+            training = np.sort(claims["amount"])
+        checks = _comparisons(distribution, rows, by_basis, rates, training, sample == "training")
         risk_ids, membership = np.array([-1]), segments
         for place, check in enumerate(checks):
             if not np.array_equal(check.risk_id, risk_ids):
@@ -102,7 +99,7 @@ def _comparisons(
     rows: Sample,
     losses: dict[str, Sample],
     rates: pa.Table,
-    limits: Floats,
+    training: Floats,
     is_training: bool,
 ) -> Iterator[Comparison]:
     if rows and distribution.frequency is not None:
@@ -124,8 +121,10 @@ def _comparisons(
             yield from comparisons.of_quantiles("totals", totals, severities)
     if claims := losses.get("per_claim"):
         severities = distribution.claims(claims.X)
-        yield from comparisons.of_limited_means(claims, severities, limits)
+        yield from comparisons.of_limited_means(claims, severities, training)
         yield from comparisons.of_quantiles("claims", claims, severities)
+        yield from comparisons.of_layers(claims, severities, training)
+        yield from comparisons.of_largest_claims(claims, severities, training)
 
 
 def _judged(
@@ -160,9 +159,9 @@ def _judged(
         ]
         misses[1] &= (actual > expected) | (not check.fails_only_above)
 
-    unit = 1 if check.form == "total" else counts
+    unit = 1 if check.form in ("total", "count") else counts
     shown = [1 - x / unit if check.form == "complement" else x / unit for x in (actual, expected)]
-    fails = misses[1] & (sample == "training") & can_fail
+    fails = misses[1] & (sample == "training") & can_fail & (is_book | check.fails_by_level)
     columns = [
         *([label] * ids.size for label in (check.name, sample)),
         ids,

@@ -16,13 +16,21 @@ from quantariff.fits.rows.inputs import Sample
 LEVELS = (0.5, 0.9, 0.99)
 # An amount this near its quantile may count on either side: as a tie, for a caution, for a failure.
 LEEWAYS = (1 + 1e-7, 1.05, 1.25)
+# Layers run between the training claims' quantiles at these levels, and then to the largest claim.
+# Each has at least this many claims above its start, and its top is at least this multiple of that.
+LAYER_LEVELS = (0.9, 0.97, 0.99, 0.997, 0.999, 0.9997, 0.9999)
+FEWEST_CLAIMS_IN_A_LAYER, NARROWEST_LAYER = 3, 1.5
+LARGEST_CLAIMS, PAST_THE_LARGEST = 10, 1.25
 ROW_LENGTH = "claims_per_row"
-Form = Literal["total", "mean", "complement"]
+Form = Literal["total", "count", "mean", "complement"]
 
 
 @dataclass(frozen=True)
 class Comparison:
-    """Actual and expected by row. The mart shows their total, their mean, or 1 less their mean."""
+    """Actual and expected by row. The mart shows their total, their mean, or 1 less their mean.
+
+    A count is a total whose variance is the model's alone.
+    """
 
     name: str
     form: Form
@@ -35,6 +43,8 @@ class Comparison:
     ranges: list[tuple[Floats, Floats]] | None = None
     # One huge claim rightly makes the upper quantiles look too high, so that alone is no failure.
     fails_only_above: bool = False
+    # A level has few large claims, and borrows its tail from the book.
+    fails_by_level: bool = True
 
 
 def of_counts(
@@ -57,7 +67,8 @@ def of_row_lengths(ids: NDArray[np.int_], row: Counts, year: Counts) -> Comparis
     return Comparison(ROW_LENGTH, "mean", ids, row.mean_given_any, year.mean_given_any)
 
 
-def of_limited_means(rows: Sample, fitted: Severities, limits: Floats) -> Iterator[Comparison]:
+def of_limited_means(rows: Sample, fitted: Severities, training: Floats) -> Iterator[Comparison]:
+    limits = np.quantile(training, LEVELS, method="inverted_cdf")
     means = fitted.curves.mean()[:, None] - fitted.curves.beyond(limits)[1]
     for level, limit, expected in zip(LEVELS, limits, means.T, strict=True):
         actual = np.minimum(rows["amount"], limit)
@@ -68,10 +79,7 @@ def of_limited_means(rows: Sample, fitted: Severities, limits: Floats) -> Iterat
 def of_quantiles(name: str, rows: Sample, fitted: Severities) -> Iterator[Comparison]:
     amounts = rows["amount"]
     for level, quantile in zip(LEVELS, fitted.quantiles(LEVELS).T, strict=True):
-        ranges = [
-            ((amounts > quantile * leeway) * 1.0, (amounts >= quantile / leeway) * 1.0)
-            for leeway in LEEWAYS
-        ]
+        ranges = _claims_above(amounts, quantile)
         chance = np.full(len(rows), 1 - level)
         yield Comparison(
             f"{name}_above_{level:g}",
@@ -83,3 +91,37 @@ def of_quantiles(name: str, rows: Sample, fitted: Severities) -> Iterator[Compar
             ranges,
             fails_only_above=level > 0.5,
         )
+
+
+def of_layers(rows: Sample, fitted: Severities, training: Floats) -> Iterator[Comparison]:
+    """The cost in successive layers. `training` has the training claims, in order."""
+    tops, top = {}, training[-1]
+    for level in reversed(LAYER_LEVELS):
+        above = round(training.size * (1 - level))
+        if above >= FEWEST_CLAIMS_IN_A_LAYER and NARROWEST_LAYER * training[-above - 1] <= top:
+            tops[level], top = (training[-above - 1], top), training[-above - 1]
+    for level, (start, top) in sorted(tops.items()):
+        steps = np.geomspace(start, top, 5)
+        costs = -np.diff(fitted.curves.beyond(steps)[1], axis=1).clip(max=0)
+        actual, squares = rows["amount"].clip(start, top) - start, steps[1:] + steps[:-1] - 2 * start
+        figures = actual, costs.sum(axis=1), costs @ squares
+        yield Comparison(f"layer_{level:g}", "total", rows["risk_id"], *figures, fails_by_level=False)
+
+
+def of_largest_claims(rows: Sample, fitted: Severities, training: Floats) -> Iterator[Comparison]:
+    """The claims as large as the few largest in training, and those well past the very largest."""
+    amounts = {
+        "largest_claims": training[-LARGEST_CLAIMS - 1 :][0],
+        "past_the_largest": PAST_THE_LARGEST * training[-1],
+    }
+    chances = fitted.curves.beyond(np.array([*amounts.values()]))[0].clip(min=0)
+    for (name, amount), chance in zip(amounts.items(), chances.T, strict=True):
+        ranges = _claims_above(rows["amount"], amount)
+        # Any new claim may be the largest so far, whatever the curves say.
+        chance = np.maximum(chance, 0.1 / training.size)
+        figures = ranges[0][0], chance, chance, ranges
+        yield Comparison(name, "count", rows["risk_id"], *figures, fails_by_level=False)
+
+
+def _claims_above(amounts: Floats, limit: Floats | float) -> list[tuple[Floats, Floats]]:
+    return [((amounts > limit * by) * 1.0, (amounts >= limit / by) * 1.0) for by in LEEWAYS]

@@ -51,9 +51,11 @@ def _of_ilfs(perils: list[Laws], limits: DuckDBPyRelation, cap: float) -> Iterat
 
 
 def _of_layers(perils: list[Laws], layers: DuckDBPyRelation) -> Iterator[Row]:
-    for name, start, width in layers.select("layer, attachment, layer_limit").order("all").fetchall():
+    [(listed,)] = layers.fetchall()
+    for layer in listed or ():
+        start, width = layer["attachment"], layer["limit"]
         costs = np.sum([laws.yearly((laws.payments - start).clip(0, width)) for laws in perils], 0)
-        yield _row("layer", costs, costs, layer=name)
+        yield _row("layer", costs, costs, layer=layer["name"])
 
 
 def _of_totals(total: Totals, levels: Floats) -> Iterator[Row]:
@@ -82,5 +84,5 @@ def _row(figure: str, by_law: Floats, for_large_claims: Floats, **key: Any) -> R
         "centre": by_law[PUBLISHED],
         "lower_bound": lower,
         "upper_bound": upper,
-        "share_beyond_data": np.clip(1 - within / whole, 0, 1) if whole > 0 else 0.0,
+        "share_beyond_data": np.clip(1 - within / whole, 0, 1) if whole > 0 else float(figure == "layer"),
     }

@@ -4,17 +4,16 @@ from typing import Any, NamedTuple
 
 from duckdb import DuckDBPyRelation
 
+from quantariff.book import Book
 from quantariff.errors import InputError
 
 COUNT_CLAIMS = (
     "Use a frequency model that counts claims, such as auto, with curve.annual: compound, which "
     "derives the year from its claims."
 )
-CHECK_FREQUENCY = "Check that the exposure is in years, and try frequency: auto."
-CHECK_SEVERITY = (
-    "Check the amounts, and try auto for severity and mean_severity. A linear model needs "
-    "transform: log on a skewed number, and a freak claim may need cleaning.claim_cap."
-)
+CHECK_EXPOSURE = "Check that the exposure is in years."
+CHECK_AMOUNTS = "Check the amounts for a wrong unit, and for a deductible or limit that is not named."
+SEVERITY = ("severity", "tail", "mean_severity")
 
 
 class Wording(NamedTuple):
@@ -22,6 +21,8 @@ class Wording(NamedTuple):
     bears_on: str
     finding: str
     fix: str
+    # The slots whose models could be the cause.
+    slots: tuple[str, ...] = ()
 
 
 # Keyed by the check's name, without its quantile level.
@@ -37,41 +38,69 @@ WORDING = {
         "Number of claims",
         "prices",
         "there were {actual:,.0f} claims, against {expected:,.0f} expected",
-        CHECK_FREQUENCY,
+        CHECK_EXPOSURE,
+        ("frequency",),
     ),
     "no_claim_share": Wording(
         "Share of rows with no claim",
         "the chance of a claim",
         "{actual:.1%} of rows had no claim, against {expected:.1%} expected",
-        "Check that the exposure is in years, and try frequency: auto, which allows for claims "
-        "that cluster.",
+        CHECK_EXPOSURE,
+        ("frequency",),
     ),
     "loss": Wording(
         "Total loss, before balancing",
         "prices",
         "the loss was {actual:,.0f}, against {expected:,.0f} expected before balancing",
-        "Check the exposure and the amounts, and try auto for frequency and mean_severity. A GLM "
-        "needs transform: log for a skewed number.",
+        "Check the exposure and the amounts.",
+        ("frequency", "mean_severity"),
     ),
     "limited_mean": Wording(
         "Mean claim, limited at the {level} quantile",
         "the cost of a usual claim",
         "claims limited to the book's {level} quantile average {actual:,.2f}, against "
         "{expected:,.2f} expected",
-        CHECK_SEVERITY,
+        CHECK_AMOUNTS,
+        SEVERITY,
     ),
     "claims_above": Wording(
         "Share of claims above their {level} quantile",
         "one claim's VaR",
         "{actual:.1%} of claims passed their {level} quantile, against {expected:.0%} expected",
-        CHECK_SEVERITY,
+        CHECK_AMOUNTS,
+        SEVERITY,
     ),
     "totals_above": Wording(
         "Share of totals above their {level} quantile",
         "the risk loading",
         "{actual:.1%} of the rows that claimed passed the {level} quantile of their total, against "
         "{expected:.0%} expected",
-        f"Try frequency: auto. {CHECK_SEVERITY}",
+        CHECK_AMOUNTS,
+        ("frequency", *SEVERITY),
+    ),
+    "layer": Wording(
+        "Cost in the layer from the {level} quantile",
+        "layers, ILFs and capital",
+        "the layer from the book's {level} quantile to the next cost {actual:,.0f}, against "
+        "{expected:,.0f} expected",
+        CHECK_AMOUNTS,
+        SEVERITY,
+    ),
+    "largest_claims": Wording(
+        "Claims the size of the ten largest",
+        "high layers and capital",
+        "{actual:,.0f} claims were the size of the ten largest in training, against "
+        "{expected:,.1f} expected",
+        CHECK_AMOUNTS,
+        SEVERITY,
+    ),
+    "past_the_largest": Wording(
+        "Claims well past the largest",
+        "high layers and capital",
+        "{actual:,.0f} claims passed the largest in training by a quarter, against "
+        "{expected:,.1f} expected",
+        CHECK_AMOUNTS,
+        SEVERITY,
     ),
 }
 ERRORS_OFF = "abs(actual - expected) / greatest(std_error, 1e-9 * expected)"
@@ -82,7 +111,7 @@ WORST_FIRST = (
 )
 
 
-def describe(test: dict[str, Any], with_fix: bool = True) -> str:
+def describe(test: dict[str, Any]) -> str:
     """What a row of marts.back_tests found, as a sentence."""
     name, level = _name_and_level(test["check_name"])
     where = "" if test["segment"] == "portfolio" else f" where {test['segment']} is {test['level']}"
@@ -90,11 +119,24 @@ def describe(test: dict[str, Any], with_fix: bool = True) -> str:
     finding = WORDING[name].finding.format(
         actual=test["actual"], expected=test["expected"], level=level
     )
-    return f"In the {test['sample']} rows{where}, {finding}.{f' {fix(test)}' if with_fix else ''}"
+    return f"In the {test['sample']} rows{where}, {finding}."
 
 
-def fix(test: dict[str, Any]) -> str:
-    return WORDING[_name_and_level(test["check_name"])[0]].fix
+def fix(test: dict[str, Any], book: Book) -> str:
+    """What to try, leaving out whatever the book file already has."""
+    wording = WORDING[_name_and_level(test["check_name"])[0]]
+    models, steps = book.for_peril(test.get("peril") or "").models, [wording.fix]
+    if named := [slot for slot in wording.slots if not models.is_auto(slot)]:
+        steps.append(f"Try auto for {' and '.join(named)}.")
+        steps.append("A linear model needs transform: log on a skewed number.")
+    if "mean_severity" in wording.slots:
+        if not book.is_reconciled and not book.follows_the_papers:
+            steps.append("Leave out curve.reconcile: false.")
+        if not book.has_perils:
+            steps.append("If the claims are of several kinds, name them with claims.peril.")
+        if book.cleaning.claim_cap is None:
+            steps.append("A freak claim may need cleaning.claim_cap.")
+    return " ".join(steps)
 
 
 def meaning(test: dict[str, Any]) -> str:
@@ -122,11 +164,11 @@ def with_status(tests: DuckDBPyRelation, status: str) -> list[dict[str, Any]]:
     return [dict(zip(matching.columns, row, strict=True)) for row in matching.fetchall()]
 
 
-def require_no_failure(tests: DuckDBPyRelation) -> None:
+def require_no_failure(tests: DuckDBPyRelation, book: Book) -> None:
     if failures := with_status(tests, "fail"):
         count = "A back-test" if len(failures) == 1 else f"{len(failures)} back-tests"
         mart = "peril_back_tests" if "peril" in tests.columns else "back_tests"
         raise InputError(
             f"{count} failed, so nothing was published. {' '.join(describe(failures[0]).split())} "
-            f"To publish anyway and read marts.{mart}, set checks: warn."
+            f"{fix(failures[0], book)} To publish anyway and read marts.{mart}, set checks: warn."
         )

@@ -9,9 +9,9 @@ from scipy.special import boxcox
 
 from quantariff.estimators.shared.base import Floats
 from quantariff.estimators.shared.contracts import BaseEstimator
-from quantariff.estimators.tails.forms import MIDDLES, SPREAD
+from quantariff.estimators.tails.claims import TailClaims
 from quantariff.estimators.tails.gpd import FEWEST_EXCESSES_FOR_A_SHAPE, MIN_SHAPE, is_above
-from quantariff.estimators.tails.posterior import Excesses, TailPosterior, excesses_at
+from quantariff.estimators.tails.posterior import excesses_at
 from quantariff.losses.curves import Curves
 from quantariff.losses.yearly import FURTHER_LEVELS
 
@@ -24,8 +24,6 @@ FAR_ODDS = 300
 MARGIN, MARGIN_FOR_ONE_CLAIM, WIDEST_MARGIN = 0.02, 0.3, 0.12
 # A risk's shape differs from the book's by a multiple of this in the table, and is interpolated.
 SHAPE_STEP = 0.05
-# The shapes by which risks' hazards are compared stay above these, so that no tail has an end.
-LEAST_USUAL_SHAPE, LEAST_SHAPE = 0.2, 0.05
 AnyCurves = TypeVar("AnyCurves", bound=Curves)
 
 
@@ -33,8 +31,8 @@ class TailPieces(BaseEstimator):
     """Further knots above the threshold, and a last generalised Pareto piece above those.
 
     The tail model still gives each risk its scale, and says how much heavier than the book's its
-    tail is. The claims, in units of those scales, then give the form that all risks share: the
-    median of `TailPosterior`. Where one piece follows that, there are no further knots.
+    tail is. The claims, in units of those scales, then give the tail's form: see
+    `TailClaims`. Where one piece follows that, there are no further knots.
 
     `pieces_` has a row for each of `shapes_`, the tail model's: the excess at each of `levels_`,
     and then the last piece's scale and shape.
@@ -62,22 +60,19 @@ class TailPieces(BaseEstimator):
     ) -> Self:
         """A row for each claim. `tail` has its scale and shape, out of fold like its threshold."""
         above = is_above(amounts, thresholds)
-        (scale, shape), is_censored = tail[above].T, is_censored[above]
-        excess, usual = (amounts - thresholds)[above] / scale, float(shape.mean())
-        seen = Excesses.of(excess, is_censored, _relative_hazard(shape, usual))
-        relative_scale = float(np.median(scale / thresholds[above]))
-        index = TailPosterior.of(seen, start, relative_scale, self.max_shape).median()
-
+        scale, shape = tail[above].T
+        excess, relative_scale = (amounts - thresholds)[above] / scale, scale / thresholds[above]
+        claims = TailClaims(excess, is_censored[above], shape, relative_scale, start, self.max_shape)
+        usual, index = claims.usual_shape, claims.posterior.median()
         steps = np.round((np.array([shape.min(), shape.max()]) - usual) / SHAPE_STEP, 6)
         self.shapes_ = usual + SHAPE_STEP * np.arange(np.floor(steps[0]), np.ceil(steps[1]) + 1)
-        self.levels_ = np.empty(0)
-        if not self._is_plain(index, excess, is_censored, relative_scale):
+        indices, self.levels_ = claims.indices(self.shapes_), np.empty(0)
+        if claims.kinds or not self._is_plain(index, claims):
             levels = LADDER[(1 - LADDER) < 0.9 * (1 - start)]
             hazards = np.log((1 - start) / (1 - levels))
             is_seen = excesses_at(index[None], hazards)[0] < excess.max()
             is_seen &= excess.size * np.exp(-hazards) >= CLAIMS_ABOVE_THE_LAST_KNOT
             self.levels_ = levels[is_seen]
-        indices = index * _relative_hazard(self.shapes_, usual)
         hazards = np.log((1 - start) / (1 - self.levels_))
         knots = _knots(indices, hazards)
         last = knots[:, -1] if hazards.size else np.zeros(len(indices))
@@ -98,10 +93,9 @@ class TailPieces(BaseEstimator):
             shape=pieces[-1],
         )
 
-    def _is_plain(
-        self, index: Floats, excess: Floats, is_censored: NDArray[np.bool_], relative_scale: float
-    ) -> bool:
+    def _is_plain(self, index: Floats, claims: TailClaims) -> bool:
         """Whether one piece follows the posterior, and costs what the claims did but for chance."""
+        excess, relative_scale = claims.excess, np.median(claims.relative_scale)
         far = _far_hazards(0, excess.size)
         wanted = excesses_at(index[None], far)
         [(scale, shape)] = self._last_piece(wanted, far, excess.size)
@@ -109,7 +103,7 @@ class TailPieces(BaseEstimator):
         misses = np.log((1 + relative_scale * found) / (1 + relative_scale * wanted[0]))
         if (np.abs(misses) > _margins(far, excess.size)).any():
             return False
-        if is_censored.any():
+        if claims.is_censored.any():
             return True
         gap = np.log(excess.mean() * max(1 - shape, 1e-9) / scale)
         return bool(abs(gap) < 2 * MARGIN + 1.5 / np.sqrt(excess.size))
@@ -123,13 +117,6 @@ class TailPieces(BaseEstimator):
         log_scales = np.average(gaps, axis=2, weights=weights)
         best = (((gaps - log_scales[..., None]) ** 2) @ weights).argmin(axis=1)
         return np.column_stack([np.exp(log_scales[np.arange(best.size), best]), shapes[best]])
-
-
-def _relative_hazard(shapes: Floats, usual: float) -> Floats:
-    """By bin, the hazard of a generalised Pareto of each shape, over that of the usual one."""
-    excess, base = np.expm1(MIDDLES) / SPREAD, max(usual, LEAST_USUAL_SHAPE)
-    own = np.maximum(base + shapes - usual, LEAST_SHAPE)
-    return (1 + base * excess) / (1 + own[:, None] * excess)
 
 
 def _knots(indices: Floats, hazards: Floats) -> Floats:

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from dataclasses import replace
 from itertools import product
-from typing import Self
+from typing import NamedTuple, Self
 
 import numpy as np
 from scipy.optimize import brentq
@@ -14,7 +14,7 @@ from quantariff.losses.curves import Curves, factor_for_mean
 
 # For the book, each piece of the curve stretches by at most this many of its standard errors.
 MOST_ERRORS = 1.5
-LAST_STRETCHES = (0.25, 1e9)
+LEAST_STRETCH = 0.25
 # A risk's gap of about this size or less is noise in its mean, and scales its whole curve.
 SMALL_GAP = 0.1
 # The choices for a larger gap: its share that scales the curve, and where large claims start.
@@ -43,26 +43,75 @@ class Reconciler(BaseEstimator):
     def fit(self, curves: Curves, amounts: Floats, means: Floats) -> Self:
         """Each argument has a row for each training claim."""
         amounts = np.minimum(amounts, curves.highest_mean)
-        # Only a gap that both the claims and the mean model show is the curves' own.
-        total = np.median([amounts.sum(), means.sum(), curves.mean().sum()])
-        errors = 1 / np.sqrt(np.maximum(amounts.size * (1 - curves.levels), 1))
-        is_last = np.arange(errors.size) == errors.size - 1
-
-        def shortfall(log_stretches: Floats) -> float:
-            return float(np.log(total / _stretched(curves, np.exp(log_stretches)).mean().sum()))
-
-        logs = errors * _root(lambda by: shortfall(by * errors), -MOST_ERRORS, MOST_ERRORS)
-        last = _root(lambda by: shortfall(logs + by * is_last), *np.log(LAST_STRETCHES))
-        self.stretches_ = np.exp(logs + last * is_last)
-        self.body_share_, self.large_from_ = _where_risks_differ(
-            _stretched(curves, self.stretches_), amounts, means
-        )
+        moves = _best_moves(curves, amounts, means, _for_the_book(curves, amounts, means))
+        if moves.body_share < 1:
+            # The book's gap may be no more than some risks' large claims.
+            unstretched = _best_moves(curves, amounts, means, np.ones(curves.levels.size))
+            moves = _best([moves, unstretched], curves, amounts, means)
+        self.stretches_, self.body_share_, self.large_from_ = moves
         return self
 
     def apply(self, curves: Curves, means: Floats) -> Curves:
         """The curves, moved to have these means. No mean may be above its curve's cap."""
-        stretched = _stretched(curves, self.stretches_)
-        return _with_means(stretched, means, self.body_share_, self.large_from_).rounded()
+        moves = _Moves(self.stretches_, self.body_share_, self.large_from_)
+        return moves.of(curves, means).rounded()
+
+
+class _Moves(NamedTuple):
+    stretches: Floats
+    body_share: float = 1.0
+    large_from: float = 0.0
+
+    def of(self, curves: Curves, means: Floats) -> Curves:
+        moved = _stretched(curves, self.stretches)
+        if self.body_share < 1:
+            gap = np.log(means / moved.mean())
+            for_large = (1 - self.body_share) * gap * -np.expm1(-((gap / SMALL_GAP) ** 2) / 2)
+            moved = _with_more_large_claims(moved, np.exp(for_large), 1 - self.large_from)
+        factor = factor_for_mean(lambda by, rows: moved[rows].times(by), 0 * means, means)
+        return moved.times(factor)
+
+
+def _for_the_book(curves: Curves, amounts: Floats, means: Floats) -> Floats:
+    """Each piece's stretch. Only a gap that both the claims and the mean model show is closed."""
+    total = np.median([amounts.sum(), means.sum(), curves.mean().sum()])
+    errors = 1 / np.sqrt(np.maximum(amounts.size * (1 - curves.levels), 1))
+    is_last = np.arange(errors.size) == errors.size - 1
+
+    def shortfall(log_stretches: Floats) -> float:
+        return float(np.log(total / _stretched(curves, np.exp(log_stretches)).mean().sum()))
+
+    logs = errors * _root(lambda by: shortfall(by * errors), -MOST_ERRORS, MOST_ERRORS)
+    # The last piece may cost no more than the claims in it did.
+    stretched = _stretched(curves, np.exp(logs))
+    paid = (amounts - stretched.knots[:, -1]).clip(min=0).sum()
+    most = max(paid / max(stretched.tail_excess().sum(), 1e-9 * total), 1)
+    last = _root(lambda by: shortfall(logs + by * is_last), *np.log([LEAST_STRETCH, most]))
+    return np.exp(logs + last * is_last)
+
+
+def _best_moves(curves: Curves, amounts: Floats, means: Floats, stretches: Floats) -> _Moves:
+    """With these stretches, the best way to close the gaps of the risks that still have one."""
+    rows = np.abs(np.log(means / _stretched(curves, stretches).mean())) > SMALL_GAP / 2
+    if rows.sum() < FEWEST_LARGE_CLAIMS:
+        return _Moves(stretches)
+    starts = [at for at in LARGE_FROM if amounts.size * (1 - at) >= FEWEST_LARGE_CLAIMS]
+    choices = [_Moves(stretches, *choice) for choice in [(1.0, 0.0), *product(BODY_SHARES, starts)]]
+    return _best(choices, curves[rows], amounts[rows], means[rows])
+
+
+def _best(choices: list[_Moves], curves: Curves, amounts: Floats, means: Floats) -> _Moves:
+    """The choice of least check loss, if it beats the first by more than a standard error."""
+    levels = curves.levels[1:]
+
+    def losses(moves: _Moves) -> Floats:
+        misses = np.log(amounts[:, None] / moves.of(curves, means).knots[:, 1:])
+        return (misses * (levels - (misses < 0))) @ (levels * (1 - levels)) ** -0.5
+
+    by_choice = np.array([losses(moves) for moves in choices])
+    best = int(by_choice.mean(axis=1).round(6).argmin())
+    gains = by_choice[0] - by_choice[best]
+    return choices[best if gains.mean() > gains.std() / np.sqrt(gains.size) else 0]
 
 
 def _root(falling: Callable[[float], float], low: float, high: float) -> float:
@@ -82,34 +131,6 @@ def _stretched(curves: Curves, stretches: Floats) -> Curves:
     caps = curves.caps[:, None]
     knots = np.maximum.accumulate(np.where(curves.knots < caps, np.minimum(knots, caps), caps), 1)
     return replace(curves, knots=knots, scale=curves.scale * stretches[-1])
-
-
-def _where_risks_differ(curves: Curves, amounts: Floats, means: Floats) -> tuple[float, float]:
-    """The body's share and the level of least check loss, if that beats scaling beyond chance."""
-    levels = curves.levels[1:]
-    starts = [at for at in LARGE_FROM if amounts.size * (1 - at) >= FEWEST_LARGE_CLAIMS]
-    rows = np.abs(np.log(means / curves.mean())) > SMALL_GAP / 2
-    choices = [(1.0, 0.0), *product(BODY_SHARES, starts)]
-    if rows.sum() < FEWEST_LARGE_CLAIMS:
-        return choices[0]
-
-    def losses(choice: tuple[float, float]) -> Floats:
-        moved = _with_means(curves[rows], means[rows], *choice)
-        misses = np.log(amounts[rows, None] / moved.knots[:, 1:])
-        return (misses * (levels - (misses < 0))) @ (levels * (1 - levels)) ** -0.5
-
-    by_choice = np.array([losses(choice) for choice in choices])
-    best = int(by_choice.mean(axis=1).round(6).argmin())
-    gains = by_choice[0] - by_choice[best]
-    return choices[best if gains.mean() > gains.std() / np.sqrt(gains.size) else 0]
-
-
-def _with_means(curves: Curves, means: Floats, body_share: float, large_from: float) -> Curves:
-    if body_share < 1:
-        gap = np.log(means / curves.mean())
-        for_large = (1 - body_share) * gap * -np.expm1(-((gap / SMALL_GAP) ** 2) / 2)
-        curves = _with_more_large_claims(curves, np.exp(for_large), 1 - large_from)
-    return curves.times(factor_for_mean(lambda by, rows: curves[rows].times(by), 0 * means, means))
 
 
 def _with_more_large_claims(curves: Curves, rise: Floats, share: float) -> Curves:

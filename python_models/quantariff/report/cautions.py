@@ -12,6 +12,7 @@ from quantariff.report.data_findings import about_data
 from quantariff.report.model_cautions import about_models
 from quantariff.report.stakes import Stakes
 from quantariff.report.time_cautions import about_time
+from quantariff.staging.settings import read_book
 from quantariff.warehouse.reading import fetch_rows, has_perils, mart_names
 
 # With curve.reconcile off, this gap between the means already moves a large book's confidence.
@@ -59,13 +60,14 @@ def _repeats(test: dict[str, Any], earlier: dict[str, Any]) -> bool:
 def _missed(test: dict[str, Any], stakes: Stakes) -> str:
     failed = test["status"] == "fail"
     expected = stakes.expected_in(test["segment"], test["level"], test.get("peril"))
-    advice = verdicts.fix(test)
-    if not failed and test["check_name"] != "claims_per_row":
+    if failed or test["check_name"] == "claims_per_row":
+        advice = verdicts.fix(test, read_book(stakes.connection.table("staging.book_settings")))
+    elif test["sample"] == "holdout":
+        advice = "Check whether the holdout differs from the rest, for example in its dates."
+    else:
         advice = "Look for a cause, such as a wrong deductible or a missing factor."
-        if test["sample"] == "holdout":
-            advice = "Check whether the holdout differs from the rest, for example in its dates."
     return (
-        f"{'A back-test failed. ' * failed}{verdicts.describe(test, with_fix=False)} "
+        f"{'A back-test failed. ' * failed}{verdicts.describe(test)} "
         f"{verdicts.meaning(test)} This touches {stakes.of_expected(expected)}. {advice}"
     )
 

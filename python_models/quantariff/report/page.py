@@ -14,6 +14,7 @@ from duckdb import DuckDBPyConnection
 from quantariff.evidence import verdicts
 from quantariff.report.cautions import cautions
 from quantariff.report.data_findings import finding_title
+from quantariff.report.extrapolation import beyond_the_data
 from quantariff.report.queries import QUERIES
 from quantariff.report.stakes import as_money
 from quantariff.warehouse.reading import fetch_rows
@@ -44,6 +45,7 @@ def write_report(connection: DuckDBPyConnection, path: Path) -> None:
     page = environment.get_template("report.html").render(
         data=data,
         cautions=cautions(connection),
+        beyond_the_data=beyond_the_data(connection),
         plotly=(files("plotly") / "package_data" / "plotly.min.js").read_text(encoding="utf-8"),
         **data,
     )

@@ -40,7 +40,8 @@ QUERIES = {
     """,
     "scenarios": f"""
         select
-            scenario, tau, gamma, confident.premium, confident.loading, confidence, fallback_share
+            scenario, tau, gamma, confident.premium, confident.loading, confidence, fallback_share,
+            lower_bound, upper_bound
         from marts.implied_confidence as confident left join marts.scenarios using (scenario)
         where {BOOK} order by tau nulls last, scenario
     """,
@@ -142,6 +143,7 @@ QUERIES = {
         from marts.perils
     """,
     "uncertainty": "from marts.tail_uncertainty",
+    "tail_fit": "from marts.tail_fit order by peril, amount",
     "diagnostics": "from marts.severity_diagnostics order by basis",
     # All of the largest claims, and an even sample of the rest.
     "tail_qq": """

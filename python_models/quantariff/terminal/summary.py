@@ -9,6 +9,7 @@ from duckdb import DuckDBPyConnection
 from quantariff.book.perils import ONLY_PERIL
 from quantariff.common.text import printable
 from quantariff.report.cautions import cautions
+from quantariff.report.extrapolation import beyond_the_data
 from quantariff.terminal.tables import format_table
 from quantariff.warehouse.reading import fetch_rows, has_perils, mart_names
 from quantariff.warehouse.releases import current_release
@@ -111,6 +112,8 @@ def _evidence(connection: DuckDBPyConnection) -> Iterator[str]:
             f"TVaR of the total loss at 0.995: {tvar['estimate']:,.0f} "
             f"(90% interval {tvar['lower_bound']:,.0f} to {tvar['upper_bound']:,.0f})"
         )
+    if beyond := beyond_the_data(connection):
+        yield beyond
 
 
 def _perils(connection: DuckDBPyConnection) -> str:

@@ -10,7 +10,7 @@ from typing import Self
 import numpy as np
 from numpy.typing import NDArray
 from scipy import linalg
-from scipy.special import ndtr, softmax
+from scipy.special import logsumexp, ndtr, softmax
 
 from quantariff.estimators.shared.base import Floats
 from quantariff.estimators.tails import forms
@@ -28,14 +28,18 @@ class Excesses:
     passed: Floats
     # The position of the largest, censored or not.
     furthest: float
+    # What the claims' known risks add to the log likelihood.
+    known: float
 
     @classmethod
     def of(cls, excess: Floats, is_censored: NDArray[np.bool_], risk: Floats | float = 1) -> Self:
         """`risk` multiplies each claim's hazard, in a column for each bin."""
         at = forms.position(excess).clip(max=EDGES[-1] - 1e-9)
-        ended = np.bincount((at / WIDTH).astype(int), ~is_censored, BINS).astype(float)
+        bins, risk = (at / WIDTH).astype(int), np.broadcast_to(risk, (at.size, BINS))
+        ended = np.bincount(bins, ~is_censored, BINS).astype(float)
         passed = ((at[:, None] - EDGES[:-1]).clip(0, WIDTH) * risk).sum(axis=0)
-        return cls(ended, passed, float(at.max()))
+        known = np.log(risk[np.arange(at.size), bins]) @ ~is_censored
+        return cls(ended, passed, float(at.max()), float(known))
 
 
 @dataclass(frozen=True)
@@ -51,6 +55,7 @@ class _Fit:
 class TailPosterior:
     fits: list[_Fit]
     weights: Floats
+    log_evidence: float
     # Past the largest claim, only `max_shape` keeps the mean finite.
     least_index: Floats
 
@@ -63,8 +68,9 @@ class TailPosterior:
                 plain = _fitted(form, seen, np.zeros(form.size))
             first = np.r_[plain.mode, np.zeros(form.bumps.shape[1])]
             fits.append(_fitted(form, seen, first) if form.bumps.size else plain)
-        weights = softmax([fit.log_evidence for fit in fits])
-        return cls(fits, weights, (seen.furthest < MIDDLES) / max(max_shape, 1e-3))
+        evidence = np.array([fit.log_evidence for fit in fits])
+        least_index = (seen.furthest < MIDDLES) / max(max_shape, 1e-3)
+        return cls(fits, softmax(evidence), logsumexp(evidence) + seen.known, least_index)
 
     def median(self) -> Floats:
         """Each bin's median index."""

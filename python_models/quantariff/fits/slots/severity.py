@@ -112,8 +112,8 @@ def fit_curve(book: Book, risks: Risks, sample: Sample, grid: Grid) -> FittedCur
     if parameters is None:
         parameters = TAIL.predict(tail.published.estimator, rows)
     claims = rows["amount"], rows["threshold"], rows["is_capped"]
-    # A tail model that is named alone is published as it is.
-    if grid.basis == "per_claim" and len(book.models.tail) > 1 and TailPieces.can_fit(*claims):
+    # A tail model that is named is published as it is.
+    if grid.basis == "per_claim" and book.models.is_auto("tail") and TailPieces.can_fit(*claims):
         pieces = TailPieces(book.curve.max_shape).fit(*claims, parameters, grid.fitted_levels[-1])
     if (quantiles := _out_of_fold(body.published)) is not None:
         means = LimitedMean().unscaled(as_curves(grid, quantiles, parameters, pieces))

@@ -218,6 +218,28 @@ draw("importance", () => distinct(data.importance, "slot").map((slot, i) => {
   return { name: slot.replace("_", " "), type: "bar", orientation: "h", y: column(rows, "factor").map(asText), x: column(rows, "share"), marker: { color: SERIES[i] } };
 }), axis("Share of the accuracy that is lost without it", { tickformat: ".0%" }), { ...LEVELS, categoryarray: leading.map(asText), dtick: 1 });
 
+distinct(data.tail_fit, "peril").forEach((peril, i) => {
+  const rows = where(data.tail_fit, "peril", peril);
+  const x = column(rows, "amount");
+  // A log scale has no 0, so the band runs off the foot of the chart instead.
+  const fewest = 0.01;
+  const edge = (name, more) => ({ x, y: rows.map((row) => Math.max(row[name], fewest / 10)), mode: "lines", line: { width: 0 }, hoverinfo: "skip", ...more });
+  const seen = rows.filter((row) => row.observed > 0);
+  const ends = [x[0], x.at(-1)];
+  const layers = data.layers.filter((layer) => layer.attachment < ends[1] && layer.attachment + layer.layer_limit > ends[0]);
+  const shapes = layers.map((layer, j) => ({
+    type: "rect", yref: "paper", y0: 0, y1: 1, x0: Math.max(layer.attachment, ends[0]), x1: Math.min(layer.attachment + layer.layer_limit, ends[1]),
+    fillcolor: SERIES[1 + (j % 4)], opacity: 0.12, line: { width: 0 }, layer: "below",
+  }));
+  const annotations = shapes.map((shape, j) => ({ text: asText(layers[j].layer), x: Math.log10(shape.x0), xanchor: "left", yref: "paper", y: 1 - 0.07 * (j % 3), yanchor: "top", showarrow: false }));
+  draw(`tail-fit-${i}`, () => [
+    edge("lower_bound", { showlegend: false }),
+    edge("upper_bound", { name: "90% band", fill: "tonexty", fillcolor: "rgba(31, 95, 139, 0.18)" }),
+    line("Expected", x, column(rows, "expected"), MODEL, { mode: "lines" }),
+    dots("Observed", column(seen, "amount"), column(seen, "observed")),
+  ], axis("Amount paid", { ...AMOUNTS, range: ends.map(Math.log10) }), axis("Claims above it", { ...AMOUNTS, dtick: 1, range: [fewest, 2 * Math.max(rows[0].upper_bound, 1)].map(Math.log10) }), { shapes, annotations });
+});
+
 draw("tail-qq", () => {
   const ends = [0, Math.max(...column(data.tail_qq, "theoretical"))];
   return [guide("A tail that fits", ends, ends), dots("Claims", column(data.tail_qq, "theoretical"), column(data.tail_qq, "observed"), { marker: { color: ACTUAL, size: 5 } })];

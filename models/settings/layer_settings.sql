@@ -1,0 +1,2 @@
+select layers
+from {{ ref('book_settings') }}
