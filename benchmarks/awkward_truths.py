@@ -21,7 +21,7 @@ ROW_LENGTHS: dict[str, Callable[[Generator, int], Floats]] = {
     "up to six years": lambda random, rows: random.uniform(0.1, 6, rows),
     "cells": lambda random, rows: random.lognormal(2, 1.5, rows),
 }
-FEWEST_CLAIMS, MOST_CLAIMS, FEWEST_ROWS, MOST_ROWS = 200, 50_000, 200, 100_000
+FEWEST_CLAIMS, MOST_CLAIMS, FEWEST_ROWS, MOST_ROWS = 200, 50_000, 200, 30_000
 TIED_AT = 1.2
 GLASS = alone(lognormal(0.4, 0.3))
 

@@ -40,6 +40,10 @@ class Curves:
     def highest_mean(self) -> float | Floats:
         return self.max_amount
 
+    def within_reach(self, means: Floats) -> Floats:
+        """The nearest means to these that the curves may be moved to."""
+        return np.minimum(means, self.highest_mean)
+
     def times(self, factor: float | Floats) -> Self:
         """Every loss times the factor, and then cut by the same cap."""
         knots = np.minimum(self.knots * np.reshape(factor, (-1, 1)), self.caps[:, None])

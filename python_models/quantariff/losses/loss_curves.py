@@ -29,6 +29,11 @@ class LossCurves(Curves):
     def highest_mean(self) -> float:
         return 0.999 * self.horizon
 
+    def within_reach(self, means: Floats) -> Floats:
+        """Near the horizon, a little more of the limited mean would take a vastly dearer loss."""
+        factor = np.maximum(means / self.mean(), 1) ** 2
+        return np.minimum(super().within_reach(means), self.times(factor).mean())
+
     def mean(self) -> Floats:
         return self.limited(np.full((len(self), 1), self.horizon))[:, 0]
 

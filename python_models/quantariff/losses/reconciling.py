@@ -14,14 +14,16 @@ from quantariff.losses.curves import Curves, factor_for_mean
 
 # For the book, each piece of the curve stretches by at most this many of its standard errors.
 MOST_ERRORS = 1.5
-LEAST_STRETCH = 0.25
+# A book that was spared its largest claims has a low mean, but no lighter a tail. So downwards, no
+# piece counts as less sure than this, and the last one gives way only to a gap above CHANCE_GAP.
+MOST_ERROR_DOWNWARDS, CHANCE_GAP, LEAST_STRETCH = 0.1, 0.04, 0.25
 # A risk's gap of about this size or less is noise in its mean, and scales its whole curve.
 SMALL_GAP = 0.1
 # The choices for a larger gap: its share that scales the curve, and where large claims start.
 BODY_SHARES, LARGE_FROM = (0.5, 0.0), (0.8, 0.9, 0.95, 0.975, 0.987, 0.995)
 FEWEST_LARGE_CLAIMS = 10
-# A risk keeps at least this multiple of its large claims, and they are at most this share of all.
-LEAST_MULTIPLE, MOST_LARGE_SHARE = 0.02, 0.5
+# The range of the multiple on a risk's large claims, and the most of its claims that they may be.
+MULTIPLES, MOST_LARGE_SHARE = (0.02, 12.0), 0.5
 
 
 class Reconciler(BaseEstimator):
@@ -64,6 +66,7 @@ class _Moves(NamedTuple):
 
     def of(self, curves: Curves, means: Floats) -> Curves:
         moved = _stretched(curves, self.stretches)
+        means = moved.within_reach(means)
         if self.body_share < 1:
             gap = np.log(means / moved.mean())
             for_large = (1 - self.body_share) * gap * -np.expm1(-((gap / SMALL_GAP) ** 2) / 2)
@@ -76,6 +79,8 @@ def _for_the_book(curves: Curves, amounts: Floats, means: Floats) -> Floats:
     """Each piece's stretch. Only a gap that both the claims and the mean model show is closed."""
     total = np.median([amounts.sum(), means.sum(), curves.mean().sum()])
     errors = 1 / np.sqrt(np.maximum(amounts.size * (1 - curves.levels), 1))
+    if is_lower := total < curves.mean().sum():
+        errors = np.minimum(errors, MOST_ERROR_DOWNWARDS)
     is_last = np.arange(errors.size) == errors.size - 1
 
     def shortfall(log_stretches: Floats) -> float:
@@ -86,7 +91,8 @@ def _for_the_book(curves: Curves, amounts: Floats, means: Floats) -> Floats:
     stretched = _stretched(curves, np.exp(logs))
     paid = (amounts - stretched.knots[:, -1]).clip(min=0).sum()
     most = max(paid / max(stretched.tail_excess().sum(), 1e-9 * total), 1)
-    last = _root(lambda by: shortfall(logs + by * is_last), *np.log([LEAST_STRETCH, most]))
+    room = np.log([LEAST_STRETCH, 1] if is_lower else [1, most])
+    last = _root(lambda by: shortfall(logs + by * is_last) + CHANCE_GAP * is_lower, *room)
     return np.exp(logs + last * is_last)
 
 
@@ -95,7 +101,8 @@ def _best_moves(curves: Curves, amounts: Floats, means: Floats, stretches: Float
     rows = np.abs(np.log(means / _stretched(curves, stretches).mean())) > SMALL_GAP / 2
     if rows.sum() < FEWEST_LARGE_CLAIMS:
         return _Moves(stretches)
-    starts = [at for at in LARGE_FROM if amounts.size * (1 - at) >= FEWEST_LARGE_CLAIMS]
+    highest = min(1 - FEWEST_LARGE_CLAIMS / amounts.size, curves.levels[-1])
+    starts = [level for level in LARGE_FROM if level <= highest]
     choices = [_Moves(stretches, *choice) for choice in [(1.0, 0.0), *product(BODY_SHARES, starts)]]
     return _best(choices, curves[rows], amounts[rows], means[rows])
 
@@ -146,7 +153,7 @@ def _with_more_large_claims(curves: Curves, rise: Floats, share: float) -> Curve
     usual = (mean - large_cost) / (1 - share)
     wanted = (rise[:, None] * mean - usual) / np.maximum(large_cost - share * usual, 1e-9 * mean)
     more = np.where(large_cost > share * usual * (1 + 1e-6), wanted, 1)
-    more = more.clip(LEAST_MULTIPLE, MOST_LARGE_SHARE / share)
+    more = more.clip(*MULTIPLES).clip(max=MOST_LARGE_SHARE / share)
     fewer, chances = (1 - more * share) / (1 - share), 1 - curves.levels
     before = np.where(chances < more * share, chances / more, 1 - curves.levels / fewer)
     knots, costs = dearest(before)

@@ -21,8 +21,9 @@ SPREAD, WIDTH, BINS = 0.7, 0.125, 96
 EDGES = WIDTH * np.arange(BINS + 1)
 MIDDLES = EDGES[:-1] + WIDTH / 2
 EXCESSES = np.expm1(EDGES) / SPREAD
-# The prior odds. The Pareto's are raised, since few claims cannot tell it from a lighter law.
-ODDS = {"pareto": 2.0, "lognormal": 1.0, "weibull": 0.5, "two kinds": 1.0}
+# The prior odds. Few claims cannot tell the heavy forms from the light ones, whose narrower priors
+# would then win. Too light a tail is the dangerous mistake.
+ODDS = {"pareto": 10.0, "lognormal": 1.0, "weibull": 0.5, "two kinds": 12.0}
 # The positions near which a second kind of claim may gather.
 SECOND_KINDS = (1.2, 2.4, 3.6)
 # A departure is a Gaussian process of one of these sizes and lengths, and has this chance.
@@ -66,7 +67,7 @@ def forms(start: float, relative_scale: float) -> Iterator[Form]:
     log_claims = np.log1p(relative_scale * EXCESSES)
 
     def pareto(parameters: Floats) -> Floats:
-        scale, shape = np.exp(parameters[0]), expit(1.2 * parameters[1] - 0.5)
+        scale, shape = np.exp(parameters[0]), expit(1.2 * parameters[1])
         return np.log1p(shape * EXCESSES / scale) / shape
 
     def lognormal(parameters: Floats) -> Floats:
