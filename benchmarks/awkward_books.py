@@ -55,7 +55,9 @@ class Figure:
         slack = 1e-3 * self.allowed
         if not self.upper - self.lower > slack and abs(self.found - self.true) <= self.allowed:
             return None
-        return None if np.isnan(self.lower) else self.lower - slack <= self.true <= self.upper + slack
+        return (
+            None if np.isnan(self.lower) else self.lower - slack <= self.true <= self.upper + slack
+        )
 
     def verdict(self, is_cautioned: bool) -> str:
         if abs(self.found - self.true) <= self.allowed:
@@ -148,7 +150,9 @@ def _figures(truth: Truth, connection: DuckDBPyConnection) -> Iterator[Figure]:
     # A claims-only book is as large as the claims that it happens to hold.
     size = 1 if has_years else (truth.paid_claims.paid > 0).sum() / book.above[0]
     bounds = "lower_bound, upper_bound"
-    ilfs = rows(f"select parameter, estimate, {bounds} from marts.tail_uncertainty where figure = 'ilf' order by 1")
+    ilfs = rows(
+        f"select parameter, estimate, {bounds} from marts.tail_uncertainty where figure = 'ilf' order by 1"
+    )
     for limit, *found in ilfs[1:]:
         true = losses.cost_up_to(limit) / losses.cost_up_to(ilfs[0][0])
         yield figure("ILF", limit, float(true), found)
@@ -160,7 +164,9 @@ def _figures(truth: Truth, connection: DuckDBPyConnection) -> Iterator[Figure]:
         yield figure("layer", f"{name} of {level}", true, found, NEGLIGIBLE * size * book.cost)
     if not has_years:
         return
-    [found] = rows(f"select estimate, {bounds} from marts.tail_uncertainty where figure = 'capital'")
+    [found] = rows(
+        f"select estimate, {bounds} from marts.tail_uncertainty where figure = 'capital'"
+    )
     yield figure("capital", "", book.capital, found)
     # At the loading that the product itself puts at 90%.
     [(premium, *found)] = rows(
@@ -208,7 +214,9 @@ def main(first: int = 0, count: int = 200) -> None:
             print(seed, book.status, *book.messages, *book.wrong, flush=True)
     table, statuses = tally(outcomes), [book.status for book in outcomes]
     cautioned = sum(book.status == "built" and bool(book.messages) for book in outcomes)
-    print(table.round(3), f"\n{pd.Series(statuses).value_counts().to_dict()}, cautioned {cautioned}")
+    print(
+        table.round(3), f"\n{pd.Series(statuses).value_counts().to_dict()}, cautioned {cautioned}"
+    )
     is_met = table.wrong["all"] <= MOST_WRONG and HELD[0] <= table.held["all"] <= HELD[1]
     is_met &= statuses.count("refused") <= MOST_STOPPED and cautioned <= MOST_CAUTIONED * count
     sys.exit(not is_met or "broken" in statuses)

@@ -113,7 +113,9 @@ class Truth:
             }
         )
         # The rows are stretched, so that the book expects the claims that were drawn for it.
-        expected = sum(source.rate @ policies.years[source.rows] for source in self.sources(policies))
+        expected = sum(
+            source.rate @ policies.years[source.rows] for source in self.sources(policies)
+        )
         return policies.assign(years=(policies.years * self.claims / expected).round(7))
 
     def sources(self, policies: pd.DataFrame) -> Iterator[Source]:

@@ -47,8 +47,12 @@ def capital(amounts: Floats, claims: float) -> Floats:
     total = TotalLoss(ClaimMixture(points, *(row for [row] in curve.beyond(points))), claims)
     estimate = total.quantiles(LEVEL).amounts[0] - claims * curve.mean()[0]
 
-    risk = Payments(np.arange(1), claims * one, LossCurves(**vars(curve)), 0 * one, np.inf * one, one < 0)
-    seen = Evidence(amounts, np.inf * amounts, tail_start(amounts), amounts.size, 1, amounts.size**-0.5)
+    risk = Payments(
+        np.arange(1), claims * one, LossCurves(**vars(curve)), 0 * one, np.inf * one, one < 0
+    )
+    seen = Evidence(
+        amounts, np.inf * amounts, tail_start(amounts), amounts.size, 1, amounts.size**-0.5
+    )
     totals = Totals.of([Laws.of(risk, seen, MAX_SHAPE)], shock=0)
     capitals = totals.quantiles(LEVEL)[:, 0] - totals.mean
     return estimate + np.r_[0, bounds(capitals) - capitals[PUBLISHED]]

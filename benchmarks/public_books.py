@@ -18,11 +18,15 @@ BOOKS = {
 }
 
 
-def with_fold_held_out(name: str, fold: int) -> dict[str, Any]:
+def book_file(name: str) -> dict[str, Any]:
     settings = yaml.safe_load((DATA / f"{name}.yml").read_text())
     for section in {"policies", "claims"} & settings.keys():
         settings[section]["path"] = str(DATA / settings[section]["path"])
-    return settings | {"holdout": {"column": "fold", "value": fold}}
+    return settings
+
+
+def with_fold_held_out(name: str, fold: int) -> dict[str, Any]:
+    return book_file(name) | {"holdout": {"column": "fold", "value": fold}}
 
 
 def claims_of(name: str) -> tuple[pd.DataFrame, pd.DataFrame]:

@@ -72,7 +72,12 @@ def _of_confidence(total: Totals) -> Iterator[Row]:
     ends = bounds(1 - total.exceedance(total[[PUBLISHED]].quantiles(levels)))
     low, high = (np.interp(logit(TOTAL_LEVELS), logit(levels), end) for end in ends.clip(0, 1))
     for level, lower, upper in zip(TOTAL_LEVELS, low, high, strict=True):
-        yield {"figure": "confidence", "parameter": level, "lower_bound": lower, "upper_bound": upper}
+        yield {
+            "figure": "confidence",
+            "parameter": level,
+            "lower_bound": lower,
+            "upper_bound": upper,
+        }
 
 
 def _row(figure: str, by_law: Floats, for_large_claims: Floats, **key: Any) -> Row:
@@ -84,5 +89,7 @@ def _row(figure: str, by_law: Floats, for_large_claims: Floats, **key: Any) -> R
         "centre": by_law[PUBLISHED],
         "lower_bound": lower,
         "upper_bound": upper,
-        "share_beyond_data": np.clip(1 - within / whole, 0, 1) if whole > 0 else float(figure == "layer"),
+        "share_beyond_data": np.clip(1 - within / whole, 0, 1)
+        if whole > 0
+        else float(figure == "layer"),
     }

@@ -12,7 +12,9 @@ COUNT_CLAIMS = (
     "derives the year from its claims."
 )
 CHECK_EXPOSURE = "Check that the exposure is in years."
-CHECK_AMOUNTS = "Check the amounts for a wrong unit, and for a deductible or limit that is not named."
+CHECK_AMOUNTS = (
+    "Check the amounts for a wrong unit, and for a deductible or limit that is not named."
+)
 SEVERITY = ("severity", "tail", "mean_severity")
 
 

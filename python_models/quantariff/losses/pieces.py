@@ -62,13 +62,15 @@ class TailPieces(BaseEstimator):
         above = is_above(amounts, thresholds)
         scale, shape = tail[above].T
         excess, relative_scale = (amounts - thresholds)[above] / scale, scale / thresholds[above]
-        claims = TailClaims(excess, is_censored[above], shape, relative_scale, start, self.max_shape)
+        claims = TailClaims(
+            excess, is_censored[above], shape, relative_scale, start, self.max_shape
+        )
         usual, index = claims.usual_shape, claims.posterior.median()
         steps = np.round((np.array([shape.min(), shape.max()]) - usual) / SHAPE_STEP, 6)
         self.shapes_ = usual + SHAPE_STEP * np.arange(np.floor(steps[0]), np.ceil(steps[1]) + 1)
         indices, self.levels_ = claims.indices(self.shapes_), np.empty(0)
         if claims.kinds or not self._is_plain(index, claims):
-            levels = LADDER[(1 - LADDER) < 0.9 * (1 - start)]
+            levels = LADDER[0.9 * (1 - start) > (1 - LADDER)]
             hazards = np.log((1 - start) / (1 - levels))
             is_seen = excesses_at(index[None], hazards)[0] < excess.max()
             is_seen &= excess.size * np.exp(-hazards) >= CLAIMS_ABOVE_THE_LAST_KNOT

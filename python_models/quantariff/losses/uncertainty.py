@@ -46,7 +46,9 @@ class Totals:
         count, size = number / -np.expm1(-number), cost / number
         within = (square / number - size**2).clip(min=0)
         within[:, 1:] = np.minimum(within, ((BAND_RATIO - 1) * size) ** 2)[:, 1:]
-        below, below_square = (np.pad(x.cumsum(1)[:, :-1], ((0, 0), (1, 0))) for x in (cost, square))
+        below, below_square = (
+            np.pad(x.cumsum(1)[:, :-1], ((0, 0), (1, 0))) for x in (cost, square)
+        )
         means = below + count * size
         variances = below_square + count * (within + (1 + number - count).clip(min=0) * size**2)
         variances += (shock * (means - size)) ** 2
@@ -75,7 +77,9 @@ class Totals:
     def tvars(self, levels: Floats, quantiles: Floats) -> Floats:
         scores = self._scores(quantiles)
         beyond = scores * ndtr(scores) + np.exp(-(scores**2) / 2) / np.sqrt(2 * np.pi)
-        return quantiles + np.einsum("lb,lab->la", self.chances * self.spreads, beyond) / (1 - levels)
+        return quantiles + np.einsum("lb,lab->la", self.chances * self.spreads, beyond) / (
+            1 - levels
+        )
 
     def _scores(self, amounts: Floats) -> Floats:
         return (self.means[:, None] - amounts[..., None]) / self.spreads[:, None]
