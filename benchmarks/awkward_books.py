@@ -12,6 +12,7 @@ import tempfile
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field
+from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
@@ -106,7 +107,7 @@ def questions(truth: Truth) -> dict[str, Any]:
     limits = sorted({1.01 * float(f"{claims.quantile(level):.2g}") for level in LIMIT_LEVELS})
     layers = [
         {"name": f"layer {index + 1}", "attachment": start, "limit": top - start}
-        for index, (start, top) in enumerate(zip(limits, limits[1:], strict=False))
+        for index, (start, top) in enumerate(pairwise(limits))
     ]
     return {
         "limits": {"basic": limits[0], "increased": limits[1:] or limits},
@@ -151,7 +152,8 @@ def _figures(truth: Truth, connection: DuckDBPyConnection) -> Iterator[Figure]:
     size = 1 if has_years else (truth.paid_claims.paid > 0).sum() / book.above[0]
     bounds = "lower_bound, upper_bound"
     ilfs = rows(
-        f"select parameter, estimate, {bounds} from marts.tail_uncertainty where figure = 'ilf' order by 1"
+        f"select parameter, estimate, {bounds} from marts.tail_uncertainty "
+        "where figure = 'ilf' order by parameter"
     )
     for limit, *found in ilfs[1:]:
         true = losses.cost_up_to(limit) / losses.cost_up_to(ilfs[0][0])

@@ -35,10 +35,8 @@ BOOKS: dict[str, dict[str, Any] | Callable[[Path, Path], Path]] = {
         "claims": file("asiacomrisk") | {"amount": "FGU"},
         "factors": {"TIV": "numeric", "Usage": "categorical", "CountryStatus": "categorical"},
     },
-    "usworkcomp": {
-        "policies": file("usworkcomp") | {"claim_amount": "LOSS"},
-        "factors": {"PR": "numeric"},
-    },
+    # It has no counts, so each class's loss in a year is taken as a claim.
+    "usworkcomp": {"claims": file("usworkcomp") | {"amount": "LOSS"}, "factors": {"PR": "numeric"}},
     "fleet": {
         "policies": file("fleet_policies")
         | {"id": FLEET_KEYS, "start": "BeginDate", "end": "EndDate"},

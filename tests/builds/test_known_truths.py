@@ -50,9 +50,6 @@ def test_a_year_is_the_sum_of_its_claims(tmp_path, name):
     for kind in KINDS:
         [found] = warehouse.rows(FIGURES.format(kind))
         true = true_figures(book, kind)
-        if (name, kind) == ("heavy segment", "van"):
-            # A Pareto tail cannot jump to a second hump of claims, where this VaR lies.
-            found, true = np.delete(found, 2), np.delete(true, 2)
         assert found == pytest.approx(true, rel=within, abs=0.002)
     dispersion = warehouse.value("select distinct dispersion from marts.policy_expected_loss")
     assert dispersion == pytest.approx(book.dispersion, rel=0.08)
@@ -128,5 +125,7 @@ def test_nil_and_negative_rows_of_a_claims_only_book_are_no_claims(tmp_path):
 
 
 @pytest.mark.parametrize("seed", [1, 2, 36])
-def test_an_awkward_book_builds_within_its_sampling_error(seed):
-    assert outcome(Truth.drawn(seed), quantariff_here) == ("right", "")
+def test_an_awkward_book_builds_with_no_caution_and_no_wrong_figure(seed):
+    book = outcome(Truth.drawn(seed), quantariff_here)
+    assert (book.status, book.messages, book.wrong) == ("built", [], [])
+    assert len({figure.kind for figure in book.figures}) == 6

@@ -44,7 +44,7 @@ def test_the_demos_back_tests_can_be_recomputed_and_pass(plain_demo):
         by_hand[f"{name}_above_0.9"] = (1 - covered, 0.1)
     for name, pair in by_hand.items():
         assert (tests.actual[name], tests.expected[name]) == pytest.approx(pair), name
-    assert len(tests) == 12
+    assert len([name for name in tests.index if not name.startswith("layer_")]) == 14
     assert plain_demo.rows("from marts.back_tests where status <> 'pass'") == []
 
 

@@ -129,8 +129,13 @@ def fix(test: dict[str, Any], book: Book) -> str:
     wording = WORDING[_name_and_level(test["check_name"])[0]]
     models, steps = book.for_peril(test.get("peril") or "").models, [wording.fix]
     if named := [slot for slot in wording.slots if not models.is_auto(slot)]:
-        steps.append(f"Try auto for {' and '.join(named)}.")
+        steps.append(f"Try {', '.join(f'{slot}: auto' for slot in named)}.")
+    if set(named) - {"tail"}:
         steps.append("A linear model needs transform: log on a skewed number.")
+    if "frequency" in wording.slots and not (
+        book.claims or book.has_perils or book.risk_file.claim_count
+    ):
+        steps.append("Name policies.claim_count, or each row with a loss counts as one claim.")
     if "mean_severity" in wording.slots:
         if not book.is_reconciled and not book.follows_the_papers:
             steps.append("Leave out curve.reconcile: false.")

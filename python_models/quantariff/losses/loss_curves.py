@@ -12,6 +12,8 @@ from quantariff.losses.curves import Curves
 
 # Up to a limit, a tail may be this heavy. It is far above any that real claims have shown.
 HEAVIEST_SHAPE = 2.0
+# To meet a limited mean, a curve may be scaled by this much, or by the square of the mean's rise.
+SCALING_ALWAYS_ALLOWED = 3.0
 
 
 @dataclass(frozen=True)
@@ -31,7 +33,7 @@ class LossCurves(Curves):
 
     def within_reach(self, means: Floats) -> Floats:
         """Near the horizon, a little more of the limited mean would take a vastly dearer loss."""
-        factor = np.maximum(means / self.mean(), 1) ** 2
+        factor = np.maximum((means / self.mean()) ** 2, SCALING_ALWAYS_ALLOWED)
         return np.minimum(super().within_reach(means), self.times(factor).mean())
 
     def mean(self) -> Floats:
