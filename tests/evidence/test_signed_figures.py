@@ -50,10 +50,12 @@ def test_capital_and_the_working_layer_are_right_and_inside_their_intervals(ware
         ).values()
     )
     [capital] = warehouse.rows(
-        "select estimate, lower_bound, upper_bound from marts.tail_uncertainty where figure = 'capital'"
+        "select estimate, lower_bound, upper_bound "
+        "from marts.tail_uncertainty where figure = 'capital'"
     )
     [layer] = warehouse.rows(
-        "select expected_cost, lower_bound, upper_bound from marts.layer_costs where level = 'all' and attachment = 50000"
+        "select expected_cost, lower_bound, upper_bound "
+        "from marts.layer_costs where level = 'all' and attachment = 50000"
     )
     cost = book.cost_up_to(250_000) - book.cost_up_to(50_000)
     for (estimate, lower, upper), true in ((capital, book.capital), (layer, cost)):
@@ -103,7 +105,8 @@ def test_the_layers_back_tests_can_be_recomputed(warehouse):
 
 def test_a_confidence_has_the_interval_that_the_error_of_the_mean_implies(warehouse):
     [(confidence, *ends)] = warehouse.rows(
-        "select confidence, lower_bound, upper_bound from marts.implied_confidence_at(0.03) where level = 'all'"
+        "select confidence, lower_bound, upper_bound "
+        "from marts.implied_confidence_at(0.03) where level = 'all'"
     )
     # The mean of four fifths of the claims is 1.12 times as uncertain as the total is variable.
     moves = stats.norm.ppf(ends) - stats.norm.ppf(confidence)
@@ -117,7 +120,8 @@ def test_the_report_draws_the_tail_and_says_what_rests_beyond_the_data(warehouse
         assert said in page.inner_text("main")
         drawn = page.evaluate(
             "() => { const { data, layout } = document.getElementById('tail-fit-0'); return "
-            "[data.map((trace) => trace.name), layout.xaxis.type, layout.yaxis.type, layout.shapes.length]; }"
+            "[data.map((trace) => trace.name), layout.xaxis.type, layout.yaxis.type, "
+            "layout.shapes.length]; }"
         )
         assert drawn[:3] == [[None, "90% band", "Expected", "Observed"], "log", "log"]
         assert drawn[3] >= 1

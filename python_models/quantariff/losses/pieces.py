@@ -31,8 +31,8 @@ class TailPieces(BaseEstimator):
     """Further knots above the threshold, and a last generalised Pareto piece above those.
 
     The tail model still gives each risk its scale, and says how much heavier than the book's its
-    tail is. The claims, in units of those scales, then give the tail's form: see
-    `TailClaims`. Where one piece follows that, there are no further knots.
+    tail is. The claims, in units of those scales, then give the tail's form: see `TailClaims`.
+    Where one piece follows that, there are no further knots.
 
     `pieces_` has a row for each of `shapes_`, the tail model's: the excess at each of `levels_`,
     and then the last piece's scale and shape.
@@ -61,16 +61,14 @@ class TailPieces(BaseEstimator):
         """A row for each claim. `tail` has its scale and shape, out of fold like its threshold."""
         above = is_above(amounts, thresholds)
         scale, shape = tail[above].T
-        excess, relative_scale = (amounts - thresholds)[above] / scale, scale / thresholds[above]
-        claims = TailClaims(
-            excess, is_censored[above], shape, relative_scale, start, self.max_shape
-        )
+        excess, relative = (amounts - thresholds)[above] / scale, scale / thresholds[above]
+        claims = TailClaims(excess, is_censored[above], shape, relative, start, self.max_shape)
         usual, index = claims.usual_shape, claims.posterior.median()
         steps = np.round((np.array([shape.min(), shape.max()]) - usual) / SHAPE_STEP, 6)
         self.shapes_ = usual + SHAPE_STEP * np.arange(np.floor(steps[0]), np.ceil(steps[1]) + 1)
         indices, self.levels_ = claims.indices(self.shapes_), np.empty(0)
         if claims.kinds or not self._is_plain(index, claims):
-            levels = LADDER[0.9 * (1 - start) > (1 - LADDER)]
+            levels = LADDER[start + (1 - start) / 10 < LADDER]
             hazards = np.log((1 - start) / (1 - levels))
             is_seen = excesses_at(index[None], hazards)[0] < excess.max()
             is_seen &= excess.size * np.exp(-hazards) >= CLAIMS_ABOVE_THE_LAST_KNOT

@@ -46,9 +46,7 @@ class Totals:
         count, size = number / -np.expm1(-number), cost / number
         within = (square / number - size**2).clip(min=0)
         within[:, 1:] = np.minimum(within, ((BAND_RATIO - 1) * size) ** 2)[:, 1:]
-        below, below_square = (
-            np.pad(x.cumsum(1)[:, :-1], ((0, 0), (1, 0))) for x in (cost, square)
-        )
+        below, below_square = _in_lower_bands(cost), _in_lower_bands(square)
         means = below + count * size
         variances = below_square + count * (within + (1 + number - count).clip(min=0) * size**2)
         variances += (shock * (means - size)) ** 2
@@ -66,8 +64,8 @@ class Totals:
         return np.einsum("lb,lab->la", self.chances, ndtr(self._scores(amounts)))
 
     def quantiles(self, levels: Floats) -> Floats:
-        low, high = (np.outer(self.mean[PUBLISHED] + 0 * self.mean, 1 + 0 * levels),) * 2
-        low, high = 1e-4 * low, 1e9 * high
+        usual = np.full((len(self.means), levels.size), self.mean[PUBLISHED])
+        low, high = 1e-4 * usual, 1e9 * usual
         for _ in range(HALVINGS):
             middle = np.sqrt(low * high)
             is_low = self.exceedance(middle) > 1 - levels
@@ -77,12 +75,15 @@ class Totals:
     def tvars(self, levels: Floats, quantiles: Floats) -> Floats:
         scores = self._scores(quantiles)
         beyond = scores * ndtr(scores) + np.exp(-(scores**2) / 2) / np.sqrt(2 * np.pi)
-        return quantiles + np.einsum("lb,lab->la", self.chances * self.spreads, beyond) / (
-            1 - levels
-        )
+        excess = np.einsum("lb,lab->la", self.chances * self.spreads, beyond)
+        return quantiles + excess / (1 - levels)
 
     def _scores(self, amounts: Floats) -> Floats:
         return (self.means[:, None] - amounts[..., None]) / self.spreads[:, None]
+
+
+def _in_lower_bands(by_band: Floats) -> Floats:
+    return np.pad(by_band.cumsum(axis=1)[:, :-1], ((0, 0), (1, 0)))
 
 
 def _amount_with_claims_above(perils: list[Laws], count: float) -> float:

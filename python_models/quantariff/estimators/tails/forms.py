@@ -27,7 +27,7 @@ ODDS = {"pareto": 10.0, "lognormal": 1.0, "weibull": 0.5, "two kinds": 12.0}
 # The positions near which a second kind of claim may gather.
 SECOND_KINDS = (1.2, 2.4, 3.6)
 # A departure is a Gaussian process of one of these sizes and lengths, and has this chance.
-DEPARTURES, DEPARTURE_CHANCE = list(product((0.2, 0.6, 1.5), (0.3, 1.0))), 0.3
+DEPARTURES, DEPARTURE_CHANCE = list(product((0.2, 0.6, 1.5), (0.3, 1.0))), 0.5
 # How far the law of the large claims may differ from the law of all, in where its tail starts.
 START_DOUBT = 0.25
 LOG_INDEX_RANGE = (-12.0, 8.0)
