@@ -37,7 +37,7 @@ TWINS = {
     ),
 }
 # These give a curve or a part of one, and no figure.
-WITHOUT_A_TWIN = {"caps", "highest_mean", "in_units_of", "rounded", "times"}
+WITHOUT_A_TWIN = {"caps", "highest_mean", "in_units_of", "rounded", "times", "within_reach"}
 QUERY = f"""
     with given as (
         select $levels::double[] as levels, $level::double as level, $amount::double as amount,

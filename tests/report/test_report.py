@@ -10,7 +10,7 @@ from support.odd_book import ODD_FACTOR, ODD_LEVELS, ODD_SETTINGS
 
 def test_the_report_draws_the_marts_own_figures(demo):
     with open_report(demo.folder / "report.html") as page:
-        assert page.locator(".chart").count() == 18
+        assert page.locator(".chart").count() == 20
         costs = page.evaluate("document.getElementById('peril-costs').data.map(t => t.name)")
         assert costs == ["accident", "windscreen"]
         capital = "select var from marts.portfolio_risk where level = 'all' and alpha = 0.995"

@@ -33,5 +33,5 @@ models:
         config: {meta: {unit: ratio}}
       - name: published_shape
         data_type: double
-        description: The mean published shape of the same risks.
+        description: The mean shape of the same risks' published curves above the threshold.
         config: {meta: {unit: ratio}}

@@ -23,7 +23,7 @@ models:
         config: {meta: {unit: currency}}
       - name: tail_shape
         data_type: double
-        description: The mean generalised Pareto shape.
+        description: The mean generalised Pareto shape of the last piece.
         config: {meta: {unit: ratio}}
       - name: curve_mean
         data_type: double

@@ -9,6 +9,17 @@ SHOWN = f"""
 """
 LOADINGS = (-20, -15, -10, -7, -4, -2, 0, 2, 4, 6, 8, 10, 13, 16, 20, 25, 30, 40, 50, 75, 100)
 BOOK = "segment = 'portfolio'"
+# These marts of format 2 lack the columns that say how sure a figure is.
+LATER_COLUMNS = """
+    union all by name
+    select null::double as lower_bound, null::double as upper_bound, null::double as burning_cost,
+        null::double as share_beyond_data
+    where false
+"""
+CONFIDENCE, LAYERS, UNCERTAINTY = (
+    f"(from marts.{mart} {LATER_COLUMNS})"
+    for mart in ("implied_confidence", "layer_costs", "tail_uncertainty")
+)
 QUERIES = {
     "build": "from marts.build_info",
     "sizes": f"""
@@ -42,7 +53,7 @@ QUERIES = {
         select
             scenario, tau, gamma, confident.premium, confident.loading, confidence, fallback_share,
             lower_bound, upper_bound
-        from marts.implied_confidence as confident left join marts.scenarios using (scenario)
+        from {CONFIDENCE} as confident left join marts.scenarios using (scenario)
         where {BOOK} order by tau nulls last, scenario
     """,
     "total_loss": f"from marts.portfolio_risk where {BOOK} order by alpha",
@@ -88,7 +99,7 @@ QUERIES = {
     "dislocation": "from marts.dislocation where is_rebased order by scenario, band_order",
     "ilfs": f"from marts.ilf_curves where {BOOK} order by policy_limit",
     "exceedance": f"from marts.exceedance_curves where {BOOK} order by curve, return_period",
-    "layers": f"from marts.layer_costs where {BOOK} order by attachment, layer",
+    "layers": f"from {LAYERS} where {BOOK} order by attachment, layer",
     "deductibles": f"from marts.deductible_credits where {BOOK} order by deductible",
     "calibration": f"from marts.quantile_calibration where {BOOK} order by basis, alpha",
     "leaderboard": """
@@ -142,7 +153,7 @@ QUERIES = {
         select max(smallest_deductible) as deductible, max(largest_limit) as largest_limit
         from marts.perils
     """,
-    "uncertainty": "from marts.tail_uncertainty",
+    "uncertainty": f"from {UNCERTAINTY}",
     "tail_fit": "from marts.tail_fit order by peril, amount",
     "diagnostics": "from marts.severity_diagnostics order by basis",
     # All of the largest claims, and an even sample of the rest.

@@ -67,7 +67,9 @@ def forms(start: float, relative_scale: float) -> Iterator[Form]:
     log_claims = np.log1p(relative_scale * EXCESSES)
 
     def pareto(parameters: Floats) -> Floats:
-        scale, shape = np.exp(parameters[0]), expit(1.2 * parameters[1])
+        # The shape centres on 0.5, and passes 1 about one time in twenty.
+        shape = expit(1.2 * parameters[1]) + (parameters[1] - 1).clip(min=0) ** 2 / 3
+        scale = np.exp(parameters[0])
         return np.log1p(shape * EXCESSES / scale) / shape
 
     def lognormal(parameters: Floats) -> Floats:
