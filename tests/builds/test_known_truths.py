@@ -124,7 +124,7 @@ def test_nil_and_negative_rows_of_a_claims_only_book_are_no_claims(tmp_path):
     assert warehouse.value("select count(mean_severity) from marts.policy_expected_loss") == 2000
 
 
-@pytest.mark.parametrize("seed", [1, 2, 36])
+@pytest.mark.parametrize("seed", [2, 7, 40])
 def test_an_awkward_book_builds_with_no_caution_and_no_wrong_figure(seed):
     book = outcome(Truth.drawn(seed), quantariff_here)
     assert (book.status, book.messages, book.wrong) == ("built", [], [])

@@ -152,7 +152,7 @@ class Curves:
     @property
     def _shape(self) -> Floats:
         """The shapes as a column, moved off 0 and 1, where the formulas divide by zero."""
-        return np.where(np.abs(self.shape) < 1e-9, 1e-9, off_one(self.shape))[:, None]
+        return np.where(np.abs(self.shape) < 1e-15, 1e-15, off_one(self.shape))[:, None]
 
     def _uncapped_tail(self, amounts: Floats) -> tuple[Floats, Floats]:
         shape, scale = self._shape, np.maximum(self.scale, 1e-200)[:, None]

@@ -17,8 +17,9 @@ MOST_ERRORS = 1.5
 # A book that was spared its largest claims has a low mean, but no lighter a tail. So downwards, no
 # piece counts as less sure than this, and the last one gives way only to a gap above CHANCE_GAP.
 MOST_ERROR_DOWNWARDS, CHANCE_GAP, LEAST_STRETCH = 0.1, 0.04, 0.25
-# A risk's gap of about this size or less is noise in its mean, and scales its whole curve.
-SMALL_GAP = 0.1
+# A risk's gap of about SMALL_GAP or less is noise in its mean. Its large claims take half of that
+# where they add TELLING_COST to the mean, and next to none where they add little.
+SMALL_GAP, TELLING_COST, NEGLIGIBLE_GAP = 0.1, 0.2, 0.02
 # The choices for a larger gap: its share that scales the curve, and where large claims start.
 BODY_SHARES, LARGE_FROM = (0.5, 0.0), (0.8, 0.9, 0.95, 0.975, 0.987, 0.995)
 FEWEST_LARGE_CLAIMS = 10
@@ -68,9 +69,7 @@ class _Moves(NamedTuple):
         moved = _stretched(curves, self.stretches)
         means = moved.within_reach(means)
         if self.body_share < 1:
-            gap = np.log(means / moved.mean())
-            for_large = (1 - self.body_share) * gap * -np.expm1(-((gap / SMALL_GAP) ** 2) / 2)
-            moved = _with_more_large_claims(moved, np.exp(for_large), 1 - self.large_from)
+            moved = _with_more_large_claims(moved, means, 1 - self.body_share, 1 - self.large_from)
         factor = factor_for_mean(lambda by, rows: moved[rows].times(by), 0 * means, means)
         return moved.times(factor)
 
@@ -98,7 +97,7 @@ def _for_the_book(curves: Curves, amounts: Floats, means: Floats) -> Floats:
 
 def _best_moves(curves: Curves, amounts: Floats, means: Floats, stretches: Floats) -> _Moves:
     """With these stretches, the best way to close the gaps of the risks that still have one."""
-    rows = np.abs(np.log(means / _stretched(curves, stretches).mean())) > SMALL_GAP / 2
+    rows = np.abs(np.log(means / _stretched(curves, stretches).mean())) > NEGLIGIBLE_GAP
     if rows.sum() < FEWEST_LARGE_CLAIMS:
         return _Moves(stretches)
     highest = min(1 - FEWEST_LARGE_CLAIMS / amounts.size, curves.levels[-1])
@@ -140,8 +139,8 @@ def _stretched(curves: Curves, stretches: Floats) -> Curves:
     return replace(curves, knots=knots, scale=curves.scale * stretches[-1])
 
 
-def _with_more_large_claims(curves: Curves, rise: Floats, share: float) -> Curves:
-    """Changes how many claims are among the dearest `share`, so that the mean rises this much."""
+def _with_more_large_claims(curves: Curves, means: Floats, part: float, share: float) -> Curves:
+    """Changes how many claims are among the dearest `share`, to close a `part` of each gap."""
     mean = curves.mean()[:, None]
 
     def dearest(chances: Floats) -> tuple[Floats, Floats]:
@@ -151,8 +150,9 @@ def _with_more_large_claims(curves: Curves, rise: Floats, share: float) -> Curve
 
     _, large_cost = dearest(np.full(mean.shape, share))
     usual = (mean - large_cost) / (1 - share)
-    wanted = (rise[:, None] * mean - usual) / np.maximum(large_cost - share * usual, 1e-9 * mean)
-    more = np.where(large_cost > share * usual * (1 + 1e-6), wanted, 1)
+    added, gap = 1 - usual / mean, np.log(means[:, None] / mean)
+    is_noise = np.exp(-((gap / SMALL_GAP) ** 2) / 2) / (1 + (added / TELLING_COST) ** 2)
+    more = 1 + np.expm1(part * gap * (1 - is_noise)) / np.where(added > 1e-6, added, np.inf)
     more = more.clip(*MULTIPLES).clip(max=MOST_LARGE_SHARE / share)
     fewer, chances = (1 - more * share) / (1 - share), 1 - curves.levels
     before = np.where(chances < more * share, chances / more, 1 - curves.levels / fewer)
