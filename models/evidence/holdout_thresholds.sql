@@ -21,7 +21,7 @@ select
     -- Among the knots, it is the shape of the Pareto through three quantiles.
     case
         when
-            rarer_level < tail_start and start_amount < rarer and rarer < rarest
+            threshold_level < tail_start and start_amount < rarer and rarer < rarest
             and rarest < max_amount
             then log(4, (rarest - rarer) / (rarer - start_amount))
         else tail_shape

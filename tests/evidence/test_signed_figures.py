@@ -22,7 +22,8 @@ AMOUNTS = np.r_[0, np.geomspace(1, 1e7, 4000)]
 
 
 def amounts(random, kinds):
-    is_large = (kinds == 1) & (random.random(kinds.size) < LARGE_SHARE)
+    # Just their share of them, so that the sample is a typical one.
+    is_large = (kinds == 1) & ((kinds == 1).cumsum() % round(1 / LARGE_SHARE) == 0)
     large, small = lognormal(95_000, 0.3), lognormal(1500, 0.8)
     return np.where(is_large, large(random, kinds), small(random, kinds))
 

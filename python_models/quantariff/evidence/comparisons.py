@@ -116,7 +116,7 @@ def of_layers(rows: Sample, fitted: Severities, training: Floats) -> Iterator[Co
 def of_largest_claims(rows: Sample, fitted: Severities, training: Floats) -> Iterator[Comparison]:
     """The claims as large as the few largest in training, and those well past the very largest."""
     amounts = {
-        "largest_claims": training[-LARGEST_CLAIMS - 1 :][0],
+        "largest_claims": training[-LARGEST_CLAIMS - 1 :][:2].mean(),
         "past_the_largest": PAST_THE_LARGEST * training[-1],
     }
     chances = fitted.curves.beyond(np.array([*amounts.values()]))[0].clip(min=0)
