@@ -55,6 +55,7 @@ shared as (
         totals.*,
         shocks.total_shock,
         book.share_beyond_data,
+        book.upper_bound as book_upper_bound,
         book.lower_bound / nullif(book.expected_cost, 0) as lower_ratio,
         -- A tenth of the doubt is spread by claims, for a segment whose own curves stop short.
         0.9 * coalesce(totals.expected_cost / nullif(book.expected_cost, 0), 0)
@@ -93,8 +94,10 @@ select
             then expected_cost * exp(-sqrt(pow(ln(lower_ratio), 2) + pow(share_doubt, 2)))
         else 0
     end as lower_bound,
-    expected_cost + sqrt(pow(rise, 2) + pow(expected_cost * (exp(share_doubt) - 1), 2))
-        as upper_bound,
+    least(
+        expected_cost + sqrt(pow(rise, 2) + pow(expected_cost * (exp(share_doubt) - 1), 2)),
+        book_upper_bound
+    ) as upper_bound,
     share_beyond_data
 from shared
 order by layer, segment, level_order

@@ -91,5 +91,5 @@ def _row(figure: str, by_law: Floats, for_large_claims: Floats, **key: Any) -> R
         "upper_bound": upper,
         "share_beyond_data": np.clip(1 - within / whole, 0, 1)
         if whole > 0
-        else float(figure == "layer"),
+        else float(upper > whole and figure == "layer"),
     }

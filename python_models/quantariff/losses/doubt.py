@@ -26,6 +26,8 @@ BODY_CELLS, MOST_TERMS = 24, 12
 HAZARDS = np.r_[np.arange(0, 16, 0.1), np.arange(16, 24, 0.4), np.arange(24, 90, 2)]
 # The bound on the shape matters if this share of the draws is held by it.
 HELD_SHARE = 0.05
+# The published usual claim may be this far from the sample's for no reason that bears on the tail.
+CHANCE_LEVEL = 0.05
 
 
 @dataclass(frozen=True)
@@ -74,9 +76,7 @@ class Laws:
         if above.any():
             bound = max_shape if is_open else HEAVIEST_SHAPE
             tails, is_held = _tails(seen, threshold, bound, random)
-            # The book's claims may be dearer or cheaper than those seen, as at an imposed level.
-            anchor = published[BODY_CELLS] / np.median(tails[:, 0])
-            losses[DRAWN, BODY_CELLS:] = anchor * tails
+            losses[DRAWN, BODY_CELLS:] = _level(published, seen.amounts, edges) * tails
 
         shares = -np.diff(edges)
         counts = seen.count * np.r_[shares[:BODY_CELLS], share]
@@ -110,6 +110,14 @@ class Laws:
         return (self.weights * losses) @ self.numbers.sum(axis=0)
 
 
+def _level(published: Floats, amounts: Floats, edges: Floats) -> float:
+    """How much dearer the book's usual claims are than those seen, as at an imposed level."""
+    cells = np.arange(BODY_CELLS // 4, 3 * BODY_CELLS // 4)
+    seen = np.quantile(amounts, 1 - (edges[cells] + edges[cells + 1]) / 2)
+    gap = np.log(published[cells].sum() / seen.sum())
+    return float(np.exp(gap - np.clip(gap, -CHANCE_LEVEL, CHANCE_LEVEL)))
+
+
 def _tails(
     seen: Evidence, threshold: float, max_shape: float, random: np.random.Generator
 ) -> tuple[Floats, bool]:
@@ -119,7 +127,7 @@ def _tails(
     excess = (np.where(is_censored, seen.censored_at, seen.amounts) - threshold)[above]
     is_censored, half = is_censored[above], np.median(excess)
     scale = np.minimum(excess, half).sum() / max((~is_censored & (excess <= half)).sum(), 1)
-    excesses = Excesses.of(excess / scale, is_censored)
+    excesses = Excesses.of(excess, scale, is_censored)
     posterior = TailPosterior.of(excesses, 1 - above.mean(), scale / threshold, max_shape)
     indices = random.permutation(posterior.draws(DRAWS, random))
     is_held = (indices == posterior.least_index).any(axis=1).mean() > HELD_SHARE

@@ -11,7 +11,10 @@ from scipy.optimize import brentq
 from quantariff.estimators.shared.base import Floats
 from quantariff.estimators.shared.contracts import BaseEstimator
 from quantariff.losses.curves import Curves, factor_for_mean
+from quantariff.losses.loss_curves import LossCurves
 
+# The claims in the last piece hold a freak if they cost this many standard errors too much.
+FREAK_ERRORS = 4
 # For the book, each piece of the curve stretches by at most this many of its standard errors.
 MOST_ERRORS = 1.5
 # A book that was spared its largest claims has a low mean, but no lighter a tail. So downwards, no
@@ -30,43 +33,66 @@ MULTIPLES, MOST_LARGE_SHARE = (0.02, 12.0), 0.5
 class Reconciler(BaseEstimator):
     """Closes the gap between the curves' means and the mean model's: for the book, then by risk.
 
-    For the book, every piece of the curve is stretched by the same number of its own standard
-    errors, so the large claims move and the usual ones hardly do. What is still missing is the
-    largest claims' doing, and stretches the last piece. `stretches_` has each piece's factor.
+    A freak claim's cost goes to the last piece, as `freak_share_` of each risk's shortfall. Then
+    every piece of the curve is stretched by the same number of its own standard errors, so the
+    large claims move and the usual ones hardly do. `stretches_` has each piece's factor.
 
-    A risk that is dearer than its curve has either dearer claims, or more of the large ones: those
-    above the level `large_from_`. `body_share_` of its gap is taken as the first. The training
+    A risk that is still dearer than its curve has either dearer claims, or more of the large ones:
+    those above the level `large_from_`. `body_share_` of its gap is taken as the first. The training
     claims choose both, by their check loss.
     """
 
+    level_: float
     stretches_: Floats
+    freak_share_: float
     body_share_: float
     large_from_: float
 
-    def fit(self, curves: Curves, amounts: Floats, means: Floats) -> Self:
-        """Each argument has a row for each training claim."""
-        amounts = np.minimum(amounts, curves.highest_mean)
-        moves = _best_moves(curves, amounts, means, _for_the_book(curves, amounts, means))
-        if moves.body_share < 1:
+    def fit(
+        self, curves: Curves, amounts: Floats, means: Floats, censored_at: Floats | None = None
+    ) -> Self:
+        """Each argument has a row for each training claim.
+
+        With `censored_at`, the curves know better than the mean model what lay beyond a limit. They
+        then complete those claims, and `level_` brings every mean to the new total.
+        """
+        amounts, self.level_ = np.minimum(amounts, curves.highest_mean), 1.0
+        if censored_at is not None and (is_cut := np.isfinite(censored_at)).any():
+            amounts[is_cut] = _mean_beyond(curves[is_cut], censored_at[is_cut])
+            self.level_ = float(amounts.sum() / means.sum())
+        means = self.level_ * means
+        moves = _Moves(np.ones(curves.levels.size), _freak_share(curves, amounts, means))
+        stretches = _for_the_book(moves.for_the_book(curves, means), amounts, means)
+        best = _best_by_risk(moves._replace(stretches=stretches), curves, amounts, means)
+        if best.body_share < 1:
             # The book's gap may be no more than some risks' large claims.
-            unstretched = _best_moves(curves, amounts, means, np.ones(curves.levels.size))
-            moves = _best([moves, unstretched], curves, amounts, means)
-        self.stretches_, self.body_share_, self.large_from_ = moves
+            choices = [best, _best_by_risk(moves, curves, amounts, means)]
+            best = _best(choices, curves, amounts, means)
+        self.stretches_, self.freak_share_, self.body_share_, self.large_from_ = best
         return self
 
     def apply(self, curves: Curves, means: Floats) -> Curves:
         """The curves, moved to have these means. No mean may be above its curve's cap."""
-        moves = _Moves(self.stretches_, self.body_share_, self.large_from_)
-        return moves.of(curves, means).rounded()
+        moves = _Moves(self.stretches_, self.freak_share_, self.body_share_, self.large_from_)
+        return moves.of(curves, self.level_ * means).rounded()
 
 
 class _Moves(NamedTuple):
     stretches: Floats
+    freak_share: float
     body_share: float = 1.0
     large_from: float = 0.0
 
+    def for_the_book(self, curves: Curves, means: Floats) -> Curves:
+        if self.freak_share:
+            mean, last = curves.mean(), curves.tail_excess()
+            added = self.freak_share * (means - mean).clip(min=0)
+            rise = added / np.where(last > 1e-9 * mean, last, np.inf)
+            curves = replace(curves, scale=curves.scale * (1 + rise))
+        return _stretched(curves, self.stretches)
+
     def of(self, curves: Curves, means: Floats) -> Curves:
-        moved = _stretched(curves, self.stretches)
+        moved = self.for_the_book(curves, means)
         means = moved.within_reach(means)
         if self.body_share < 1:
             moved = _with_more_large_claims(moved, means, 1 - self.body_share, 1 - self.large_from)
@@ -74,36 +100,55 @@ class _Moves(NamedTuple):
         return moved.times(factor)
 
 
+def _mean_beyond(curves: Curves, amounts: Floats) -> Floats:
+    """Each risk's mean loss, given that it passed this amount."""
+    curves = LossCurves(**vars(curves))
+    amounts = np.minimum(amounts, curves.highest_mean)[:, None]
+    excess = (curves.mean()[:, None] - curves.limited(amounts)).clip(min=0)
+    return np.minimum(amounts + excess / curves.survival(amounts).clip(min=1e-9), curves.horizon)[
+        :, 0
+    ]
+
+
+def _freak_share(curves: Curves, amounts: Floats, means: Floats) -> float:
+    """The share of the risks' shortfalls that the claims in the last piece account for."""
+    gaps, paid = means - curves.mean(), (amounts - curves.knots[:, -1]).clip(min=0).sum()
+    expected = (curves.tail_excess() + gaps.clip(max=0)).clip(min=0).sum()
+    count = max(amounts.size * (1 - curves.levels[-1]), 1)
+    if paid <= expected * (1 + FREAK_ERRORS / np.sqrt(count)) or gaps.max() <= 0:
+        return 0.0
+    return float(min((paid - expected) / gaps.clip(min=0).sum(), 1))
+
+
 def _for_the_book(curves: Curves, amounts: Floats, means: Floats) -> Floats:
     """Each piece's stretch. Only a gap that both the claims and the mean model show is closed."""
     total = np.median([amounts.sum(), means.sum(), curves.mean().sum()])
     errors = 1 / np.sqrt(np.maximum(amounts.size * (1 - curves.levels), 1))
-    if is_lower := total < curves.mean().sum():
-        errors = np.minimum(errors, MOST_ERROR_DOWNWARDS)
     is_last = np.arange(errors.size) == errors.size - 1
 
     def shortfall(log_stretches: Floats) -> float:
         return float(np.log(total / _stretched(curves, np.exp(log_stretches)).mean().sum()))
 
-    logs = errors * _root(lambda by: shortfall(by * errors), -MOST_ERRORS, MOST_ERRORS)
-    # The last piece may cost no more than the claims in it did.
-    stretched = _stretched(curves, np.exp(logs))
-    paid = (amounts - stretched.knots[:, -1]).clip(min=0).sum()
-    most = max(paid / max(stretched.tail_excess().sum(), 1e-9 * total), 1)
-    room = np.log([LEAST_STRETCH, 1] if is_lower else [1, most])
-    last = _root(lambda by: shortfall(logs + by * is_last) + CHANCE_GAP * is_lower, *room)
+    if total >= curves.mean().sum():
+        return np.exp(errors * _root(lambda by: shortfall(by * errors), MOST_ERRORS))
+    errors = np.minimum(errors, MOST_ERROR_DOWNWARDS)
+    logs = errors * _root(lambda by: shortfall(by * errors), -MOST_ERRORS)
+    last = _root(lambda by: shortfall(logs + by * is_last) + CHANCE_GAP, np.log(LEAST_STRETCH))
     return np.exp(logs + last * is_last)
 
 
-def _best_moves(curves: Curves, amounts: Floats, means: Floats, stretches: Floats) -> _Moves:
-    """With these stretches, the best way to close the gaps of the risks that still have one."""
-    rows = np.abs(np.log(means / _stretched(curves, stretches).mean())) > NEGLIGIBLE_GAP
+def _best_by_risk(moves: _Moves, curves: Curves, amounts: Floats, means: Floats) -> _Moves:
+    """After these moves for the book, the best way to close the gaps that risks still have."""
+    rows = np.abs(np.log(means / moves.for_the_book(curves, means).mean())) > NEGLIGIBLE_GAP
     if rows.sum() < FEWEST_LARGE_CLAIMS:
-        return _Moves(stretches)
+        return moves
     highest = min(1 - FEWEST_LARGE_CLAIMS / amounts.size, curves.levels[-1])
-    starts = [level for level in LARGE_FROM if level <= highest]
-    choices = [_Moves(stretches, *choice) for choice in [(1.0, 0.0), *product(BODY_SHARES, starts)]]
-    return _best(choices, curves[rows], amounts[rows], means[rows])
+    choices = [
+        moves._replace(body_share=share, large_from=level)
+        for share, level in product(BODY_SHARES, LARGE_FROM)
+        if level <= highest
+    ]
+    return _best([moves, *choices], curves[rows], amounts[rows], means[rows])
 
 
 def _best(choices: list[_Moves], curves: Curves, amounts: Floats, means: Floats) -> _Moves:
@@ -120,12 +165,10 @@ def _best(choices: list[_Moves], curves: Curves, amounts: Floats, means: Floats)
     return choices[best if gains.mean() > gains.std() / np.sqrt(gains.size) else 0]
 
 
-def _root(falling: Callable[[float], float], low: float, high: float) -> float:
-    """Where a falling function is 0, or the nearer end. It is 0 if a move would change nothing."""
-    at_zero = falling(0)
-    end = high if at_zero > 0 else low
-    at_end = falling(end)
-    if abs(at_zero) < 1e-9 or abs(at_end - at_zero) < 1e-9:
+def _root(falling: Callable[[float], float], end: float) -> float:
+    """The point from 0 to `end` at which a falling function is nearest to 0."""
+    at_zero, at_end = falling(0), falling(end)
+    if at_zero * np.sign(end) < 1e-9 or abs(at_end - at_zero) < 1e-9:
         return 0
     return end if at_end * at_zero > 0 else brentq(falling, 0, end, xtol=1e-13)
 

@@ -1,8 +1,9 @@
 """The claims above their thresholds, and the form of the tail that they give to each risk."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,78 +13,109 @@ from quantariff.estimators.shared.base import Floats
 from quantariff.estimators.tails.forms import MIDDLES, SPREAD
 from quantariff.estimators.tails.posterior import Excesses, TailPosterior
 
+# The columns of a risk's traits, which the severity and tail models gave it.
+THRESHOLD, SCALE, SHAPE = range(3)
 # The shapes by which risks' hazards are compared stay above these, so that no tail has an end.
 LEAST_USUAL_SHAPE, LEAST_SHAPE = 0.2, 0.05
-# Light and heavy risks each get a form if both have this many claims, and the evidence is this
-# many times stronger. The cut is sought at these quantiles of the shape, on wider bins.
-FEWEST_FOR_A_FORM, LEAST_BAYES_FACTOR = 40, 50
+# The evidence must be this many times stronger to part two kinds of risk, and to fix the amounts.
+ODDS_TO_PART, ODDS_TO_FIX = 50, 5
+FEWEST_OF_A_KIND, MOST_CUTS = 15, 2
+# A cut is sought at these quantiles of a trait, on wider bins.
 CUT_LEVELS, BINS_JOINED = np.arange(1, 20) / 20, 4
+# A trait, an amount, and whether the kind lies above that.
+Cut = tuple[int, float, bool]
 
 
 @dataclass(frozen=True)
 class TailClaims:
-    """A tail model gave each claim a scale and a `shape`. `excess` is in units of that scale.
+    """The claims of risks that share one form. A risk's scale and shape change its hazard.
 
-    Risks share one form, and a heavier shape lowers its hazard as it would a Pareto's. Where the
-    heavier risks show another form, such as a cluster of large claims, they get their own.
+    The form's features, such as a cluster of large claims, may lie at multiples of each risk's
+    scale, or at the same amounts for all: `is_fixed`. With a Pareto form the two are the same.
     """
 
     excess: Floats
     is_censored: NDArray[np.bool_]
-    shape: Floats
-    # The scale over the threshold.
-    relative_scale: Floats
+    traits: Floats
     start: float
     max_shape: float
+    is_fixed: bool = False
+    cuts: tuple[Cut, ...] = ()
 
-    @property
-    def usual_shape(self) -> float:
-        return float(self.shape.mean())
+    @cached_property
+    def usual(self) -> Floats:
+        """The traits of the risk whose form the posterior describes."""
+        return np.r_[np.exp(np.log(self.traits[:, :SHAPE]).mean(0)), self.traits[:, SHAPE].mean()]
 
     @cached_property
     def posterior(self) -> TailPosterior:
-        """Of the form at the usual shape."""
-        relative_scale = float(np.median(self.relative_scale))
+        relative_scale = self.usual[SCALE] / self.usual[THRESHOLD]
         return TailPosterior.of(self._binned(), self.start, relative_scale, self.max_shape)
 
     @cached_property
-    def kinds(self) -> tuple[Self, Self] | None:
-        """The lighter risks' claims and the heavier ones', if one form does not serve both."""
-        cuts = np.unique(np.quantile(self.shape, CUT_LEVELS, method="lower"))
-        lights = [self.shape <= cut + 1e-6 for cut in cuts]
-        lights = [rows for rows in lights if min(rows.sum(), (~rows).sum()) >= FEWEST_FOR_A_FORM]
-        gains = [self._fit_alone(rows) + self._fit_alone(~rows) for rows in lights]
-        if not gains or max(gains) - self._fit_alone(slice(None)) < np.log(LEAST_BAYES_FACTOR):
-            return None
-        rows = lights[int(np.argmax(gains))]
-        light, heavy = self._where(rows), self._where(~rows)
-        apart = light.posterior.log_evidence + heavy.posterior.log_evidence
-        is_better = apart - self.posterior.log_evidence > np.log(LEAST_BAYES_FACTOR)
-        return (light, heavy) if is_better else None
+    def index(self) -> Floats:
+        """The usual risk's median Pareto index, by bin."""
+        return self.posterior.median()
 
-    def indices(self, shapes: Floats) -> Floats:
-        """For each of these shapes, the median Pareto index in each bin."""
-        kinds = self.kinds or (self, self)
-        light, heavy = (kind.posterior.median() * kind._relative_hazard(shapes) for kind in kinds)
-        cut = (kinds[0].shape.max() + kinds[1].shape.min()) / 2
-        return np.where(shapes[:, None] < cut, light, heavy)
+    def kinds(self) -> list[Self]:
+        """These claims, parted into as many kinds of risk as the evidence asks for."""
+        whole = self._fixed_or_not
+        if len(self.cuts) < MOST_CUTS and (parts := whole._likeliest_parts()):
+            apart = sum(part._fixed_or_not.posterior.log_evidence for part in parts)
+            if apart - whole.posterior.log_evidence > np.log(ODDS_TO_PART):
+                return [kind for part in parts for kind in part.kinds()]
+        return [whole]
 
-    def _where(self, rows: NDArray[np.bool_]) -> Self:
-        by_claim = ("excess", "is_censored", "shape", "relative_scale")
-        return replace(self, **{name: getattr(self, name)[rows] for name in by_claim})
+    def unit(self, scales: Floats) -> Floats:
+        """The unit in which the form measures these risks' excesses."""
+        return np.full(scales.shape, self.usual[SCALE]) if self.is_fixed else scales
 
-    def _binned(self, rows: NDArray[np.bool_] | slice = slice(None)) -> Excesses:
-        risk = self._relative_hazard(self.shape[rows])
-        return Excesses.of(self.excess[rows], self.is_censored[rows], risk)
+    def relative_hazard(self, scales: Floats, shapes: Floats) -> Floats:
+        """By bin, the hazard of each generalised Pareto, over that of the usual one."""
+        excess, usual = np.expm1(MIDDLES) / SPREAD, max(self.usual[SHAPE], LEAST_USUAL_SHAPE)
+        own = np.maximum(usual + shapes - self.usual[SHAPE], LEAST_SHAPE)
+        return (1 + usual * excess) / (
+            (scales / self.unit(scales))[:, None] + np.outer(own, excess)
+        )
 
-    def _fit_alone(self, rows: NDArray[np.bool_] | slice) -> float:
+    @cached_property
+    def _fixed_or_not(self) -> Self:
+        if np.ptp(np.log(self.traits[:, SCALE])) < 1e-3:
+            return self
+        fixed = replace(self, is_fixed=True)
+        gain = fixed.posterior.log_evidence - self.posterior.log_evidence
+        return fixed if gain > np.log(ODDS_TO_FIX) else self
+
+    def _likeliest_parts(self) -> list[Self]:
+        """The two sides of the best cut by a quick likelihood, if it is worth a closer look."""
+        sides = list(self._cuts())
+        gains = [self._fit_alone(above) + self._fit_alone(~above) for _, _, above in sides]
+        # Half a unit for each bin is what chance gives.
+        chance = np.count_nonzero(self._binned().ended.reshape(-1, BINS_JOINED).sum(axis=1)) / 2
+        if not gains or max(gains) - self._fit_alone() < chance + np.log(ODDS_TO_PART):
+            return []
+        trait, at, above = sides[int(np.round(gains, 6).argmax())]
+        return [self._where(above == side, (trait, at, side)) for side in (False, True)]
+
+    def _cuts(self) -> Iterator[tuple[int, float, NDArray[np.bool_]]]:
+        for trait in (THRESHOLD, SHAPE):
+            values = self.traits[:, trait]
+            for at in np.unique(np.quantile(values, CUT_LEVELS, method="lower")):
+                above = values > at + 1e-6 * abs(at)
+                if min(above.sum(), (~above).sum()) >= FEWEST_OF_A_KIND:
+                    yield trait, float(at + values[above].min()) / 2, above
+
+    def _where(self, rows: NDArray[np.bool_], cut: Cut) -> Self:
+        by_claim = {name: getattr(self, name)[rows] for name in ("excess", "is_censored", "traits")}
+        return replace(self, **by_claim, is_fixed=False, cuts=(*self.cuts, cut))
+
+    def _binned(self, rows: Any = ...) -> Excesses:
+        _, scales, shapes = self.traits[rows].T
+        risk = self.relative_hazard(scales, shapes)
+        return Excesses.of(self.excess[rows], self.unit(scales), self.is_censored[rows], risk)
+
+    def _fit_alone(self, rows: Any = ...) -> float:
         """These claims' log likelihood, with a free index in each wider bin."""
         seen = self._binned(rows)
         ended, passed = (x.reshape(-1, BINS_JOINED).sum(axis=1) for x in (seen.ended, seen.passed))
         return float(xlogy(ended, ended / passed.clip(min=1e-9)).sum())
-
-    def _relative_hazard(self, shapes: Floats) -> Floats:
-        """By bin, the hazard of a generalised Pareto of each shape, over that of the usual one."""
-        excess, usual = np.expm1(MIDDLES) / SPREAD, max(self.usual_shape, LEAST_USUAL_SHAPE)
-        own = np.maximum(usual + shapes - self.usual_shape, LEAST_SHAPE)
-        return (1 + usual * excess) / (1 + own[:, None] * excess)

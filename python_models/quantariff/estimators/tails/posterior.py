@@ -28,17 +28,25 @@ class Excesses:
     passed: Floats
     # The position of the largest, censored or not.
     furthest: float
-    # What the claims' known risks add to the log likelihood.
+    # What the claims' risks and units add to the log likelihood of their amounts.
     known: float
 
     @classmethod
-    def of(cls, excess: Floats, is_censored: NDArray[np.bool_], risk: Floats | float = 1) -> Self:
+    def of(
+        cls,
+        excess: Floats,
+        unit: Floats | float,
+        is_censored: NDArray[np.bool_],
+        risk: Floats | float = 1,
+    ) -> Self:
         """`risk` multiplies each claim's hazard, in a column for each bin."""
-        at = forms.position(excess).clip(max=EDGES[-1] - 1e-9)
+        at = forms.position(excess / unit).clip(max=EDGES[-1] - 1e-9)
         bins, risk = (at / WIDTH).astype(int), np.broadcast_to(risk, (at.size, BINS))
         ended = np.bincount(bins, ~is_censored, BINS).astype(float)
         passed = ((at[:, None] - EDGES[:-1]).clip(0, WIDTH) * risk).sum(axis=0)
-        known = np.log(risk[np.arange(at.size), bins]) @ ~is_censored
+        known = (
+            np.log(risk[np.arange(at.size), bins] / (unit / forms.SPREAD + excess)) @ ~is_censored
+        )
         return cls(ended, passed, float(at.max()), float(known))
 
 

@@ -36,9 +36,12 @@ def fit(
     for basis, sample in risks.samples_by_basis(losses).items() if book.is_reconciled else ():
         curves = distribution.curves[basis].predict(sample.X)[0]
         means = np.minimum(distribution.means[basis].predict(sample.X), curves.highest_mean)
-        fitted = Reconciler().fit(curves, sample["amount"], means)
+        has_pieces = distribution.curves[basis].pieces is not None
+        censored_at = sample["censored_at"] if book.has_cover and has_pieces else None
+        fitted = Reconciler().fit(curves, sample["amount"], means, censored_at)
         reconcilers[basis] = fitted
         moves = {"tail_stretch": fitted.stretches_[-1], "body_share": fitted.body_share_}
+        moves |= {"freak_share": fitted.freak_share_}
         moves |= {"large_from": fitted.large_from_} if fitted.body_share_ < 1 else {}
         state = storage.to_json(fitted)
         rows.append(part_row(RECONCILIATION, basis, "stretch_and_share", state, moves))

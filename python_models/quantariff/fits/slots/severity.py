@@ -128,7 +128,7 @@ def choose_curve(
 
 
 def _pieces_row(basis: str, pieces: TailPieces) -> dict[str, Any]:
-    count = {"pieces": pieces.levels_.size + 1}
+    count = {"pieces": pieces.levels_.size + 1, "kinds": len(pieces.kinds_)}
     return part_row(PIECES, basis, "pieces", storage.to_json(pieces), count)
 
 
