@@ -40,6 +40,7 @@ book as (
         totals.layer,
         totals.expected_cost,
         totals.expected_claims,
+        totals.attaching_claims,
         sampled.share_beyond_data,
         {{ carried_lower('totals.expected_cost', 'sampled') }} as lower_bound,
         {{ carried_upper('totals.expected_cost', 'sampled') }} as upper_bound
@@ -57,11 +58,13 @@ shared as (
         book.share_beyond_data,
         book.upper_bound as book_upper_bound,
         book.lower_bound / nullif(book.expected_cost, 0) as lower_ratio,
-        -- A tenth of the doubt is spread by claims, for a segment whose own curves stop short.
-        0.9 * coalesce(totals.expected_cost / nullif(book.expected_cost, 0), 0)
-        + if(book.expected_cost > 0, 0.1, 1) * totals.expected_claims / book.expected_claims
-            as share,
-        share * (book.upper_bound - book.expected_cost) as rise,
+        coalesce(totals.expected_cost / nullif(book.expected_cost, 0), 0) as share,
+        -- A segment whose own curves stop short of the layer may still have a part in it.
+        greatest(
+            share * (book.upper_bound - book.expected_cost),
+            (1 - share) * book.upper_bound * totals.expected_claims / book.expected_claims
+            / if(book.expected_cost > 0, 1 + book.attaching_claims, 1)
+        ) as rise,
         1.645 * sqrt(greatest(1 - share, 0) / (4 + totals.attaching_claims / 2))
         * (totals.segment <> 'portfolio')::integer as share_doubt,
         coalesce(burnt.burning_cost, 0) as burning_cost

@@ -80,10 +80,12 @@ def back_tests(
             training = np.sort(claims["amount"])
         checks = _comparisons(distribution, rows, by_basis, rates, training, sample == "training")
         risk_ids, membership = np.array([-1]), segments
+        # On the holdout, a miss may also be the training rows' luck.
+        doubt = 1 + (sample != "training") * len(policies) / max(len(samples["training"][0]), 1)
         for place, check in enumerate(checks):
             if not np.array_equal(check.risk_id, risk_ids):
                 risk_ids, membership = check.risk_id, segments[check.risk_id].T
-            tables.append(_judged(check, membership, is_book, sample, place, can_fail))
+            tables.append(_judged(check, membership, is_book, sample, place, can_fail, doubt))
     return pa.concat_tables(tables)
 
 
@@ -134,6 +136,7 @@ def _judged(
     sample: str,
     place: int,
     can_fail: bool,
+    doubt: float,
 ) -> pa.Table:
     """Sums a comparison by segment, and grades each sum. `segments` has a column for each row."""
 
@@ -154,7 +157,9 @@ def _judged(
         nearest = [np.clip(expected, *map(summed, ends)) for ends in check.ranges or ()]
         actual, *lenient = nearest or [actual] * 3
         misses = [
-            _is_miss(nearest_actual, expected, variance, bars, is_book, check.expected.sum())
+            _is_miss(
+                nearest_actual, expected, doubt * variance, bars, is_book, check.expected.sum()
+            )
             for nearest_actual, bars in zip(lenient, (CAUTION, FAILURE), strict=True)
         ]
         misses[1] &= (actual > expected) | (not check.fails_only_above)

@@ -13,8 +13,9 @@ from quantariff.estimators.shared.contracts import BaseEstimator
 from quantariff.losses.curves import Curves, factor_for_mean
 from quantariff.losses.loss_curves import LossCurves
 
-# The claims in the last piece hold a freak if they cost this many standard errors too much.
-FREAK_ERRORS = 4
+# The claims in the last piece hold a freak if they cost too much: by this many standard errors, or
+# by this share of all claims.
+FREAK_ERRORS, FREAK_SHARE = 4, 0.05
 # For the book, each piece of the curve stretches by at most this many of its standard errors.
 MOST_ERRORS = 1.5
 # A book that was spared its largest claims has a low mean, but no lighter a tail. So downwards, no
@@ -115,7 +116,8 @@ def _freak_share(curves: Curves, amounts: Floats, means: Floats) -> float:
     gaps, paid = means - curves.mean(), (amounts - curves.knots[:, -1]).clip(min=0).sum()
     expected = (curves.tail_excess() + gaps.clip(max=0)).clip(min=0).sum()
     count = max(amounts.size * (1 - curves.levels[-1]), 1)
-    if paid <= expected * (1 + FREAK_ERRORS / np.sqrt(count)) or gaps.max() <= 0:
+    chance = min(expected * FREAK_ERRORS / np.sqrt(count), FREAK_SHARE * amounts.sum())
+    if paid <= expected + chance or gaps.max() <= 0:
         return 0.0
     return float(min((paid - expected) / gaps.clip(min=0).sum(), 1))
 

@@ -10,6 +10,8 @@ from quantariff.estimators.shared.base import Floats
 from quantariff.losses.doubt import DRAWN, PUBLISHED, Laws
 
 BOUNDS = (0.05, 0.95)
+# The draws' own 90% holds fewer truths than that, since a real book also strays from their forms.
+DRAWN_BOUNDS = (0.035, 0.975)
 # The largest claim is sought in bands of this ratio, from where so many claims lie above.
 BANDS, BAND_RATIO, CLAIMS_ABOVE_THE_BANDS = 128, 1.12, 50
 HALVINGS = 22
@@ -17,7 +19,7 @@ HALVINGS = 22
 
 def bounds(figures: Floats) -> Floats:
     """The two ends of the interval, from a figure under each law. They hold the published one."""
-    low, high = np.quantile(figures[DRAWN], BOUNDS, axis=0)
+    low, high = np.quantile(figures[DRAWN], DRAWN_BOUNDS, axis=0)
     return np.array([np.minimum(low, figures[PUBLISHED]), np.maximum(high, figures[PUBLISHED])])
 
 
