@@ -143,7 +143,7 @@ def _figures(truth: Truth, connection: DuckDBPyConnection) -> Iterator[Figure]:
     def figure(kind: str, label: Any, true: float, found: Any, least: float = 0) -> Figure:
         return Figure(kind, str(label), true, WITHIN * max(true, least), *found)
 
-    def rows(query: str) -> list[tuple[Any, ...]]:
+    def rows(query: str) -> list[Any]:
         return connection.sql(query).fetchall()
 
     policies, has_years = truth.policies, truth.files != "claims"

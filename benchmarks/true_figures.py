@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
 import pandas as pd
@@ -27,7 +27,7 @@ class Claims:
     # The variance of a gamma factor on the number.
     dispersion: float = 0.0
 
-    def cost_up_to(self, limits: Floats | float) -> Floats:
+    def cost_up_to(self, limits: Any) -> Any:
         return np.interp(limits, self.amounts, limited_means(self.above, self.amounts))
 
     def quantile(self, level: float) -> float:
@@ -47,7 +47,7 @@ class Claims:
             steps = np.linspace(0, top, points + 1)
             passing = np.diff(self.cost_up_to(steps)) / steps[1]
             damping = np.exp(-10 * np.arange(points) / points)
-            exponent = np.fft.rfft(-np.diff(passing, prepend=0) * damping, 2 * points)
+            exponent: Any = np.fft.rfft(-np.diff(passing, prepend=0) * damping, 2 * points)
             if self.dispersion:
                 exponent = -np.log(1 - self.dispersion * exponent) / self.dispersion
             below = (np.fft.irfft(np.exp(exponent))[:points] / damping).cumsum()

@@ -129,4 +129,5 @@ def of_largest_claims(rows: Sample, fitted: Severities, training: Floats) -> Ite
 
 
 def _claims_above(amounts: Floats, limit: Floats | float) -> list[tuple[Floats, Floats]]:
-    return [((amounts > limit * by) * 1.0, (amounts >= limit / by) * 1.0) for by in LEEWAYS]
+    ends = [(amounts > limit * by, amounts >= limit / by) for by in LEEWAYS]
+    return [(least.astype(float), most.astype(float)) for least, most in ends]

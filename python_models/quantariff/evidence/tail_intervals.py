@@ -68,7 +68,7 @@ def _of_totals(total: Totals, levels: Floats) -> Iterator[Row]:
 
 def _of_confidence(total: Totals) -> Iterator[Row]:
     """For each published confidence, those that the other laws give to the same premium."""
-    levels = ndtr(np.linspace(*ndtri(TOTAL_LEVELS[[0, -1]]), 41))
+    levels = ndtr(ndtri(TOTAL_LEVELS[-1]) * np.linspace(-1, 1, 41))
     ends = bounds(1 - total.exceedance(total[[PUBLISHED]].quantiles(levels)))
     low, high = (np.interp(logit(TOTAL_LEVELS), logit(levels), end) for end in ends.clip(0, 1))
     for level, lower, upper in zip(TOTAL_LEVELS, low, high, strict=True):

@@ -151,7 +151,8 @@ def _reaches(claims: TailClaims, hazards: Floats) -> NDArray[np.bool_]:
 
 def _axis(values: Floats, size: int) -> Floats:
     """Spans the values. Two points serve where they are all alike."""
-    return np.linspace(values.min(), values.max() + 1e-6, max(size * (np.ptp(values) > 1e-6), 2))
+    count = max(size, 2) if np.ptp(values) > 1e-6 else 2
+    return np.linspace(values.min(), values.max() + 1e-6, count)
 
 
 def _knots(indices: Floats, hazards: Floats) -> Floats:

@@ -39,8 +39,8 @@ class Reconciler(BaseEstimator):
     large claims move and the usual ones hardly do. `stretches_` has each piece's factor.
 
     A risk that is still dearer than its curve has either dearer claims, or more of the large ones:
-    those above the level `large_from_`. `body_share_` of its gap is taken as the first. The training
-    claims choose both, by their check loss.
+    those above the level `large_from_`. `body_share_` of its gap is taken as the first. The
+    training claims choose both, by their check loss.
     """
 
     level_: float

@@ -105,7 +105,7 @@ class GeneralizedParetoTail(TailEstimator):
         self.elasticity_ = float(point[2]) if thresholds_vary else 0.0
 
 
-def is_above(y: Floats, threshold: Floats) -> NDArray[np.bool_]:
+def is_above(y: Floats, threshold: Floats | float) -> NDArray[np.bool_]:
     return y > threshold * (1 + TIE_TOLERANCE)
 
 

@@ -99,9 +99,11 @@ class TailPosterior:
         logs = np.empty((count, BINS))
         for index in np.unique(chosen):
             fit, rows = self.fits[index], chosen == index
-            logs[rows] = fit.form.log_indices(
-                fit.mode + scores[rows, : fit.mode.size] @ fit.spread.T
-            )
+            steps = scores[rows, : fit.mode.size] @ fit.spread.T
+            centre, slopes = fit.form.with_slopes(fit.mode)
+            # Among the claims, the approximation holds only for the form's tangent.
+            tangent = (centre + steps @ slopes.T).clip(*forms.LOG_INDEX_RANGE)
+            logs[rows] = np.where(self.least_index, fit.form.log_indices(fit.mode + steps), tangent)
         return np.maximum(np.exp(logs), self.least_index)
 
 

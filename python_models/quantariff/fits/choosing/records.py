@@ -1,6 +1,6 @@
 """A slot's candidates as rows of a fitted table. `store` reads them back."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import pyarrow as pa
@@ -76,7 +76,7 @@ def fitted_table(choices: Sequence[Choice[Any]], risks: Risks) -> pa.Table:
 
 
 def part_row(
-    slot: str, basis: str, model: str, state: str | None, parameters: dict[str, float]
+    slot: str, basis: str, model: str, state: str | None, parameters: Mapping[str, float]
 ) -> dict[str, Any]:
     """A row for a part of the distribution that was not chosen among candidates."""
     return {
