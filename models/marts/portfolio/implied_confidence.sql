@@ -32,6 +32,6 @@ select
     premium / tariff_loss - 1 as loading,
     priced_share,
     level_order,
-    {{ confidence_bounds('confident.confidence') }}
+    {{ confidence_bounds('confidence') }}
 from confident
 order by scenario, segment, level_order

@@ -25,5 +25,5 @@ select
     curve_loss as expected_loss,
     tariff_loss as tariff_expected_loss,
     level_order,
-    {{ confidence_bounds('confident.confidence') }}
+    {{ confidence_bounds('confidence') }}
 from confident
