@@ -107,3 +107,15 @@ def test_the_90_percent_intervals_hold_a_known_truth_about_that_often(law):
         held.append((lower <= true) & (true <= upper))
     assert np.mean(held, axis=0).min() >= 0.8
     assert np.mean(held) < 1
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_the_folds_are_not_taken_for_kinds_of_risk(seed):
+    amounts, folds = SHAPES["Pareto"].drawn(np.random.default_rng(seed), 1000), np.arange(1000) % 5
+    thresholds, tail = np.empty(1000), np.empty((1000, 2))
+    for fold in range(5):
+        others = amounts[folds != fold]
+        thresholds[folds == fold] = threshold = np.quantile(others, 0.9)
+        shape, _, scale = stats.genpareto.fit(others[others > threshold] - threshold, floc=0)
+        tail[folds == fold] = scale, shape
+    assert len(TailPieces().fit(amounts, thresholds, folds < 0, tail, 0.9, folds).kinds_) == 1

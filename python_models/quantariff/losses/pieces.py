@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 from typing import Self, TypeVar
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 from scipy.interpolate import interpn
 from scipy.special import boxcox
 
@@ -81,10 +81,12 @@ class TailPieces(BaseEstimator):
         is_censored: NDArray[np.bool_],
         tail: Floats,
         start: float,
+        folds: ArrayLike = 0,
     ) -> Self:
         """A row for each claim. `tail` has its scale and shape, out of fold like its threshold."""
         above = is_above(amounts, thresholds)
-        rows = (amounts - thresholds)[above], is_censored[above], np.c_[thresholds, tail][above]
+        traits = _alike_in_every_fold(np.c_[thresholds, tail], np.broadcast_to(folds, above.size))
+        rows = (amounts - thresholds)[above], is_censored[above], traits[above]
         kinds, count = TailClaims(*rows, start, self.max_shape).kinds(), int(above.sum())
         levels = LADDER[start + (1 - start) / 10 < LADDER]
         hazards = np.log((1 - start) / (1 - levels))
@@ -141,6 +143,15 @@ class TailPieces(BaseEstimator):
         log_scales = np.average(gaps, axis=2, weights=weights)
         best = (((gaps - log_scales[..., None]) ** 2) @ weights).argmin(axis=1)
         return np.column_stack([np.exp(log_scales[np.arange(best.size), best]), shapes[best]])
+
+
+def _alike_in_every_fold(traits: Floats, folds: NDArray[np.int_]) -> Floats:
+    """A fold with the largest claims gets the lightest tail from the rest, which is no trait."""
+    logs = np.c_[np.log(traits[:, :SHAPE].clip(min=1e-300)), traits[:, SHAPE]]
+    usual = logs.mean(axis=0)
+    for fold in np.unique(folds):
+        logs[folds == fold] += usual - logs[folds == fold].mean(axis=0)
+    return np.c_[np.exp(logs[:, :SHAPE]), logs[:, SHAPE]]
 
 
 def _reaches(claims: TailClaims, hazards: Floats) -> NDArray[np.bool_]:

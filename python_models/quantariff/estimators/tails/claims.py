@@ -101,7 +101,7 @@ class TailClaims:
         for trait in (THRESHOLD, SHAPE):
             values = self.traits[:, trait]
             for at in np.unique(np.quantile(values, CUT_LEVELS, method="lower")):
-                above = values > at + 1e-6 * abs(at)
+                above = values > at + 1e-6 * max(abs(at), trait == SHAPE)
                 if min(above.sum(), (~above).sum()) >= FEWEST_OF_A_KIND:
                     yield trait, float(at + values[above].min()) / 2, above
 

@@ -95,6 +95,7 @@ def forms(start: float, relative_scale: float) -> Iterator[Form]:
     each = ODDS["two kinds"] / len(SECOND_KINDS)
     courses += [(partial(two_kinds, near), 5, each) for near in SECOND_KINDS]
     for course, count, odds in courses:
+        odds /= sum(ODDS.values())
         yield Form(course, count, np.empty((BINS, 0)), np.log(odds * (1 - DEPARTURE_CHANCE)))
         for size, length in DEPARTURES:
             chance = DEPARTURE_CHANCE / len(DEPARTURES)

@@ -114,7 +114,8 @@ def fit_curve(book: Book, risks: Risks, sample: Sample, grid: Grid) -> FittedCur
     claims = rows["amount"], rows["threshold"], rows["is_capped"]
     # A tail model that is named is published as it is.
     if grid.basis == "per_claim" and book.models.is_auto("tail") and TailPieces.can_fit(*claims):
-        pieces = TailPieces(book.curve.max_shape).fit(*claims, parameters, grid.fitted_levels[-1])
+        start = grid.fitted_levels[-1]
+        pieces = TailPieces(book.curve.max_shape).fit(*claims, parameters, start, rows["fold"])
     if (quantiles := _out_of_fold(body.published)) is not None:
         means = LimitedMean().unscaled(as_curves(grid, quantiles, parameters, pieces))
         body.published.limited_means = dict(zip(sample["draw"], means, strict=True))
