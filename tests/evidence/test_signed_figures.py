@@ -7,6 +7,7 @@ from scipy import stats
 from true_figures import Claims
 
 from quantariff.errors import InputError
+from quantariff.losses.uncertainty import DRAWN_BOUNDS
 from support import QUICK_MODELS, assert_scores_its_own_policies, build, build_marts
 from support.browser import open_report
 from support.known_books import KnownBook, lognormal
@@ -34,7 +35,7 @@ BOOK = KnownBook(10_000, rates=(1, 2), amounts=amounts, settings={"layers": LAYE
 @pytest.fixture(scope="module")
 def warehouse(tmp_path_factory):
     folder = tmp_path_factory.mktemp("cluster")
-    return build(BOOK.write(folder), folder / "warehouse")
+    return build(BOOK.write(folder, holdout="none"), folder / "warehouse")
 
 
 def truth(cars, vans):
@@ -109,9 +110,9 @@ def test_a_confidence_has_the_interval_that_the_error_of_the_mean_implies(wareho
         "select confidence, lower_bound, upper_bound "
         "from marts.implied_confidence_at(0.03) where level = 'all'"
     )
-    # The mean of four fifths of the claims is 1.12 times as uncertain as the total is variable.
+    # The mean of the claims is as uncertain as their total is variable.
     moves = stats.norm.ppf(ends) - stats.norm.ppf(confidence)
-    assert moves == pytest.approx([-1.645 * 1.12, 1.645 * 1.12], abs=0.5)
+    assert moves == pytest.approx(stats.norm.ppf(DRAWN_BOUNDS), abs=0.5)
 
 
 def test_the_report_draws_the_tail_and_says_what_rests_beyond_the_data(warehouse):
