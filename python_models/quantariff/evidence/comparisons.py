@@ -103,11 +103,8 @@ def of_layers(rows: Sample, fitted: Severities, training: Floats) -> Iterator[Co
     for level, (start, top) in sorted(tops.items()):
         steps = np.geomspace(start, top, 5)
         costs = -np.diff(fitted.curves.beyond(steps)[1], axis=1).clip(max=0)
-        actual, squares = (
-            rows["amount"].clip(start, top) - start,
-            steps[1:] + steps[:-1] - 2 * start,
-        )
-        figures = actual, costs.sum(axis=1), costs @ squares
+        squares = costs @ (steps[1:] + steps[:-1] - 2 * start)
+        figures = rows["amount"].clip(start, top) - start, costs.sum(axis=1), squares
         yield Comparison(
             f"layer_{level:g}", "total", rows["risk_id"], *figures, fails_by_level=False
         )

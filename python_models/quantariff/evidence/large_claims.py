@@ -10,7 +10,6 @@ from quantariff.evidence.book_laws import BookLaws
 from quantariff.features.perils import rows_of
 from quantariff.fits.choosing.records import NUMBER, TEXT
 from quantariff.losses.doubt import DRAWN, DRAWS, Laws
-from quantariff.losses.uncertainty import BOUNDS
 
 SCHEMA = pa.schema(
     {"peril": TEXT, "amount": NUMBER, "observed": pa.int64()}
@@ -18,6 +17,7 @@ SCHEMA = pa.schema(
 )
 # The amounts are round ones, from the median claim to this multiple of the largest.
 ROUND_AMOUNTS, REACH = (1, 1.5, 2, 3, 5, 7), 5
+BOUNDS = (0.05, 0.95)
 
 
 @single_threaded

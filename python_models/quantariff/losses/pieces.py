@@ -127,9 +127,8 @@ class TailPieces(BaseEstimator):
         wanted = excesses_at(claims.index[None], far)
         [(scale, shape)] = self._last_piece(wanted, far, excess.size)
         found = scale * boxcox(np.exp(far), shape)
-        if (
-            np.abs(np.log((threshold + found) / (threshold + wanted))) > _margins(far, excess.size)
-        ).any():
+        misses = np.abs(np.log((threshold + found) / (threshold + wanted)))
+        if (misses > _margins(far, excess.size)).any():
             return False
         gap = np.log(excess.mean() * max(1 - shape, 1e-9) / scale)
         return bool(claims.is_censored.any() or abs(gap) < 2 * MARGIN + 1.5 / np.sqrt(excess.size))

@@ -63,7 +63,7 @@ class Reconciler(BaseEstimator):
             self.level_ = float(amounts.sum() / means.sum())
         means = self.level_ * means
         moves = _Moves(np.ones(curves.levels.size), _freak_share(curves, amounts, means))
-        stretches = _for_the_book(moves.for_the_book(curves, means), amounts, means)
+        stretches = _book_stretches(moves.for_the_book(curves, means), amounts, means)
         best = _best_by_risk(moves._replace(stretches=stretches), curves, amounts, means)
         if best.body_share < 1:
             # The book's gap may be no more than some risks' large claims.
@@ -106,9 +106,8 @@ def _mean_beyond(curves: Curves, amounts: Floats) -> Floats:
     curves = LossCurves(**vars(curves))
     amounts = np.minimum(amounts, curves.highest_mean)[:, None]
     excess = (curves.mean()[:, None] - curves.limited(amounts)).clip(min=0)
-    return np.minimum(amounts + excess / curves.survival(amounts).clip(min=1e-9), curves.horizon)[
-        :, 0
-    ]
+    mean_excess = excess / curves.survival(amounts).clip(min=1e-9)
+    return np.minimum(amounts + mean_excess, curves.horizon)[:, 0]
 
 
 def _freak_share(curves: Curves, amounts: Floats, means: Floats) -> float:
@@ -122,7 +121,7 @@ def _freak_share(curves: Curves, amounts: Floats, means: Floats) -> float:
     return float(min((paid - expected) / gaps.clip(min=0).sum(), 1))
 
 
-def _for_the_book(curves: Curves, amounts: Floats, means: Floats) -> Floats:
+def _book_stretches(curves: Curves, amounts: Floats, means: Floats) -> Floats:
     """Each piece's stretch. Only a gap that both the claims and the mean model show is closed."""
     total = np.median([amounts.sum(), means.sum(), curves.mean().sum()])
     errors = 1 / np.sqrt(np.maximum(amounts.size * (1 - curves.levels), 1))

@@ -9,7 +9,6 @@ from scipy.special import ndtr
 from quantariff.estimators.shared.base import Floats
 from quantariff.losses.doubt import DRAWN, PUBLISHED, Laws
 
-BOUNDS = (0.05, 0.95)
 # The draws' own 90% holds fewer truths than that, since a real book also strays from their forms.
 DRAWN_BOUNDS = (0.035, 0.975)
 # The largest claim is sought in bands of this ratio, from where so many claims lie above.
