@@ -182,8 +182,8 @@ def _figures(truth: Truth, connection: DuckDBPyConnection) -> Iterator[Figure]:
     yield Figure("confidence", "", book.confidence(premium), POINTS_WITHIN, *found)
     for group, own in policies.groupby("group"):
         [found] = rows(
-            "select sum(exposure * pure_premium) from marts.policies "
-            f"join marts.policy_expected_loss using (policy_id) where \"group\" = '{group}'"
+            f"select expected_loss, {bounds} from marts.segment_uncertainty "
+            f"where segment = 'group' and level = '{group}'"
         )
         yield figure("pure premium", group, Claims.of(truth, own).cost, found)
         typical = own.loc[[np.abs(np.log(own.insured / 5e5)).idxmin()]]

@@ -17,10 +17,8 @@ models:
     description: One row. It stops the build where a back-test failed, unless checks is warn.
   - name: tail_intervals
     description: >-
-      One row per tail figure, layer and level of confidence. Its 90% interval for the whole book,
-      on a sample of the curves.
-  - name: claims_above
-    description: One row per peril and round amount. The claims above it, observed and expected.
+      One row per figure of the whole book, and per peril and round amount for the claims above it.
+      Its 90% interval, on a sample of the curves.
   - name: burning_costs
     description: One row per segment level that has claims, and layer. What it would have paid.
   - name: holdout_totals

@@ -16,4 +16,5 @@ def model(dbt: Dbt, session: Session) -> Result:
         book.curve.max_shape,
     )
     totals = dbt.ref("portfolio_risk").filter("segment = 'portfolio'")
-    return tail_intervals(laws, totals, dbt.ref("policy_limits"), dbt.ref("layer_settings"))
+    limits, layers = dbt.ref("policy_limits"), dbt.ref("layer_settings")
+    return tail_intervals(laws, totals, limits, layers, dbt.ref("observed_claims"))

@@ -15,6 +15,16 @@
 {%- endmacro %}
 
 
+{#
+    How far a segment's share of a cost may be out, on the log scale and at 90%. The log spread is
+    0.5 before any claim is seen, and each of its `claims`, if all cost the same, adds one to the
+    precision.
+#}
+{% macro share_doubt(share, claims) -%}
+    1.645 * sqrt(greatest(1 - {{ share }}, 0) / (4 + {{ claims }}))
+{%- endmacro %}
+
+
 {# The two ends of the interval around a confidence, as columns, from the levels on either side. #}
 {% macro confidence_bounds(confidence) -%}
     {%- set ends = ref('tail_intervals') | string ~ " where figure = 'confidence' and parameter" -%}

@@ -76,6 +76,42 @@ def test_only_the_vans_have_the_cluster_in_their_var(warehouse):
     assert found["van"] == pytest.approx(truth(0, 1).quantile(0.99), rel=0.1)
 
 
+def test_a_segments_expected_loss_has_the_error_of_its_own_claims(warehouse):
+    cars, vans = (
+        n
+        for _, n in warehouse.rows(
+            "select kind, count(*) from marts.policies group by 1 order by 1"
+        )
+    )
+    found = warehouse.frame("from marts.segment_uncertainty").set_index("level")
+    for level, book in {
+        "car": truth(cars, 0),
+        "van": truth(0, vans),
+        "all": truth(cars, vans),
+    }.items():
+        assert found.lower_bound[level] < book.cost < found.upper_bound[level]
+    paid = pd.read_csv(warehouse.folder.parent / "claims.csv").paid
+    widths = np.log(found.upper_bound / found.lower_bound)
+    assert widths["all"] == pytest.approx(3.29 * np.sqrt((paid**2).sum()) / paid.sum(), rel=0.3)
+    assert widths["van"] > widths["all"]
+
+
+def test_a_fixed_benefit_is_named_and_costs_nothing_above_it_once_it_is_the_cap(tmp_path):
+    def benefits(random, kinds):
+        return np.where(
+            random.random(kinds.size) < 0.04, 250_000, lognormal(1500, 0.8)(random, kinds)
+        )
+
+    layers = [{"name": "above", "attachment": 250_000, "limit": 250_000}]
+    book = KnownBook(2000, rates=(1, 2), amounts=benefits, settings={"layers": layers})
+    advice = "set cleaning.claim_cap: 250000."
+    built = build(book.write(tmp_path, checks="warn"), tmp_path / "warehouse")
+    assert advice in " ".join(built.output.split())
+    capped = build(book.write(tmp_path, cleaning={"claim_cap": 250_000}), tmp_path / "capped")
+    assert advice not in " ".join(capped.output.split())
+    assert capped.value("select max(upper_bound) from marts.layer_costs") == 0
+
+
 def test_the_burning_cost_and_the_tails_counts_are_those_of_the_claims_file(warehouse):
     paid = pd.read_csv(warehouse.folder.parent / "claims.csv").paid.to_numpy()
     layers = warehouse.frame("from marts.layer_costs where attachment = 50000").set_index("level")

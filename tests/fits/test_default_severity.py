@@ -85,9 +85,11 @@ def test_the_tail_evidence_fits_a_tail_that_is_right(plain_demo):
     )
     stability = plain_demo.frame("from marts.threshold_stability where shape is not null")
     assert len(stability) >= 8
-    assert (
-        abs(stability["shape"] - stability.published_shape) < 3 * stability.shape_std_error
-    ).all()
+    # The demo's claims are log-logistic, with a tail shape of a half.
+    assert stability.published_shape.to_numpy() == pytest.approx(0.5, abs=0.1)
+    # The error that a holdout of this size has if the published shape is right.
+    error = (1 + stability.published_shape) / np.sqrt(stability.excess_count)
+    assert (abs(stability["shape"] - stability.published_shape) < 3 * error).all()
 
 
 def test_expectiles_balance_the_two_sides_of_the_curve(warehouse):

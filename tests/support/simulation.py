@@ -46,6 +46,11 @@ def row_counts(warehouse, level):
     return rows["mean"].to_numpy(), rows.spread.to_numpy()
 
 
+def strata(random, count):
+    """Uniform numbers, in which the few claims that decide a quantile have their true number."""
+    return (random.permutation(count) + 0.5) / count
+
+
 def simulated_totals(warehouse, level, years):
     random = np.random.default_rng(0)
     expected, draw = claim_sampler(warehouse, level)
@@ -57,7 +62,7 @@ def simulated_totals(warehouse, level, years):
         else random.gamma(1 / spread, spread, (years, means.size)) @ means
     )
     year = np.repeat(np.arange(years), random.poisson(rates, years))
-    return np.bincount(year, draw(random, 1 - random.random(year.size)), years)
+    return np.bincount(year, draw(random, strata(random, year.size)), years)
 
 
 def heavy_tailed_quantile(warehouse, alpha, years=3_000_000):
@@ -69,8 +74,6 @@ def heavy_tailed_quantile(warehouse, alpha, years=3_000_000):
     ordinary, shares = draw(random, np.sqrt(survival[1:] * survival[:-1])), np.diff(survival)
     mean, variance = (expected * shares @ ordinary**power for power in (1, 2))
     year = np.repeat(np.arange(years), random.poisson(4, years))
-    # Stratified, so that the few claims that decide the quantile are there in their true number.
-    strata = (random.permutation(year.size) + 0.5) / year.size
-    totals = np.bincount(year, draw(random, rare * strata), years)
+    totals = np.bincount(year, draw(random, rare * strata(random, year.size)), years)
     totals += random.normal(mean, np.sqrt(variance), years)
     return np.quantile(totals, alpha)

@@ -1,9 +1,10 @@
 select
     peril,
-    amount,
+    parameter as amount,
     observed,
-    expected,
+    centre as expected,
     lower_bound,
     upper_bound
-from {{ ref('claims_above') }}
+from {{ ref('tail_intervals') }}
+where figure = 'claims_above'
 order by peril, amount

@@ -49,8 +49,7 @@ book as (
     where totals.segment = 'portfolio'
 ),
 
--- A segment has the book's doubt, and doubt about its share of the layer. That has a log spread of
--- 0.5 before any claim is seen, and every two claims in the layer add one to its precision.
+-- A segment has the book's doubt, and doubt about its share of the layer.
 shared as (
     select
         totals.*,
@@ -65,9 +64,11 @@ shared as (
             (1 - share) * book.upper_bound * totals.expected_claims / book.expected_claims
             / if(book.expected_cost > 0, 1 + book.attaching_claims, 1)
         ) as rise,
-        1.645 * sqrt(greatest(1 - share, 0) / (4 + totals.attaching_claims / 2))
+        {{ share_doubt('share', 'totals.attaching_claims / 2') }}
         * (totals.segment <> 'portfolio')::integer as share_doubt,
-        coalesce(burnt.burning_cost, 0) as burning_cost
+        -- With no claim of known size, nothing says what the layer would have paid.
+        coalesce(burnt.burning_cost, (select 0 * max(burning_cost) from {{ ref('burning_costs') }}))
+            as burning_cost
     from totals
     inner join book on totals.layer = book.layer
     inner join {{ ref('segment_shocks') }} as shocks on totals.segment_id = shocks.segment_id

@@ -1,50 +1,46 @@
 """The claims above each amount, beside the number that their own curves expect."""
 
+from collections.abc import Iterator
+from typing import Any
+
 import numpy as np
-import pyarrow as pa
 from duckdb import DuckDBPyRelation
 from scipy import stats
 
-from quantariff.estimators.shared.base import Floats, chunks, single_threaded
+from quantariff.estimators.shared.base import Floats, chunks
 from quantariff.evidence.book_laws import BookLaws
 from quantariff.features.perils import rows_of
-from quantariff.fits.choosing.records import NUMBER, TEXT
 from quantariff.losses.doubt import DRAWN, DRAWS, Laws
 
-SCHEMA = pa.schema(
-    {"peril": TEXT, "amount": NUMBER, "observed": pa.int64()}
-    | dict.fromkeys(("expected", "lower_bound", "upper_bound"), NUMBER)
-)
+COLUMNS = ("parameter", "observed", "centre", "lower_bound", "upper_bound")
 # The amounts are round ones, from the median claim to this multiple of the largest.
 ROUND_AMOUNTS, REACH = (1, 1.5, 2, 3, 5, 7), 5
 BOUNDS = (0.05, 0.95)
 
 
-@single_threaded
-def claims_above(book: BookLaws, claims: DuckDBPyRelation) -> pa.Table:
-    """`claims` has a row for each claim of known size."""
-    tables = [SCHEMA.empty_table()]
-    for peril, laws in book.by_peril().items():
-        seen = rows_of(peril, claims).filter("amount > 0").select("risk_id, amount").fetchnumpy()
-        if not seen["amount"].size:
-            continue
-        ids, times = np.unique(seen["risk_id"], return_counts=True)
-        risks = book.of_risks(peril, ids)
-        risks = risks[risks.frequency > 0]
-        paid = np.sort(seen["amount"][np.isin(seen["risk_id"], risks.risk_id)])
-        if not paid.size:
-            continue
-        amounts = _round_amounts(float(np.median(paid)), REACH * paid[-1])
-        weight = times[np.searchsorted(ids, risks.risk_id)] / risks.frequency
-        expected = np.sum(
-            [weight[rows] @ risks[rows].number_above(amounts[None]) for rows in chunks(len(risks))],
-            axis=0,
-        )
-        observed = paid.size - np.searchsorted(paid, amounts, side="right")
-        band = _band(laws, amounts, expected, paid.size)
-        columns = [[peril] * amounts.size, amounts, observed, expected, *band]
-        tables.append(pa.table(columns, schema=SCHEMA))
-    return pa.concat_tables(tables)
+def claims_above(
+    book: BookLaws, peril: str, laws: Laws, claims: DuckDBPyRelation
+) -> Iterator[dict[str, Any]]:
+    """A row of tail_intervals for each amount. `claims` has one for each claim of known size."""
+    seen = rows_of(peril, claims).filter("amount > 0").select("risk_id, amount").fetchnumpy()
+    if not seen["amount"].size:
+        return
+    ids, times = np.unique(seen["risk_id"], return_counts=True)
+    risks = book.of_risks(peril, ids)
+    risks = risks[risks.frequency > 0]
+    paid = np.sort(seen["amount"][np.isin(seen["risk_id"], risks.risk_id)])
+    if not paid.size:
+        return
+    amounts = _round_amounts(float(np.median(paid)), REACH * paid[-1])
+    weight = times[np.searchsorted(ids, risks.risk_id)] / risks.frequency
+    expected = np.sum(
+        [weight[rows] @ risks[rows].number_above(amounts[None]) for rows in chunks(len(risks))],
+        axis=0,
+    )
+    observed = paid.size - np.searchsorted(paid, amounts, side="right")
+    band = _band(laws, amounts, expected, paid.size)
+    for figures in zip(amounts, observed, expected, *band, strict=True):
+        yield {"figure": "claims_above", "peril": peril} | dict(zip(COLUMNS, figures, strict=True))
 
 
 def _round_amounts(low: float, high: float) -> Floats:

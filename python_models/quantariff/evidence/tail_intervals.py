@@ -1,4 +1,4 @@
-"""The 90% intervals of the book's TVaR, capital, confidence, ILFs and layers."""
+"""The 90% intervals of the book's expected loss, its tail figures and its large claims."""
 
 from collections.abc import Iterator
 from typing import Any
@@ -10,13 +10,14 @@ from scipy.special import logit, ndtr, ndtri
 
 from quantariff.estimators.shared.base import Floats, single_threaded
 from quantariff.evidence.book_laws import BookLaws
+from quantariff.evidence.large_claims import claims_above
 from quantariff.fits.choosing.records import NUMBER, TEXT
 from quantariff.losses.doubt import PUBLISHED, WITHIN_DATA, Laws
 from quantariff.losses.segments import TOTAL_LEVELS
 from quantariff.losses.uncertainty import Totals, bounds
 
 SCHEMA = pa.schema(
-    {"figure": TEXT, "layer": TEXT}
+    {"figure": TEXT, "layer": TEXT, "peril": TEXT, "observed": pa.int64()}
     | dict.fromkeys(("parameter", "centre", "lower_bound", "upper_bound"), NUMBER)
     | {"share_beyond_data": NUMBER, "is_at_shape_bound": pa.bool_()}
 )
@@ -26,14 +27,23 @@ Row = dict[str, Any]
 
 @single_threaded
 def tail_intervals(
-    book: BookLaws, totals: DuckDBPyRelation, limits: DuckDBPyRelation, layers: DuckDBPyRelation
+    book: BookLaws,
+    totals: DuckDBPyRelation,
+    limits: DuckDBPyRelation,
+    layers: DuckDBPyRelation,
+    claims: DuckDBPyRelation,
 ) -> pa.Table:
     """`totals` has the book's levels and its shock. It is empty in a book with no frequency."""
     asked = totals.order("alpha").select("alpha, total_shock").fetchnumpy()
     shock = float(asked["total_shock"].max(initial=0))
-    perils = list(book.by_peril(shock).values())
+    by_peril = book.by_peril(shock)
+    perils = list(by_peril.values())
     cap = np.inf if book.payments else float(perils[0].limit.max())
-    rows = [*_of_ilfs(perils, limits, cap), *_of_layers(perils, layers)]
+    costs = np.sum([laws.yearly(laws.payments) for laws in perils], axis=0)
+    rows = [_row("expected_loss", costs, costs)]
+    rows += [*_of_ilfs(perils, limits, cap), *_of_layers(perils, layers)]
+    for peril, laws in by_peril.items():
+        rows += claims_above(book, peril, laws, claims)
     if asked["alpha"].size:
         total = Totals.of(perils, shock)
         rows += [*_of_totals(total, asked["alpha"]), *_of_confidence(total)]

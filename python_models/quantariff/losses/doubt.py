@@ -83,9 +83,8 @@ class Laws:
         drawn = random.standard_gamma(counts, (DRAWS, counts.size)).clip(min=1e-12) / counts
         drawn = drawn[:, np.minimum(np.arange(shares.size), BODY_CELLS)]
         weights = np.vstack([np.ones((2, shares.size)), drawn / (drawn @ shares)[:, None]])
-        # Claims that are known only in totals still hold the mean.
         means = (weights * np.minimum(losses, (entry + limit).max())) @ shares
-        losses[DRAWN] *= (means[DRAWN, None] / means[PUBLISHED]) ** (np.sqrt(seen.seen_share) - 1)
+        losses[DRAWN] *= _held_by_totals(means, seen.seen_share)[:, None]
         weights[DRAWN] *= np.exp(seen.count_error * random.standard_normal((DRAWS, 1)))
         floor = risks.smallest_deductible
         return cls(losses, weights, numbers, entry, limit, floor, bool(is_open and is_held))
@@ -116,6 +115,13 @@ def _level(published: Floats, amounts: Floats, edges: Floats) -> float:
     seen = np.quantile(amounts, 1 - (edges[cells] + edges[cells + 1]) / 2)
     gap = np.log(published[cells].sum() / seen.sum())
     return float(np.exp(gap - np.clip(gap, -CHANCE_LEVEL, CHANCE_LEVEL)))
+
+
+def _held_by_totals(means: Floats, seen_share: float) -> Floats:
+    """A factor on each draw, since claims known only in totals still centre and narrow the mean."""
+    gaps = np.log(means[DRAWN] / means[PUBLISHED])
+    usual = np.median(gaps)
+    return np.exp(seen_share * usual + np.sqrt(seen_share) * (gaps - usual) - gaps)
 
 
 def _tails(

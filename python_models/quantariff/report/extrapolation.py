@@ -2,7 +2,7 @@
 
 from duckdb import DuckDBPyConnection
 
-from quantariff.warehouse.reading import mart_names
+from quantariff.warehouse.reading import has_tail_evidence
 
 MOSTLY, MOST_NAMED = 0.5, 4
 FIGURES = f"""
@@ -24,8 +24,7 @@ FIGURES = f"""
 
 
 def beyond_the_data(connection: DuckDBPyConnection) -> str | None:
-    # A warehouse of an earlier format does not say.
-    if "tail_fit" not in mart_names(connection):
+    if not has_tail_evidence(connection):
         return None
     names = [name for (name,) in connection.sql(FIGURES).fetchall()]
     if not names:

@@ -1,18 +1,21 @@
 """Where the prices rest on few claims, or on a model that was cut short."""
 
+import math
 from collections.abc import Iterator
 
 from quantariff.report.stakes import Stakes
-from quantariff.warehouse.reading import fetch_rows, has_perils, mart_names
+from quantariff.staging.settings import read_book
+from quantariff.warehouse.reading import fetch_rows, has_perils, has_tail_evidence, mart_names
 
 LARGE_ADJUSTMENT = 1.25
 NOTABLE_SHARE_BEYOND_DATA = 0.02
 NOTABLE_SHARE_AT_BOUND = 0.005
+FEWEST_AT_A_CEILING = 5
 LOSSES = {"per_claim": "one claim", "per_policy": "a year's total"}
 
 
 def about_models(stakes: Stakes) -> Iterator[str]:
-    for about in (_about_perils, _about_fits, _about_tails, _about_segments):
+    for about in (_about_perils, _about_fits, _about_tails, _about_ceiling, _about_segments):
         yield from about(stakes)
 
 
@@ -91,6 +94,27 @@ def _about_tails(stakes: Stakes) -> Iterator[str]:
                 f"and {curve['totals_of_several']:,} totals of several, which hide the large ones. "
                 f"The expected loss is sound, but ILFs and TVaR are less sure{_tvar(stakes)}. "
                 "Supply a claims file if you have one."
+            )
+
+
+def _about_ceiling(stakes: Stakes) -> Iterator[str]:
+    """Only the user knows whether a tie at the top is a limit, or a standard reserve."""
+    if not has_tail_evidence(stakes.connection):
+        return
+    cap = read_book(stakes.connection.table("staging.book_settings")).cleaning.claim_cap
+    largest = """
+        select amount, count(*) as claims, claims / sum(claims) over () as share,
+            bool_or(is_censored) as is_at_limit
+        from evidence.observed_claims group by amount order by amount desc limit 1
+    """
+    for top in fetch_rows(stakes.connection, largest):
+        # A more common amount has knots of its own.
+        is_in_tail = top["claims"] >= FEWEST_AT_A_CEILING and top["share"] < 0.5
+        if is_in_tail and not top["is_at_limit"] and top["amount"] < (cap or math.inf):
+            yield (
+                f"{top['claims']:,} claims are exactly {stakes.money(top['amount'])}, and none is "
+                "larger. The curves go on past that amount, which adds to capital and to any layer "
+                f"above it. If no claim can pay more, set cleaning.claim_cap: {top['amount']:.12g}."
             )
 
 

@@ -17,12 +17,11 @@ from quantariff.report.data_findings import finding_title
 from quantariff.report.extrapolation import beyond_the_data
 from quantariff.report.queries import QUERIES
 from quantariff.report.stakes import as_money
-from quantariff.warehouse.reading import fetch_rows, mart_names
+from quantariff.warehouse.reading import fetch_rows, has_tail_evidence
 
 
 def write_report(connection: DuckDBPyConnection, path: Path) -> None:
-    # A warehouse of format 2 has no tail_fit.
-    lacking = {} if "tail_fit" in mart_names(connection) else {"tail_fit": "select 1 where false"}
+    lacking = {} if has_tail_evidence(connection) else {"tail_fit": "select 1 where false"}
     data = {
         name: [{key: _plain(row[key]) for key in row} for row in fetch_rows(connection, query)]
         for name, query in (QUERIES | lacking).items()
