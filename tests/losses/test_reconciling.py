@@ -79,6 +79,16 @@ def test_a_dear_groups_usual_claim_rises_only_where_the_data_say_so(cause):
     assert moved[:1].quantiles(levels)[0] == pytest.approx(np.quantile(dear, levels), rel=0.1)
 
 
+def test_a_dear_groups_own_gap_does_not_stretch_the_others_tails():
+    is_dear = np.arange(5000) < 500
+    usual = pareto_curves(np.full(5000, 0.3), grid=DEEP_GRID)
+    curves = usual.times(np.where(is_dear, 50.0, 1))
+    means = curves.mean() * np.where(is_dear, 1.08, 1)
+    amounts = np.r_[50 * 1.08 * even_claims(0.3, 500), even_claims(0.3, 4500)]
+    moved, far = reconciled(curves, means, amounts)[-1:], np.array([0.9999])
+    assert moved.quantiles(far) == pytest.approx(usual[-1:].quantiles(far), rel=0.05)
+
+
 def test_a_mean_near_the_horizon_does_not_send_the_loss_beyond_it_wild():
     curves = LossCurves(**vars(pareto_curves([0.5, 0.5])), horizon=2000)
     moved = reconciled(curves, np.array([1.1 * curves.mean()[0], curves.highest_mean]))

@@ -123,14 +123,17 @@ def _freak_share(curves: Curves, amounts: Floats, means: Floats) -> float:
 
 def _book_stretches(curves: Curves, amounts: Floats, means: Floats) -> Floats:
     """Each piece's stretch. Only a gap that both the claims and the mean model show is closed."""
-    total = np.median([amounts.sum(), means.sum(), curves.mean().sum()])
+    # Each claim counts alike, so that a dear segment's own gap does not stretch the others.
+    weights = 1 / curves.mean()
+    rise = np.median([weights @ amounts, weights @ means, amounts.size]) / amounts.size
     errors = 1 / np.sqrt(np.maximum(amounts.size * (1 - curves.levels), 1))
     is_last = np.arange(errors.size) == errors.size - 1
 
     def shortfall(log_stretches: Floats) -> float:
-        return float(np.log(total / _stretched(curves, np.exp(log_stretches)).mean().sum()))
+        stretched = _stretched(curves, np.exp(log_stretches))
+        return float(np.log(rise / (weights * stretched.mean()).mean()))
 
-    if total >= curves.mean().sum():
+    if rise >= 1:
         return np.exp(errors * _root(lambda by: shortfall(by * errors), MOST_ERRORS))
     errors = np.minimum(errors, MOST_ERROR_DOWNWARDS)
     logs = errors * _root(lambda by: shortfall(by * errors), -MOST_ERRORS)
