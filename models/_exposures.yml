@@ -56,6 +56,7 @@ exposures:
       - ref('segment_peril_losses')
       - ref('segment_premiums')
       - ref('segment_tail_risk')
+      - ref('segment_uncertainty')
       - ref('severity_diagnostics')
       - ref('smooth_effects')
       - ref('tail_fit')
