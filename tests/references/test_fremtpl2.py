@@ -21,7 +21,7 @@ def test_fremtpl2_prices_every_policy_with_the_datas_ilfs(tmp_path):
     # The README's two claims.
     for limit, found in ilfs.items():
         observed = amounts.clip(upper=limit).mean() / amounts.clip(upper=10_000).mean()
-        assert found == pytest.approx(observed, rel=0.03 if limit <= 100_000 else 0.0555), limit
+        assert found == pytest.approx(observed, rel=0.02 if limit <= 100_000 else 0.04), limit
     assert max(ilfs) == 1_000_000
     # Claims come to about 7% a year, so at 0.90 most policies have no tau_i.
     assert warehouse.value("select avg(is_fallback::int) from marts.premiums_at(0.9, 0.5)") > 0.5
