@@ -1,5 +1,7 @@
 """A year's total against exact results and a simulation, from rare claims to very many."""
 
+import json
+
 import numpy as np
 import pytest
 from scipy import stats
@@ -26,6 +28,15 @@ def varied_curves(count, cap=np.inf, seed=0):
     knots = size * np.exp(spread * stats.norm.ppf(GRID.clip(min=1e-4)))
     scale, shape = 0.6 * spread[:, 0] * knots[:, -1], random.uniform(-0.1, 0.85, count)
     return Curves(GRID, np.minimum(knots, cap), scale, shape, cap).rounded()
+
+
+def narrow_curves(count, seed):
+    """Claims much alike in size, but for a thin and heavy tail."""
+    random = np.random.default_rng(seed)
+    spread = random.uniform(0.15, 0.5, (count, 1))
+    knots = 1000 * np.exp(spread * stats.norm.ppf(GRID.clip(min=1e-4)))
+    scale, shape = random.uniform(0.02, 0.4, count) * knots[:, -1], random.uniform(0.2, 0.9, count)
+    return Curves(GRID, knots, scale, shape, np.inf).rounded()
 
 
 def fitted(claims, counts):
@@ -134,6 +145,29 @@ def test_no_risk_borrows_from_a_prototype_whose_cap_or_light_tail_is_unlike_its_
     counts = CountLaw().counts(rate * np.random.default_rng(1).lognormal(0, 0.3, len(claims)))
     found = totals(fitted(varied_curves(2000, cap, seed), counts), claims, counts).quantiles(UPPER)
     assert found == pytest.approx(sum_quantiles(claims, counts, UPPER), rel=0.05)
+
+
+@pytest.mark.parametrize("rate", [0.01, 0.03, 0.08, 0.2, 1])
+def test_a_risk_whose_claims_are_much_alike_follows_its_own_fft(rate):
+    claims = narrow_curves(1000, seed=1)
+    counts = CountLaw().counts(rate * np.random.default_rng(1).lognormal(0, 0.3, len(claims)))
+    stored = storage.to_json(fitted(narrow_curves(1000, seed=2), counts))
+    found = totals(storage.from_json(Compounder, stored), claims, counts).quantiles(UPPER)
+    assert found == pytest.approx(sum_quantiles(claims, counts, UPPER), rel=0.05)
+
+
+def test_a_released_model_still_borrows_for_narrow_curves_so_its_quotes_match_its_tables(
+    monkeypatch,
+):
+    claims, counts = narrow_curves(300, seed=1), CountLaw().counts(np.full(300, 0.03))
+    with monkeypatch.context() as released:
+        released.setattr("quantariff.losses.compounding.NARROW", 0.0)
+        compounder = fitted(claims, counts)
+        built = compounder.predict(claims, counts)
+    state = json.loads(storage.to_json(compounder)) | {"version": 4}
+    del state["learned"]["narrow_"]
+    restored = storage.from_json(Compounder, json.dumps(state))
+    assert np.array_equal(restored.predict(claims, counts), built)
 
 
 def test_a_stored_model_takes_no_fft_for_a_risk_that_it_was_fitted_on(monkeypatch):

@@ -32,6 +32,10 @@ PROTOTYPE_DIGITS = 4
 # Where a greater share of sums than RARELY_CAPPED hold a capped claim, their quantiles turn a
 # corner, so the distance allowed is cut by NEARER_AT_A_CORNER. Smaller shares count as about equal.
 RARELY_CAPPED, NEARER_AT_A_CORNER = 0.003, 0.6
+# A curve's width is the ratio of its quantiles at these levels. Where it is under NARROW, two
+# ordinary claims outweigh a large one. That is a sharper corner, so the prototype must be NEAR.
+# By VERY_NARROW the corner is almost a jump, and only a prototype of the very same shape will do.
+WIDTH_LEVELS, NARROW, VERY_NARROW = np.array([0.75, 0.975]), 2.5, 1.5
 Key = tuple[int, int, float]
 
 
@@ -48,6 +52,7 @@ class Compounder(BaseEstimator):
     prototypes_: Floats
     # A row for each correction: its key, and then its value at each level.
     corrections_: Floats
+    narrow_: float
 
     def __init__(self, levels: list[float], dispersion: float = 0.0) -> None:
         self.levels = levels
@@ -70,7 +75,7 @@ class Compounder(BaseEstimator):
         # Rounded, so that they are the same in any currency.
         rounded = [float(f"{figure:.{PROTOTYPE_DIGITS}g}") for figure in figures.ravel()]
         self.claim_levels_, self.prototypes_ = claims.levels, np.reshape(rounded, figures.shape)
-        self._known, self._traits = {}, {}
+        self.narrow_, self._known, self._traits = NARROW, {}, {}
         nearest, is_far = self._nearest_prototypes(claims, counts)
         if not is_far.all():
             self._between_nodes(nearest[~is_far], counts[~is_far])
@@ -120,6 +125,9 @@ class Compounder(BaseEstimator):
                 at_cap[rows] = np.maximum(risks_at_cap, prototypes_at_cap[nearest[rows]])
         furthest = np.interp(counts.mean_given_any, list(TOO_FAR), list(TOO_FAR.values()))
         furthest[at_cap * counts.mean_given_any > RARELY_CAPPED] *= NEARER_AT_A_CORNER
+        width = np.minimum(_width(claims), _width(self._prototypes())[nearest])
+        is_narrow = width < self.narrow_
+        furthest[is_narrow] = np.interp(width[is_narrow], [VERY_NARROW, NARROW], [0, NEAR])
         return nearest, distance > furthest
 
     def _between_nodes(self, prototype: NDArray[np.intp], counts: Counts) -> Floats:
@@ -185,6 +193,11 @@ def _traits(claims: Curves, has_few: bool) -> tuple[Floats, Floats]:
     at_cap = _chance_at_cap(claims)
     traits = np.column_stack([centred * weights, np.log(at_cap + RARELY_CAPPED)])
     return np.round(traits / DISTANCE_UNIT), at_cap
+
+
+def _width(claims: Curves) -> Floats:
+    ordinary, large = claims.quantiles(WIDTH_LEVELS).T
+    return large / ordinary
 
 
 def _chance_at_cap(claims: Curves) -> Floats:

@@ -39,8 +39,18 @@ def _add_scales(state: State) -> None:
     state["learned"]["scales_"] = {}
 
 
+def _add_narrow(state: State) -> None:
+    """No compounder took any curve as narrow. Other models ignore the entry."""
+    state["learned"]["narrow_"] = 0.0
+
+
 # Each brings a state up by one version, in place. The first version had no number.
-MIGRATIONS: tuple[Callable[[State], None], ...] = (_add_count_law, _rename_transform, _add_scales)
+MIGRATIONS: tuple[Callable[[State], None], ...] = (
+    _add_count_law,
+    _rename_transform,
+    _add_scales,
+    _add_narrow,
+)
 STATE_VERSION = 1 + len(MIGRATIONS)
 
 
