@@ -37,3 +37,8 @@ models:
     description: >-
       One row per segment level and limit or return period. The product-limit estimate of a loss
       before the terms. Empty where no terms cut the claims.
+  - name: segment_doubts
+    description: >-
+      One row per segment level. How far its expected loss may fall or rise, as logs and at 90%.
+  - name: charged_years
+    description: One row per year. The premium and the losses of the rows that have a charge.

@@ -8,7 +8,7 @@ def model(dbt: Dbt, session: Session) -> Result:
     if not read_fit_settings(dbt.ref("fit_settings")).cuts_losses:
         return SCHEMA.empty_table()
     perils = read_payments(dbt.ref("balanced_losses"), dbt.ref("severity_grids"))
-    rows = dbt.ref("observed_claims"), dbt.ref("segment_members"), dbt.ref("risk_totals")
+    rows = dbt.ref("observed_claims"), dbt.ref("segment_members"), dbt.ref("risk_portfolio")
     limits, periods = dbt.ref("policy_limits"), dbt.ref("return_periods")
     asked = (
         table.order(name).fetchnumpy()[name]

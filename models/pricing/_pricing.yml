@@ -8,7 +8,7 @@ models:
   - name: risk_pairings
     description: One row per risk. Frequency times mean severity.
   - name: risk_claims
-    description: One row per risk. Its expected claims on the exposure earned.
+    description: One row per risk. Its expected claims in the portfolio, and in the experience.
   - name: risk_totals
     description: One row per risk. The exposure and experience of its policies.
   - name: risk_bases
@@ -76,3 +76,16 @@ models:
     description: One row per cell of the tariff's tables. Empty without tariff.
   - name: risk_tariffs
     description: One row per risk. Its tariff premium, and the cells that it is the product of.
+  - name: portfolio_scope
+    description: One row. The day or the years that turn the experience into one coming year.
+  - name: portfolio
+    description: >-
+      One row per policy. Its exposure in the coming year, and its premium for a year of exposure at
+      today's rates.
+  - name: risk_portfolio
+    description: One row per risk. Its exposure and current premium in the portfolio.
+  - name: total_losses
+    description: >-
+      One row per segment level and probability. The total loss's quantile, and its predictive one.
+  - name: large_loss_load
+    description: One row if there is a tariff. The load, with its 90% interval.

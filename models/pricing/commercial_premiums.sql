@@ -5,25 +5,28 @@ with loaded as (
     select
         policies.policy_id,
         policies.risk_id,
-        policies.exposure,
+        policies.in_force_exposure,
         tariffs.tariff_premium,
         terms.*,
-        case when policies.charged_premium > 0 then policies.charged_premium end
-        / nullif(policies.exposure, 0) as charged_premium,
+        policies.current_rate as charged_premium,
+        tariffs.tariff_premium * loads.large_loss_load as large_losses,
         case when tariffs.tariff_premium > 0 then terms.fixed_expense else 0 end as expense,
-        (tariffs.tariff_premium + expense) / (1 - terms.commission - terms.profit) as loaded_premium
-    from {{ ref('policy_exposures') }} as policies
+        (tariffs.tariff_premium + large_losses + expense)
+        / (1 - terms.commission - terms.profit) as loaded_premium
+    from {{ ref('portfolio') }} as policies
     inner join {{ ref('risk_tariffs') }} as tariffs on policies.risk_id = tariffs.risk_id
     cross join {{ ref('tariff_terms') }} as terms
+    cross join {{ ref('large_loss_load') }} as loads
 )
 
 select
     policy_id,
     risk_id,
     scenario,
-    exposure,
+    in_force_exposure,
     charged_premium,
     tariff_premium,
+    large_losses,
     expense,
     loaded_premium * commission as commission_amount,
     loaded_premium * profit as profit_amount,

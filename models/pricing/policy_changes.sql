@@ -4,13 +4,13 @@ with compared as (
     select
         policies.risk_id,
         premiums.scenario,
-        policies.exposure,
-        policies.charged_premium,
-        policies.exposure * premiums.premium as indicated_premium
-    from {{ ref('policy_exposures') }} as policies
+        policies.in_force_exposure as exposure,
+        policies.in_force_exposure * policies.current_rate as charged_premium,
+        policies.in_force_exposure * premiums.premium as indicated_premium
+    from {{ ref('portfolio') }} as policies
     inner join {{ ref('risk_premiums') }} as premiums on policies.risk_id = premiums.risk_id
     cross join {{ ref('with_charges') }}
-    where policies.charged_premium > 0 and policies.exposure > 0
+    where policies.current_rate > 0 and policies.in_force_exposure > 0
 ),
 
 rebasing as (

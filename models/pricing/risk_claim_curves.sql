@@ -3,7 +3,8 @@
 -- noqa: disable=AM04
 select
     curves.*,
-    claims.expected_claims
+    claims.expected_claims,
+    claims.experience_claims
 from {{ ref('risk_curves') }} as curves
 inner join {{ ref('risk_claims') }} as claims on curves.risk_id = claims.risk_id
 where curves.basis = 'per_claim'

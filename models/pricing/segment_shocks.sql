@@ -5,40 +5,43 @@ with policies as (
         -- The parts of a policy-year share one factor, as they do when the dispersion is learned.
         select
             risk_id,
-            {{ exact_sum('exposure') }} as exposure
-        from {{ ref('policy_exposures') }}
+            {{ exact_sum('in_force_exposure') }} as in_force_exposure,
+            {{ exact_sum('row_exposure') }} as row_exposure
+        from {{ ref('portfolio') }}
         group by risk_id, draw
     {% else %}
         select
             risk_id,
-            exposure
-        from {{ ref('policy_exposures') }}
+            in_force_exposure,
+            row_exposure
+        from {{ ref('portfolio') }}
     {% endif %}
 ),
 
 spread as (
     select
         policies.risk_id,
-        policies.exposure * expected.pure_premium as loss,
-        counts.dispersion * pow(policies.exposure, -counts.fading) as dispersion
+        policies.in_force_exposure * expected.pure_premium as loss,
+        policies.row_exposure * expected.pure_premium as row_loss,
+        counts.dispersion * pow(policies.row_exposure, -counts.fading) as dispersion
     from policies
     inner join {{ ref('predicted_frequency') }} as counts on policies.risk_id = counts.risk_id
     inner join {{ ref('risk_expected_loss') }} as expected on policies.risk_id = expected.risk_id
-    where policies.exposure > 0 and counts.dispersion > 0
+    where policies.row_exposure > 0 and counts.dispersion > 0
 ),
 
 -- Squared amounts would overflow the exact sums, so they are in this unit.
 scaled as (
     select
         *,
-        max(loss) over () / 1000 as unit
+        max(row_loss) over () / 1000 as unit
     from spread
 ),
 
 totals as (
     {{ sum_by_segment('scaled', [], {
         'loss': 'loss / unit',
-        'variance': 'dispersion * (loss / unit) * (loss / unit)',
+        'variance': 'dispersion * (loss / unit) * (row_loss / unit)',
     }) }}
 )
 

@@ -17,6 +17,10 @@ models:
     description: One row. Whether a failed back-test stops the build.
   - name: portfolio_terms
     description: One row. The shared frequency shock, and the level of the risk adjustment.
+  - name: portfolio_settings
+    description: One row. The day in force and the years of business that the book file gives.
+  - name: rate_settings
+    description: One row. The past rate changes that the book file lists.
   - name: layer_terms
     description: One row per layer of the book file.
   - name: expectile_settings

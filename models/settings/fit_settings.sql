@@ -3,7 +3,7 @@ select
     json_merge_patch(book_json, '{
         "name": null, "currency": null, "checks": null, "scenarios": null, "alphas": null,
         "limits": null, "layers": null, "deductibles": null, "portfolio": null, "tariff": null,
-        "expectiles": null
+        "expectiles": null, "rate_changes": null
     }')::varchar as fit_json,
     layout_json,
     policies_hash,

@@ -1,5 +1,4 @@
 select
     portfolio['frequency_shock'] as frequency_shock,
-    portfolio['risk_adjustment_level'] as risk_adjustment_level,
-    not is_claims_only as has_frequency
+    portfolio['risk_adjustment_level'] as risk_adjustment_level
 from {{ ref('book_settings') }}

@@ -4,6 +4,7 @@ select
     tariff['expenses']['commission'] as commission,
     tariff['expenses']['profit'] as profit,
     tariff['minimum_premium'] as minimum_premium,
-    tariff['max_change'] as max_change
+    tariff['max_change'] as max_change,
+    tariff['large_loss_load'] as large_loss_setting
 from {{ ref('book_settings') }}
 where tariff is not null

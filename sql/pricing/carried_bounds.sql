@@ -36,3 +36,10 @@
         (select coalesce(min(upper_bound), 1) from {{ ends }} >= {{ confidence }}), {{ confidence }}
     ) as upper_bound
 {%- endmacro %}
+
+
+{# Wilson and Hilferty's quantile of a gamma law with this mean and variance, at a normal score. #}
+{% macro gamma_quantile(mean, variance, score) -%}
+    {%- set ninth = '(' ~ variance ~ ') / 9 / pow(' ~ mean ~ ', 2)' -%}
+    ({{ mean }}) * pow(1 - {{ ninth }} + {{ score }} * sqrt({{ ninth }}), 3)
+{%- endmacro %}

@@ -5,35 +5,37 @@
 
 
 {#
-    Adds `confidence`, P(total loss <= premium), to rows that have a segment_id and a premium. It
-    is read off the total's quantiles, and stays at the last one's level beyond them.
+    Adds `confidence`, P(total loss <= premium), and `predictive_confidence` to rows that have a
+    segment_id and a premium. Each is read off the total's quantiles, and stays at the last one's
+    level beyond them.
 #}
 {% macro with_total_confidence(premiums) -%}
     select
-        premiums.*,
+        premiums.*
+        {%- for kind in ['', 'predictive_'] %},
         case
-            when premiums.premium >= 0 then knots.probability + coalesce(
-                (knots.next_probability - knots.probability)
-                * (premiums.premium - knots.amount) / (knots.next_amount - knots.amount),
-                0
+            when premiums.premium >= 0 then {{ kind }}knots.probability + coalesce(
+                {{ kind }}knots.slope * (premiums.premium - {{ kind }}knots.start), 0
             )
             when premiums.premium < 0 then 0
-        end as confidence
+        end as {{ kind }}confidence
+        {%- endfor %}
     from {{ premiums }} as premiums
+    {%- for kind in ['', 'predictive_'] %}
     inner join (
         select
             segment_id,
             probability,
-            amount,
-            lead(probability) over by_level as next_probability,
-            lead(amount) over by_level as next_amount
-        from {{ ref('loss_distributions') }}
-        where curve = 'aggregate'
+            {{ kind }}amount as start,
+            lead({{ kind }}amount) over by_level as next_start,
+            (lead(probability) over by_level - probability) / nullif(next_start - start, 0) as slope
+        from {{ ref('total_losses') }}
         window by_level as (partition by segment_id order by probability)
-    ) as knots
-        on premiums.segment_id = knots.segment_id
-        and greatest(premiums.premium, 0) >= knots.amount
-        and greatest(premiums.premium, 0) < coalesce(knots.next_amount, 'infinity'::double)
+    ) as {{ kind }}knots
+        on premiums.segment_id = {{ kind }}knots.segment_id
+        and greatest(premiums.premium, 0) >= {{ kind }}knots.start
+        and greatest(premiums.premium, 0) < coalesce({{ kind }}knots.next_start, 'infinity'::double)
+    {%- endfor %}
 {%- endmacro %}
 
 

@@ -16,5 +16,7 @@ select
         {% endif %}
     {% endfor %}
     charged_premium,
-    policy_date{{ and_published_terms() }}
+    policy_date{{ and_published_terms() }},
+    in_force_exposure
 from {{ ref('policy_exposures') }}
+inner join (select policy_id, in_force_exposure from {{ ref('portfolio') }}) using (policy_id)

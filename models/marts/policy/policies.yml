@@ -41,3 +41,7 @@ models:
         data_type: date
         description: The policy's date, if the book has one.
         config: {meta: {unit: date}}
+      - name: in_force_exposure
+        data_type: double
+        description: Its exposure in the coming year's portfolio. 0 if it is not in force.
+        config: {meta: {unit: years}}

@@ -18,11 +18,11 @@ charged as (
         curves.*,
         policies.policy_id,
         expected.no_claim_prob,
-        policies.charged_premium / policies.exposure as premium
-    from {{ ref('policy_exposures') }} as policies
+        policies.current_rate as premium
+    from {{ ref('portfolio') }} as policies
     inner join {{ ref('risk_expected_loss') }} as expected on policies.risk_id = expected.risk_id
     inner join {{ ref('risk_curves') }} as curves on policies.risk_id = curves.risk_id
-    where curves.basis = 'per_policy' and policies.charged_premium > 0 and policies.exposure > 0
+    where curves.basis = 'per_policy' and policies.current_rate > 0
 )
 
 select

@@ -1,12 +1,24 @@
-with premiums as (
+with risks as (
+    select
+        premiums.risk_id,
+        premiums.scenario,
+        portfolio.exposure * premiums.premium as premium
+    from {{ ref('risk_premiums') }} as premiums
+    inner join {{ ref('risk_portfolio') }} as portfolio on premiums.risk_id = portfolio.risk_id
+),
+
+priced as (
+    {{ sum_by_segment('risks', ['scenario'], {'premium': 'premium'}) }}
+),
+
+premiums as (
     select
         means.*,
         priced.scenario,
         priced.premium,
         1::double as priced_share
     from {{ ref('segment_means') }} as means
-    inner join {{ ref('segment_premiums') }} as priced
-        on means.segment = priced.segment and means.level = priced.level
+    inner join priced on means.segment_id = priced.segment_id
     union all
     select
         *,
@@ -32,6 +44,7 @@ select
     premium / tariff_loss - 1 as loading,
     priced_share,
     level_order,
-    {{ confidence_bounds('confidence') }}
+    {{ confidence_bounds('confidence') }},
+    predictive_confidence
 from confident
 order by scenario, segment, level_order

@@ -25,5 +25,6 @@ select
     curve_loss as expected_loss,
     tariff_loss as tariff_expected_loss,
     level_order,
-    {{ confidence_bounds('confidence') }}
+    {{ confidence_bounds('confidence') }},
+    predictive_confidence
 from confident

@@ -14,7 +14,7 @@ models:
         config: {meta: {unit: label}}
       - name: premium
         data_type: double
-        description: The premium on the exposure earned.
+        description: The portfolio's premium for one year.
         config: {meta: {unit: currency}}
       - name: confidence
         data_type: double
@@ -42,4 +42,8 @@ models:
       - name: upper_bound
         data_type: double
         description: The interval's upper end.
+        config: {meta: {unit: probability}}
+      - name: predictive_confidence
+        data_type: double
+        description: The confidence, allowing for error in the estimates.
         config: {meta: {unit: probability}}

@@ -4,40 +4,24 @@ with levels as (
     where return_period is null
 ),
 
-further_levels as (
-    select alpha from levels
-    except
-    select alpha from {{ ref('alphas') }}
+risks as (
+    {{ tail_risk('annual', 'levels') }}
 ),
 
-at_further_levels as (
-    {{ tail_risk('annual', 'further_levels') }}
-),
-
-further_sums as (
-    {{ sum_by_segment('at_further_levels', ['alpha'], {
-        'var': 'weight * var',
-        'tvar': 'weight * tvar',
-    }) }}
+in_force as (
+    select
+        risks.*,
+        portfolio.exposure
+    from risks
+    inner join {{ ref('risk_portfolio') }} as portfolio on risks.risk_id = portfolio.risk_id
+    where portfolio.exposure > 0
 ),
 
 standalone as (
-    select
-        segment,
-        level,
-        alpha,
-        weighted_var as var,
-        weighted_tvar as tvar
-    from {{ ref('segment_tail_risk') }}
-    where basis = 'annual'
-    union all
-    select
-        segment,
-        level,
-        alpha,
-        var,
-        tvar
-    from further_sums
+    {{ sum_by_segment('in_force', ['alpha'], {
+        'var': 'exposure * var',
+        'tvar': 'exposure * tvar',
+    }) }}
 )
 
 select
@@ -60,16 +44,12 @@ select
     means.expected_claims,
     terms.frequency_shock,
     means.level_order,
-    shocks.total_shock
-from {{ ref('loss_distributions') }} as totals
+    shocks.total_shock,
+    totals.predictive_amount as predictive_var
+from {{ ref('total_losses') }} as totals
 inner join levels on totals.probability = levels.alpha
 inner join {{ ref('segment_means') }} as means on totals.segment_id = means.segment_id
-inner join standalone
-    on
-        means.segment = standalone.segment
-        and means.level = standalone.level
-        and levels.alpha = standalone.alpha
+left join standalone on totals.segment_id = standalone.segment_id and levels.alpha = standalone.alpha
 inner join {{ ref('segment_shocks') }} as shocks on totals.segment_id = shocks.segment_id
 cross join {{ ref('portfolio_terms') }} as terms
-where totals.curve = 'aggregate'
 order by means.segment, means.level_order, levels.alpha

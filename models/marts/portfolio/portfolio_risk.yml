@@ -1,9 +1,8 @@
 models:
   - name: portfolio_risk
     description: >-
-      One row per segment, level and alpha: the risk of the total loss on the exposure earned.
-      Policies are independent, but for the shared frequency shock. tail_uncertainty has the
-      parameter error.
+      One row per segment, level and alpha: the risk of the portfolio's total loss in one year.
+      Policies are independent, but for the shared frequency shock.
     data_tests:
       - unique_key:
           arguments: {columns: [segment, level, alpha]}
@@ -53,7 +52,9 @@ models:
         config: {meta: {unit: flag}}
       - name: standalone_var
         data_type: double
-        description: The sum of the policies' own annual VaR, times their exposure.
+        description: >-
+          The sum of the policies' own annual VaR, times their exposure in force. Null in a
+          claims-only book.
         config: {meta: {unit: currency}}
       - name: standalone_tvar
         data_type: double
@@ -79,7 +80,7 @@ models:
         config: {meta: {unit: currency}}
       - name: expected_claims
         data_type: double
-        description: The expected number of claims on the exposure earned.
+        description: The expected number of claims in the year.
         config: {meta: {unit: claims}}
       - name: frequency_shock
         data_type: double
@@ -94,3 +95,7 @@ models:
         description: >-
           frequency_shock, widened by the policies' own overdispersion. The total loss uses this.
         config: {meta: {unit: ratio}}
+      - name: predictive_var
+        data_type: double
+        description: var, allowing for error in the estimates.
+        config: {meta: {unit: currency}}

@@ -1,13 +1,16 @@
 with asked as (
     select
-        curves.*,
+        curves.* exclude (expected_claims),
         layers.*,
+        curves.expected_claims as past_claims,
+        portfolio.exposure * curves.loss_rate as expected_claims,
         curves.own_deductible - curves.smallest_deductible as entry,
         entry + least(layers.attachment, curves.own_limit) as layer_from,
         entry + least(layers.exhaustion, curves.own_limit) as layer_to,
         -- Just below the top, since a claim of exactly that amount exhausts the layer too.
         entry + layers.exhaustion * (1 - 1e-12) as just_below
     from {{ ref('risk_loss_curves') }} as curves
+    inner join {{ ref('risk_portfolio') }} as portfolio on curves.risk_id = portfolio.risk_id
     cross join {{ ref('layer_terms') }} as layers
 ),
 
@@ -19,6 +22,7 @@ costed as (
         attachment,
         layer_limit,
         expected_claims,
+        past_claims,
         {{ loss_exceedance('entry') }} as paying,
         {{ loss_stop_loss('layer_from') }} - {{ loss_stop_loss('layer_to') }} as cost_per_claim,
         if(attachment < own_limit, {{ loss_exceedance('layer_from') }}, 0) as attaching,
@@ -32,6 +36,9 @@ totals as (
         'expected_cost': 'expected_claims * cost_per_claim',
         'attaching_claims': 'expected_claims * attaching',
         'exhausting_claims': 'expected_claims * exhausting',
+        'past_claims': 'past_claims * paying',
+        'past_cost': 'past_claims * cost_per_claim',
+        'past_attaching': 'past_claims * attaching',
     }) }}
 ),
 
@@ -40,7 +47,7 @@ book as (
         totals.layer,
         totals.expected_cost,
         totals.expected_claims,
-        totals.attaching_claims,
+        totals.past_attaching,
         sampled.share_beyond_data,
         {{ carried_lower('totals.expected_cost', 'sampled') }} as lower_bound,
         {{ carried_upper('totals.expected_cost', 'sampled') }} as upper_bound
@@ -62,13 +69,17 @@ shared as (
         greatest(
             share * (book.upper_bound - book.expected_cost),
             (1 - share) * book.upper_bound * totals.expected_claims / book.expected_claims
-            / if(book.expected_cost > 0, 1 + book.attaching_claims, 1)
+            / if(book.expected_cost > 0, 1 + book.past_attaching, 1)
         ) as rise,
-        {{ share_doubt('share', 'totals.attaching_claims / 2') }}
+        {{ share_doubt('share', 'totals.past_attaching / 2') }}
         * (totals.segment <> 'portfolio')::integer as share_doubt,
         -- With no claim of known size, nothing says what the layer would have paid.
         coalesce(burnt.burning_cost, (select 0 * max(burning_cost) from {{ ref('burning_costs') }}))
-            as burning_cost
+        -- As if the experience had been one year of the portfolio.
+        * case
+            when totals.past_cost > 0 then totals.expected_cost / totals.past_cost
+            else coalesce(totals.expected_claims / nullif(totals.past_claims, 0), 1)
+        end as burning_cost
     from totals
     inner join book on totals.layer = book.layer
     inner join {{ ref('segment_shocks') }} as shocks on totals.segment_id = shocks.segment_id

@@ -12,11 +12,17 @@ with looked_up as (
 added as (
     select
         policy_id,
-        unnest([1, 2, 3, 4, 5]) as place,
+        unnest([0, 1, 2, 3, 4, 5]) as place,
         unnest([
-            '(fixed expense)', '(commission)', '(profit)', '(minimum premium)', '(cap on change)'
+            '(large loss load)',
+            '(fixed expense)',
+            '(commission)',
+            '(profit)',
+            '(minimum premium)',
+            '(cap on change)'
         ]) as step,
         unnest([
+            large_losses,
             expense,
             commission_amount,
             profit_amount,
@@ -24,8 +30,9 @@ added as (
             commercial_premium - indicated_premium
         ]) as amount,
         unnest([
-            tariff_premium + expense,
-            tariff_premium + expense + commission_amount,
+            tariff_premium + large_losses,
+            tariff_premium + large_losses + expense,
+            tariff_premium + large_losses + expense + commission_amount,
             loaded_premium,
             indicated_premium,
             commercial_premium
@@ -46,10 +53,13 @@ inner join {{ ref('tariff_cells') }} as cells on looked_up.cell_id = cells.cell_
 union all
 select
     added.policy_id,
-    added.place + (select max(table_order) from {{ ref('tariff_cells') }}) as step_order,
+    added.place + loads.is_set::integer
+    + (select max(table_order) from {{ ref('tariff_cells') }}) as step_order,
     added.step,
     null as level,
     null as relativity,
     added.amount,
     added.premium
 from added
+cross join {{ ref('large_loss_load') }} as loads
+where added.place > 0 or loads.is_set

@@ -16,8 +16,8 @@ models:
       - name: step
         data_type: varchar
         description: >-
-          (base), then each table, then (fixed expense), (commission), (profit), (minimum premium)
-          and (cap on change).
+          (base), then each table, then any (large loss load), (fixed expense), (commission),
+          (profit), (minimum premium) and (cap on change).
         config: {meta: {unit: label}}
       - name: level
         data_type: varchar

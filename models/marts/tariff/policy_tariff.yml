@@ -19,7 +19,9 @@ models:
         config: {meta: {unit: currency per year}}
       - name: commercial_premium
         data_type: double
-        description: With expenses, commission, profit, the minimum premium and the cap on changes.
+        description: >-
+          With any large-loss load, expenses, commission, profit, the minimum premium and the cap on
+          changes.
         config: {meta: {unit: currency per year}}
       - name: indicated_premium
         data_type: double
@@ -27,5 +29,7 @@ models:
         config: {meta: {unit: currency per year}}
       - name: charged_premium
         data_type: double
-        description: The premium now charged, over the row's exposure. Null where there is none.
+        description: >-
+          The premium charged, over the row's exposure and at today's rates. Null where there is
+          none.
         config: {meta: {unit: currency per year}}

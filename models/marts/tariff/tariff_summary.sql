@@ -1,5 +1,4 @@
 -- depends_on: {{ ref('risk_premiums') }}
-{%- set charged = 'if(charged_premium > 0, exposure * %s, 0)' %}
 with policies as (
     select
         priced.*,
@@ -7,6 +6,7 @@ with policies as (
         premiums.pure_premium,
         abs(priced.tariff_premium / nullif(premiums.premium, 0) - 1) as distance,
         outcomes.is_modelled and outcomes.is_holdout and premiums.premium > 0 as is_tested,
+        outcomes.exposure,
         outcomes.observed_exposure,
         outcomes.claim_amount,
         -- A control is put back as it was, to compare with what happened.
@@ -22,20 +22,22 @@ with policies as (
 book as (
     select
         policies.scenario,
-        {% for name in ['pure', 'technical', 'tariff', 'indicated', 'commercial'] %}
-            {{ exact_sum('exposure * ' ~ name ~ '_premium') }} as {{ name }}_premium,
+        {{ exact_sum('exposure * pure_premium') }}
+        / {{ exact_sum('exposure * technical_premium') }} as pure_share,
+        {% for name in ['technical', 'tariff'] %}
+            {{ exact_sum('in_force_exposure * ' ~ name ~ '_premium') }} as {{ name }}_premium,
         {% endfor %}
         {{ exact_sum('exposure * distance') }}
         / {{ exact_sum('if(distance is null, 0, exposure)') }} as mean_distance,
         quantile_disc(policies.distance, 0.95) as high_distance,
-        {% for name in ['charged', 'indicated', 'commercial'] %}
-            {{ exact_sum(charged | format('policies.' ~ name ~ '_premium')) }}
-                as {{ name }}_compared,
-        {% endfor %}
-        count_if(policies.indicated_premium > policies.loaded_premium)::bigint
-            as policies_at_minimum,
-        count_if(policies.commercial_premium <> policies.indicated_premium)::bigint
-            as policies_capped
+        count(*) filter (
+            where policies.in_force_exposure > 0
+            and policies.indicated_premium > policies.loaded_premium
+        ) as policies_at_minimum,
+        count(*) filter (
+            where policies.in_force_exposure > 0
+            and policies.commercial_premium <> policies.indicated_premium
+        ) as policies_capped
     from policies
     group by policies.scenario
 ),
@@ -45,7 +47,7 @@ holdout as (
     select
         {% for name in ['technical', 'tariff'] %}
             policies.{{ name }}_premium * policies.as_observed
-            * book.pure_premium / book.technical_premium as {{ name }}_mean,
+            * book.pure_share as {{ name }}_mean,
             4 * policies.observed_exposure / sqrt({{ name }}_mean) * pow(
                 sqrt(policies.claim_amount / policies.observed_exposure) - sqrt({{ name }}_mean), 2
             ) as {{ name }}_deviance,
@@ -88,12 +90,17 @@ select
     scores.deviance_gap_std_error,
     book.technical_premium,
     book.tariff_premium,
-    book.indicated_premium,
-    book.commercial_premium,
-    book.indicated_compared / nullif(book.charged_compared, 0) - 1 as indicated_rate_change,
-    book.commercial_compared / nullif(book.charged_compared, 0) - 1 as capped_rate_change,
+    changes.indicated_premium,
+    changes.commercial_premium,
+    changes.rate_change as indicated_rate_change,
+    changes.capped_rate_change,
     book.policies_at_minimum,
-    book.policies_capped
+    book.policies_capped,
+    changes.lower_bound,
+    changes.upper_bound,
+    if(loads.is_set, loads.large_loss_load, null) as large_loss_load
 from book
 cross join scores
 cross join sizes
+cross join {{ ref('large_loss_load') }} as loads
+inner join {{ ref('segment_indication') }} as changes on changes.segment = 'portfolio'

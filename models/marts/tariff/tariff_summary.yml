@@ -48,7 +48,7 @@ models:
         config: {meta: {unit: score}}
       - name: technical_premium
         data_type: double
-        description: The total over the book's exposure.
+        description: The portfolio's total for one year.
         config: {meta: {unit: currency}}
       - name: tariff_premium
         data_type: double
@@ -56,7 +56,7 @@ models:
         config: {meta: {unit: currency}}
       - name: indicated_premium
         data_type: double
-        description: With expenses, commission, profit and the minimum premium.
+        description: With any large-loss load, expenses, commission, profit and the minimum premium.
         config: {meta: {unit: currency}}
       - name: commercial_premium
         data_type: double
@@ -65,7 +65,7 @@ models:
       - name: indicated_rate_change
         data_type: double
         description: >-
-          The indicated premium over the charged one, less 1, on the policies that have a charge.
+          The indicated premium over the current one, less 1, on the portfolio's charged rows.
         config: {meta: {unit: ratio}}
       - name: capped_rate_change
         data_type: double
@@ -73,9 +73,22 @@ models:
         config: {meta: {unit: ratio}}
       - name: policies_at_minimum
         data_type: bigint
-        description: Those that the minimum premium lifts.
+        description: Those in force that the minimum premium lifts.
         config: {meta: {unit: policies}}
       - name: policies_capped
         data_type: bigint
-        description: Those that the cap on changes moves.
+        description: Those in force that the cap on changes moves.
         config: {meta: {unit: policies}}
+      - name: lower_bound
+        data_type: double
+        description: The lower end of the indicated rate change's 90% interval.
+        config: {meta: {unit: ratio}}
+      - name: upper_bound
+        data_type: double
+        description: The interval's upper end.
+        config: {meta: {unit: ratio}}
+      - name: large_loss_load
+        data_type: double
+        description: >-
+          The share of the tariff premium that is added for large losses. Null if it is not set.
+        config: {meta: {unit: ratio}}

@@ -11,7 +11,8 @@ select
     to_ultimate,
     source,
     claims,
-    largest_change
+    largest_change,
+    std_error
 from {{ ref('development') }}
 where is_applied and measure <> 'geometric_mean_claim'
 order by peril nulls first, measure, age_months

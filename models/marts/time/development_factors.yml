@@ -47,3 +47,7 @@ models:
         data_type: double
         description: For amounts, the most that one claim's change adds to age_to_age or takes away.
         config: {meta: {unit: ratio}}
+      - name: std_error
+        data_type: double
+        description: The standard error of to_ultimate, as a share of it. Null for given factors.
+        config: {meta: {unit: ratio}}

@@ -9,6 +9,7 @@ RESERVED_NAMES = frozenset(
     {
         "policy_id",
         "exposure",
+        "in_force_exposure",
         "claim_count",
         "claim_amount",
         "charged_premium",

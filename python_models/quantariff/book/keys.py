@@ -10,7 +10,7 @@ from quantariff.book.files import Claims, Policies
 from quantariff.book.model_choices import Candidate, Models
 from quantariff.book.optional_outputs import Expectiles, Intervals, Sensitivity, switch
 from quantariff.book.perils import Peril, by_name
-from quantariff.book.portfolio import Date, Inflation, Portfolio
+from quantariff.book.portfolio import Date, Inflation, Portfolio, RateChange
 from quantariff.book.resources import Resources
 from quantariff.book.section import Amount, Probability, Section, Text, as_list
 from quantariff.book.tariff import TariffSection
@@ -117,6 +117,7 @@ class BookKeys(Section):
     layers: list[Layer] = Field(default_factory=list)
     deductibles: Amounts | None = None
     portfolio: Portfolio = Portfolio()
+    rate_changes: list[RateChange] = Field(default_factory=list)
     tariff: Annotated[TariffSection | None, BeforeValidator(switch)] = None
     resources: Resources = Resources()
     keep_releases: int = Field(default=4, ge=2)

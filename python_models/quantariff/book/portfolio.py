@@ -1,14 +1,14 @@
-"""The book file's `inflation` and `portfolio` sections."""
+"""The book file's `inflation`, `portfolio` and `rate_changes` sections."""
 
 import datetime
 from typing import Annotated, Any, Literal
 
-from pydantic import BeforeValidator, Field
+from pydantic import AfterValidator, BeforeValidator, Field
 from pydantic_core import PydanticCustomError
 
 from quantariff.book.section import Probability, Section
 
-ESTIMATE = "estimate"
+ESTIMATE, ALL_ROWS = "estimate", "all"
 # Bounded, so that 5 is refused and not read as 500% a year.
 RATE_RANGE = (-0.5, 1)
 
@@ -36,6 +36,19 @@ def _rate(given: Any) -> Any:
     return rate
 
 
+def _date_or_all(given: Any) -> str:
+    try:
+        return given if given == ALL_ROWS else datetime.date.fromisoformat(str(given)).isoformat()
+    except ValueError:
+        raise ValueError(f"give a date such as 2025-12-31, or write {ALL_ROWS}.") from None
+
+
+def _change(value: float) -> float:
+    if not -1 < value < 1:
+        raise ValueError(f"{value:g} would be a change of {value:+.0%}. Write +5% as 0.05.")
+    return value
+
+
 Date = Annotated[datetime.date, BeforeValidator(_iso_date)]
 
 
@@ -44,6 +57,13 @@ class Inflation(Section):
     to: Date
 
 
+class RateChange(Section):
+    date: Date
+    change: Annotated[float, AfterValidator(_change)]
+
+
 class Portfolio(Section):
+    in_force: Annotated[str | None, BeforeValidator(_date_or_all)] = None
+    years: float | None = Field(default=None, ge=0.01, le=1000)
     frequency_shock: float = Field(default=0, ge=0, le=1)
     risk_adjustment_level: Annotated[Probability, Field(le=0.9999)] = 0.75

@@ -18,6 +18,7 @@ from quantariff.book.keys import (
     Limits,
     Scenario,
 )
+from quantariff.book.portfolio_rules import check_portfolio
 from quantariff.book.section import as_list, require_distinct
 from quantariff.book.time_rules import check_time
 from quantariff.common.limits import MOST_FACTORS
@@ -64,6 +65,7 @@ class Book(BookKeys):
             if file and file.repeated_ids != "stop" and not file.id:
                 raise ValueError(f"{section}.repeated_ids has no id to read. Set {section}.id.")
         check_time(self)
+        check_portfolio(self)
         if self.holdout.after is not None and not self.has_policy_dates:
             section = "claims" if self.is_claims_only else "policies"
             raise ValueError(f"holdout.after needs a date. Set {section}.date to its column.")

@@ -1,10 +1,18 @@
 """The book file's `tariff` section: which premium is published as tables, and what is added."""
 
-from typing import Self
+from contextlib import suppress
+from typing import Annotated, Any, Self
 
-from pydantic import Field, model_validator
+from pydantic import BeforeValidator, Field, model_validator
 
 from quantariff.book.section import Section, Text
+
+
+def _share_or_auto(given: Any) -> str:
+    with suppress(TypeError, ValueError):
+        if given == "auto" or 0 <= float(given) < 2:
+            return given if given == "auto" else str(float(given))
+    raise ValueError("give a share of the tariff premium such as 0.08 for 8%, or write auto.")
 
 
 class Expenses(Section):
@@ -27,5 +35,6 @@ class Expenses(Section):
 class TariffSection(Section):
     scenario: Text | None = None
     expenses: Expenses = Expenses()
+    large_loss_load: Annotated[str | None, BeforeValidator(_share_or_auto)] = None
     minimum_premium: float = Field(default=0, ge=0)
     max_change: float | None = Field(default=None, ge=0, le=1)

@@ -22,22 +22,28 @@ SAMPLED_CURVES = 512
 class BookLaws:
     """`payments` is empty in a book with no cover, whose `curves` are then read.
 
-    The curves were fitted on `losses`, and the frequencies on `covers`.
+    The curves were fitted on `losses`, and the frequencies on `covers`. `earned` and `in_force`
+    have each risk's exposure in the experience and in the portfolio.
     """
 
     payments: dict[str, Payments]
     curves: DuckDBPyRelation
-    exposures: DuckDBPyRelation
+    earned: DuckDBPyRelation
+    in_force: DuckDBPyRelation
     losses: DuckDBPyRelation
     covers: DuckDBPyRelation
     max_shape: float
 
-    def by_peril(self, shock: float = 0) -> dict[str, Laws]:
-        samples = self._samples() if self.payments else {ONLY_PERIL: self._plain_sample()}
+    def of_experience(self, shock: float) -> dict[str, Laws]:
+        samples = self._samples(self.earned, "experience_claims")
         return {
             name: Laws.of(sample, self._evidence(name, sample, shock), self.max_shape, stream)
             for stream, (name, sample) in enumerate(samples.items())
         }
+
+    def of_portfolio(self, experience: dict[str, Laws]) -> list[Laws]:
+        samples = self._samples(self.in_force, "expected_claims")
+        return [experience[name].of_other_risks(sample) for name, sample in samples.items()]
 
     def of_risks(self, peril: str, risk_ids: NDArray[np.int_]) -> Payments:
         """The payments of those of these risks that have a curve. The ids are distinct and rise."""
@@ -52,8 +58,11 @@ class BookLaws:
         losses, ones = LossCurves(np.array(levels), knots, scale, shape, np.inf), np.ones(ids.size)
         return Payments(ids, ones, losses, 0 * ones, cap, ones < 0)
 
-    def _samples(self) -> dict[str, Payments]:
-        years = self.exposures.order("risk_id").select("exposure").fetchnumpy()["exposure"]
+    def _samples(self, exposures: DuckDBPyRelation, count: str) -> dict[str, Payments]:
+        """`count` is the column of `curves` that has the claims on those exposures."""
+        if not self.payments:
+            return {ONLY_PERIL: self._plain_sample(count)}
+        years = exposures.order("risk_id").select("exposure").fetchnumpy()["exposure"]
         samples = {}
         for name, peril in self.payments.items():
             rate = peril.loss_rate * with_unpriced_risks(years)[peril.risk_id]
@@ -63,9 +72,9 @@ class BookLaws:
                 samples[name] = replace(peril[order[places]], loss_rate=claims)
         return samples
 
-    def _plain_sample(self) -> Payments:
-        risks = self.curves.filter("expected_claims > 0")
-        risks = risks.select("risk_id, expected_claims, tail_shape, threshold, tail_scale")
+    def _plain_sample(self, count: str) -> Payments:
+        risks = self.curves.filter(f"{count} > 0")
+        risks = risks.select(f"risk_id, {count}, tail_shape, threshold, tail_scale")
         ids, claims, shape, threshold, scale = (
             risks.order("tail_shape, threshold, risk_id").fetchnumpy().values()
         )

@@ -54,12 +54,31 @@ def experience(
     development: pa.Table,
 ) -> pa.Table:
     """A row a quarter. `policies` has spans and risks; `rates` a row a risk and covered peril."""
+    table = by_quarter(book, policies, rates, losses, development)
+    dated = table[table.index != UNDATED]
+    table["is_immature"] = table.index.isin(dated.index[is_immature(dated, book)])
+    if not book.has_exposure_dates:
+        table[["exposure", "observed_exposure", "expected_claims", "expected_loss"]] = np.nan
+    table["period"] = [None if q == UNDATED else _first_days(q).item() for q in table.index]
+    return pa.Table.from_pandas(table.astype({"claim_count": int}), SCHEMA, preserve_index=False)
+
+
+def by_quarter(
+    book: Book,
+    policies: DuckDBPyRelation,
+    rates: DuckDBPyRelation,
+    losses: DuckDBPyRelation,
+    development: pa.Table,
+    earning: tuple[str, ...] = (),
+) -> pd.DataFrame:
+    """The sums, by quarters since 1970. The columns `earning` are for a year of exposure."""
     rows = policies.order("policy_id").to_arrow_table()
     by_risk = rates.order("peril, risk_id").df()
     has_loss_dates = bool(book.claims and book.claims.date)
-    is_by_loss = has_loss_dates and (book.has_periods or not book.has_exposure_dates)
+    has_time = book.has_exposure_dates or bool(earning)
+    is_by_loss = has_loss_dates and (book.has_periods or not has_time)
     claims = _claims(losses, rows, by_risk, is_by_loss)
-    pieces = _pieces(book, rows, claims, is_by_loss)
+    pieces = _pieces(book, rows, is_by_loss) if has_time else _even_pieces(rows, claims)
     maturity, risk = Maturity.applied(development), rows["risk_id"].to_numpy()
 
     def summed(**values: Floats) -> pd.DataFrame:
@@ -68,7 +87,7 @@ def experience(
     by_peril = []
     for peril, peril_rates in by_risk.groupby("peril"):
         piece_rates = peril_rates.set_index("risk_id").reindex(risk[pieces.row]).fillna(0)
-        weight = piece_rates.claims_per_year.to_numpy() if book.has_exposure_dates else 1.0
+        weight = piece_rates.claims_per_year.to_numpy() if has_time else 1.0
         count, known = pieces.exposure * weight, pieces.mean(maturity, peril)
         cost = pieces.exposure * piece_rates.pure_premium.to_numpy()
         expected = summed(expected_claims=count, known_claims=count * known, expected_loss=cost)
@@ -81,17 +100,14 @@ def experience(
     indicated = pieces.mean(Maturity(development), None, with_amounts=True)
     observed = pieces.exposure * pieces.mean(maturity, None)
     exposures = summed(
-        exposure=pieces.exposure, observed_exposure=observed, indicated=pieces.exposure * indicated
+        exposure=pieces.exposure,
+        observed_exposure=observed,
+        indicated=pieces.exposure * indicated,
+        **{name: pieces.exposure * rows[name].to_numpy()[pieces.row] for name in earning},
     )
     table = pd.concat(by_peril).groupby(level=0).sum().join(exposures).fillna(0)
-    table = table[(table.exposure > 0) | (table.claim_count > 0)]
-    dated = table[table.index != UNDATED]
-    table["is_immature"] = table.index.isin(dated.index[is_immature(dated, book)])
-    if not book.has_exposure_dates:
-        table[["exposure", "observed_exposure", "expected_claims", "expected_loss"]] = np.nan
-    table["period"] = [None if q == UNDATED else _first_days(q).item() for q in table.index]
     table["basis"] = "accident" if is_by_loss else "underwriting"
-    return pa.Table.from_pandas(table.astype({"claim_count": int}), SCHEMA, preserve_index=False)
+    return table[(table.exposure > 0) | (table.claim_count > 0)]
 
 
 def _claims(
@@ -109,18 +125,20 @@ def _claims(
     return frame.assign(quarter=_quarters(dates), sized=1, log_size=size, log_size_squared=size**2)
 
 
-def _pieces(book: Book, policies: pa.Table, claims: pd.DataFrame, is_by_loss: bool) -> Pieces:
+def _even_pieces(policies: pa.Table, claims: pd.DataFrame) -> Pieces:
+    """Undated cover is taken as even, only to weigh the days of a quarter's development."""
+    quarters = np.unique(claims.quarter[claims.quarter != UNDATED]).astype(np.int64)
+    if not quarters.size:
+        return Pieces(quarters, quarters, np.zeros(0))
+    first, after = (_first_days(quarters + step).astype(np.int64) for step in (0, 1))
+    latest = days_of(policies["valuation_date"].fill_null(int(after[-1])))[0]
+    row = np.zeros(quarters.size, np.int64)
+    last = np.minimum(after - 1, np.maximum(latest, first))
+    return Pieces(row, quarters, np.ones(row.size), Spans(row, first, last, 1))
+
+
+def _pieces(book: Book, policies: pa.Table, is_by_loss: bool) -> Pieces:
     exposure = policies["exposure"].to_numpy()
-    if not book.has_exposure_dates:
-        # Cover is taken as even, only to weigh the days of a quarter's development.
-        quarters = np.unique(claims.quarter[claims.quarter != UNDATED]).astype(np.int64)
-        if not quarters.size:
-            return Pieces(quarters, quarters, np.zeros(0))
-        first, after = (_first_days(quarters + step).astype(np.int64) for step in (0, 1))
-        latest = days_of(policies["valuation_date"].fill_null(int(after[-1])))[0]
-        row = np.zeros(quarters.size, np.int64)
-        last = np.minimum(after - 1, np.maximum(latest, first))
-        return Pieces(row, quarters, np.ones(row.size), Spans(row, first, last, 1))
     if not book.has_periods:
         return Pieces(np.arange(exposure.size), _quarters(policies["policy_date"]), exposure)
     whole = Spans.of(policies["spans"])

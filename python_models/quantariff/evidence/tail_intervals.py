@@ -1,18 +1,21 @@
-"""The 90% intervals of the book's expected loss, its tail figures and its large claims."""
+"""The 90% intervals of the experience's cost, ILFs and large claims, and of the coming year."""
 
 from collections.abc import Iterator
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 import pyarrow as pa
 from duckdb import DuckDBPyRelation
+from scipy import stats
 from scipy.special import logit, ndtr, ndtri
 
 from quantariff.estimators.shared.base import Floats, single_threaded
 from quantariff.evidence.book_laws import BookLaws
 from quantariff.evidence.large_claims import claims_above
+from quantariff.evidence.level_errors import Restating, with_error_of_mix
 from quantariff.fits.choosing.records import NUMBER, TEXT
-from quantariff.losses.doubt import PUBLISHED, WITHIN_DATA, Laws
+from quantariff.losses.doubt import DRAWN, PUBLISHED, WITHIN_DATA, Laws
 from quantariff.losses.segments import TOTAL_LEVELS
 from quantariff.losses.uncertainty import Totals, bounds
 
@@ -25,30 +28,52 @@ CAPITAL_LEVEL = 0.995
 Row = dict[str, Any]
 
 
+@dataclass(frozen=True)
+class Year:
+    """The portfolio's `segments`, with their means and shocks, and the `levels` of its total.
+
+    A book with no frequency has no levels.
+    """
+
+    segments: DuckDBPyRelation
+    levels: Floats
+
+
 @single_threaded
 def tail_intervals(
     book: BookLaws,
-    totals: DuckDBPyRelation,
+    restating: Restating,
+    year: Year,
     limits: DuckDBPyRelation,
     layers: DuckDBPyRelation,
     claims: DuckDBPyRelation,
 ) -> pa.Table:
-    """`totals` has the book's levels and its shock. It is empty in a book with no frequency."""
-    asked = totals.order("alpha").select("alpha, total_shock").fetchnumpy()
-    shock = float(asked["total_shock"].max(initial=0))
-    by_peril = book.by_peril(shock)
+    whole = year.segments.filter("segment = 'portfolio'")
+    [(shock, share)] = whole.select("total_shock, expected_claims / experience_claims").fetchall()
+    # A shock averages out over the years of the experience.
+    fitted = book.of_experience(shock * min(share, 1) ** 0.5)
+    rows = [row for item in fitted.items() for row in claims_above(book, *item, claims)]
+    by_peril = restating.with_errors(fitted)
     perils = list(by_peril.values())
     cap = np.inf if book.payments else float(perils[0].limit.max())
-    costs = np.sum([laws.yearly(laws.payments) for laws in perils], axis=0)
-    rows = [_row("expected_loss", costs, costs)]
-    rows += [*_of_ilfs(perils, limits, cap), *_of_layers(perils, layers)]
-    for peril, laws in by_peril.items():
-        rows += claims_above(book, peril, laws, claims)
-    if asked["alpha"].size:
-        total = Totals.of(perils, shock)
-        rows += [*_of_totals(total, asked["alpha"]), *_of_confidence(total)]
+    rows += [_row("expected_loss", *[_cost(perils)] * 2), *_of_ilfs(perils, limits, cap)]
+
+    error = stats.iqr(np.log(_cost(list(fitted.values()))[DRAWN]), scale="normal")
+    coming = with_error_of_mix(book.of_portfolio(by_peril), year.segments, error)
+    rows += [_row("portfolio_loss", *[_cost(coming)] * 2), *_of_layers(coming, layers)]
+    if year.levels.size:
+        total, levels = Totals.of(coming, shock), np.union1d(year.levels, TOTAL_LEVELS)
+        rows += [*_of_totals(total, year.levels), *_of_confidence(total)]
+        rows += [
+            {"figure": "added_spread", "parameter": level, "centre": spread}
+            for level, spread in zip(levels, total.added_spread(levels), strict=True)
+        ]
     is_held = {"is_at_shape_bound": any(laws.is_at_shape_bound for laws in perils)}
     return pa.Table.from_pylist([row | is_held for row in rows], SCHEMA)
+
+
+def _cost(perils: list[Laws]) -> Floats:
+    return np.sum([laws.yearly(laws.payments) for laws in perils], axis=0)
 
 
 def _of_ilfs(perils: list[Laws], limits: DuckDBPyRelation, cap: float) -> Iterator[Row]:

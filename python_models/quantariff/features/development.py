@@ -36,7 +36,7 @@ SCHEMA = pa.schema(
     dict.fromkeys(("peril", "measure", "source"), pa.string())
     | {"age_months": pa.int32(), "first_loss_date": pa.date32(), "last_loss_date": pa.date32()}
     | {"age_to_age": pa.float64(), "to_ultimate": pa.float64(), "claims": pa.int64()}
-    | {"largest_change": pa.float64(), "is_applied": pa.bool_()}
+    | {"largest_change": pa.float64(), "std_error": pa.float64(), "is_applied": pa.bool_()}
 )
 Row = dict[str, Any]
 
@@ -178,7 +178,7 @@ def _factors(history: History, reports: Calendar, snapshots: Calendar | None) ->
     rows = []
     if count := reported["claim"].size:
         known = Triangle.of_changes(reports, reported["lost"], reported["reported"], np.ones(count))
-        rows = _rows("claim_count", reports, known.links(), known)
+        rows = _rows("claim_count", reports, known.links(), known.link_variances(known), known)
     if snapshots is None:
         return rows
 
@@ -202,20 +202,31 @@ def _factors(history: History, reports: Calendar, snapshots: Calendar | None) ->
     }
     ages = snapshots.age(history["lost"], history["valued"])
     largest = total.largest_parts(ages[~is_first], changes[~is_first])
-    rows = rows or _rows("claim_count", snapshots, known.links(), known)
+    moves, turns = triangles(snapshots, ~is_first * changes**2, ~is_first * pays**2)
+    of_amounts, of_nils = total.link_variances(moves), paying.link_variances(turns)
+    rows = rows or _rows(
+        "claim_count", snapshots, known.links(), known.link_variances(known), known
+    )
     for name, ratios in links.items():
-        rows += _rows(name, snapshots, ratios, known, largest if name in AMOUNTS else None)
+        variances, parts = (of_amounts, largest) if name in AMOUNTS else (of_nils, None)
+        rows += _rows(name, snapshots, ratios, variances, known, parts)
     return rows
 
 
 def _rows(
-    measure: str, calendar: Calendar, links: Floats, counts: Triangle, largest: Floats | None = None
+    measure: str,
+    calendar: Calendar,
+    links: Floats,
+    variances: Floats,
+    counts: Triangle,
+    largest: Floats | None = None,
 ) -> list[Row]:
     behind = counts.claims_behind()
     links = np.where(behind >= FEWEST_CLAIMS, links, np.nan)
     if np.isnan(links).all():
         return []
     factors, ends = to_ultimate(links, calendar.step), calendar.ends(links.size)
+    errors = np.log(to_ultimate(np.exp(variances.clip(0, 1) + 0 * links), calendar.step)) ** 0.5
     firsts, lasts = as_dates(ends[1:] + 1), as_dates(ends)
     return [
         {
@@ -226,6 +237,7 @@ def _rows(
             "last_loss_date": lasts[age],
             "age_to_age": None if np.isnan(links[age]) else links[age],
             "to_ultimate": factors[age],
+            "std_error": errors[age],
             "claims": round(behind[age]),
             "largest_change": None if largest is None else largest[age],
         }

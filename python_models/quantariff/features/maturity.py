@@ -49,6 +49,17 @@ class Maturity:
         """The share of each day's ultimate claim count that is known at the valuation."""
         return 1 / np.prod([self.factor(measure, days, peril) for measure in COUNTS], axis=0)
 
+    def error(self, measures: tuple[str, ...], days: Days, peril: str | None = None) -> float:
+        """The relative standard error that these factors give to a total of losses on these days."""
+        variance = 0.0
+        for measure in measures if days.size else ():
+            if bands := self._bands(measure, peril) or self._bands(measure, None):
+                place = np.searchsorted(days_of(bands["first_loss_date"]), days, side="right")
+                own = np.sort(np.r_[0, bands["std_error"].fill_null(0).to_numpy()][place] ** 2)
+                # Two losses share the error of every link that the older has still to pass.
+                variance += np.diff(own, prepend=0) @ np.linspace(1, 0, days.size, False) ** 2
+        return float(np.sqrt(variance))
+
     def by_day(self, engine: Engine, measure: str) -> ir.Table | None:
         """The factors by peril and loss date, to join to losses. A day not listed has factor 1."""
         if not (bands := self._bands(measure, None)):

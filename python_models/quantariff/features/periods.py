@@ -18,6 +18,7 @@ FLAGS = ("has_no_start", "ends_before_start", "is_open", "is_overlapped", "is_pa
 MOST_REPEATS, MOST_REPEATED_SHARE = 10, 0.05
 # An exposure within this many years of a length of time is taken to measure it.
 SAME_LENGTH = 0.02
+HALF_YEAR_DAYS, YEAR_DAYS = (181, 184), (365, 366)
 
 
 def dated_policies(
@@ -30,6 +31,8 @@ def dated_policies(
     """The policies with a unique `policy_id`, and their exposure and premium as earned.
 
     `spans` are the days that a row has earned, and `usual_loss_date` stands for a missing date.
+    With periods, `cover` is all the days that it holds, earned or not. `yearly_exposure` is what it
+    would earn in a year, and `charged_rate` its premium for each year of exposure.
     """
     if book.is_claims_only and book.has_claim_history:
         policies = _as_last_valued(engine, policies, claims, valuation)
@@ -56,7 +59,7 @@ def dated_policies(
     # Stored, since the checks and the result all read these rows.
     held = engine.stored(_with_days_held(rows, as_day(valuation or LAST_REAL_DAY)))
     _require_usable(engine, held, book, valuation)
-    return _earned(held, book).order_by("source_row")
+    return _earned(_for_a_year(_with_written_date(held, book), book), book).order_by("source_row")
 
 
 def _as_last_valued(
@@ -133,9 +136,12 @@ def _with_days_held(rows: ir.Table, valuation: int) -> ir.Table:
     held = claimed.filter(rank == 0)
     first, last = held.first_day, ibis.least(held.last_day, valuation).cast("int32")
     is_earned = first <= last
-    span = ibis.struct({"first_day": first, "last_day": last})
+    span, whole = (
+        ibis.struct({"first_day": first, "last_day": end}) for end in (last, held.last_day)
+    )
     days = held.group_by("source_row").aggregate(
         spans=span.collect(where=is_earned, order_by=first),
+        cover=whole.collect(order_by=first),
         held_days=(held.last_day - first + 1).sum().cast("int32"),
         earned_days=(last - first + 1).sum(where=is_earned).cast("int32"),
         day_sum=((last - first + 1).cast("float64") * (first + last) / 2).sum(where=is_earned),
@@ -180,6 +186,28 @@ def _require_usable(
             f"policies.exposure is for a whole period, but {book.risk_file.exposure!r} already "
             "stops at the valuation date. Remove policies.exposure, and the dates give it."
         )
+
+
+def _with_written_date(rows: ir.Table, book: Book) -> ir.Table:
+    """Adds the day whose rates a row was charged. A change in mid-term keeps its term's rates."""
+    is_half_yearly = rows.written_days.between(*HALF_YEAR_DAYS).mean() > 0.5
+    term = is_half_yearly.ifelse(HALF_YEAR_DAYS[0], YEAR_DAYS[0])
+    opened = rows.policy_date if book.risk_file.date else rows.policy_year
+    is_same_term = rows.first_day - day_number(opened) < term
+    return rows.mutate(written_date=is_same_term.ifelse(opened, rows.start_date))
+
+
+def _for_a_year(rows: ir.Table, book: Book) -> ir.Table:
+    is_open = rows.end_date.isnull()
+    days = is_open.ifelse(rows.earned_days, rows.written_days).nullif(0)
+    exposure, size = days / DAYS_IN_A_YEAR, ibis.literal(1.0)
+    if book.risk_file.exposure:
+        years = days.between(*YEAR_DAYS).ifelse(1.0, exposure)
+        exposure = rows.exposure.fill_null(0.0).clip(lower=0.0)
+        is_time = (exposure > 0) & ((exposure - years).abs() < SAME_LENGTH / 2)
+        size = is_time.ifelse(1.0, exposure / years)
+    rate = is_open.ifelse(None, rows.charged_premium / exposure.nullif(0))
+    return rows.mutate(yearly_exposure=size.cast("float64"), charged_rate=rate.cast("float64"))
 
 
 def _earned(rows: ir.Table, book: Book) -> ir.Table:

@@ -102,6 +102,13 @@ class Triangle:
         unseen = np.where(after > 0, LARGEST_FACTOR, 1.0)
         return np.divide(after, before, out=unseen, where=before > 0)
 
+    def link_variances(self, squares: Self) -> Floats:
+        """Of each link's log. `squares` sums the squares of the claims' own changes."""
+        (before, after), (earlier, later) = (
+            (side.sum(axis=0) for side in triangle.pairs) for triangle in (self, squares)
+        )
+        return np.divide(later - earlier, before * after, out=0 * before, where=before * after > 0)
+
     def largest_parts(self, ages: Days, changes: Floats) -> Floats:
         """By age, the most that one of these changes adds to its link, or takes from it."""
         largest, before = np.zeros(len(self.totals)), self.pairs[0].sum(axis=0)

@@ -5,7 +5,7 @@ each cell. The tail's amounts are drawn from its posterior, on the claims alone 
 so they do not share a mistake of the published models. The rest is a Bayesian bootstrap.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Self
 
@@ -57,6 +57,8 @@ class Laws:
     limit: Floats
     smallest_deductible: float
     is_at_shape_bound: bool
+    # The chance that a loss is above each end of a cell.
+    edges: Floats
 
     @classmethod
     def of(cls, risks: Payments, seen: Evidence, max_shape: float, stream: int = 0) -> Self:
@@ -87,7 +89,22 @@ class Laws:
         losses[DRAWN] *= _held_by_totals(means, seen.seen_share)[:, None]
         weights[DRAWN] *= np.exp(seen.count_error * random.standard_normal((DRAWS, 1)))
         floor = risks.smallest_deductible
-        return cls(losses, weights, numbers, entry, limit, floor, bool(is_open and is_held))
+        return cls(losses, weights, numbers, entry, limit, floor, bool(is_open and is_held), edges)
+
+    def of_other_risks(self, risks: Payments) -> Self:
+        """The same doubts about another mix of risks. Each cell moves as its published loss does."""
+        group, entry, limit = _groups_of_terms(risks)
+        published, numbers = _pooled(risks, group, self.edges)
+        usual = self.losses[PUBLISHED]
+        losses = self.losses * np.divide(published, usual, out=1 + 0 * usual, where=usual > 0)
+        losses[WITHIN_DATA] = np.minimum(published, self.losses[WITHIN_DATA].max())
+        return replace(self, losses=losses, numbers=numbers, entry=entry, limit=limit)
+
+    def with_errors(self, in_size: Floats, in_count: Floats) -> Self:
+        """Moves each draw's whole losses, and their number, by these logs."""
+        sizes, counts = (np.exp(np.r_[0, 0, logs])[:, None] for logs in (in_size, in_count))
+        losses = self.losses * sizes + self.smallest_deductible * (sizes - 1)
+        return replace(self, losses=losses.clip(min=0), weights=self.weights * counts)
 
     @cached_property
     def payments(self) -> Floats:

@@ -4,7 +4,8 @@ from dataclasses import dataclass
 from typing import Self
 
 import numpy as np
-from scipy.special import ndtr
+from scipy import stats
+from scipy.special import ndtr, ndtri
 
 from quantariff.estimators.shared.base import Floats
 from quantariff.losses.doubt import DRAWN, PUBLISHED, Laws
@@ -14,6 +15,8 @@ DRAWN_BOUNDS = (0.035, 0.975)
 # The largest claim is sought in bands of this ratio, from where so many claims lie above.
 BANDS, BAND_RATIO, CLAIMS_ABOVE_THE_BANDS = 128, 1.12, 50
 HALVINGS = 22
+# The spread that the estimates add is found at these normal scores, and interpolated between them.
+SCORES = np.array([-4, -2.5, -1.5, -0.5, 0.5, 1.1, 1.645, 2.1, 2.576, 3.1, 3.7, 4.3])
 
 
 def bounds(figures: Floats) -> Floats:
@@ -78,6 +81,24 @@ class Totals:
         beyond = scores * ndtr(scores) + np.exp(-(scores**2) / 2) / np.sqrt(2 * np.pi)
         excess = np.einsum("lb,lab->la", self.chances * self.spreads, beyond)
         return quantiles + excess / (1 - levels)
+
+    def added_spread(self, levels: Floats) -> Floats:
+        """What error in the estimates adds to each quantile's distance from the median.
+
+        The two add as squares. The predictive total is the even mixture of the drawn laws' totals.
+        """
+        is_felt = self.chances[DRAWN] > 1e-9
+        chances, means, spreads = (part[DRAWN][is_felt][None] for part in vars(self).values())
+        mixed = type(self)(chances / len(is_felt), means, spreads)
+        wide, narrow = (
+            (quantiles := total.quantiles(np.r_[0.5, ndtr(SCORES)])[0])[1:] - quantiles[0]
+            for total in (mixed, self[[PUBLISHED]])
+        )
+        # Even where the draws' tails are lighter than the published one, their level is in doubt.
+        middles = np.c_[self.mean, self.quantiles(np.array([0.5]))][DRAWN]
+        least = stats.iqr(middles, axis=0, scale="normal").min()
+        added = np.sqrt(np.maximum((wide**2 - narrow**2) / SCORES**2, least**2)) + 1e-300
+        return np.abs(scores := ndtri(levels)) * np.exp(np.interp(scores, SCORES, np.log(added)))
 
     def _scores(self, amounts: Floats) -> Floats:
         return (self.means[:, None] - amounts[..., None]) / self.spreads[:, None]

@@ -1,0 +1,14 @@
+from quantariff.common.dbt_model import Dbt, Result, Session
+from quantariff.evidence.indication import charged_years
+from quantariff.staging.settings import read_fit_settings
+
+
+def model(dbt: Dbt, session: Session) -> Result:
+    dbt.ref("with_charges")
+    book = read_fit_settings(dbt.ref("fit_settings"))
+    charges = dbt.ref("portfolio").select("* exclude (risk_id, draw)")
+    policies = dbt.ref("policy_exposures").join(charges, "policy_id")
+    spans = dbt.ref("dated_policies").select("policy_id, spans")
+    policies = policies.join(spans, "policy_id", how="left")
+    rates, factors = dbt.ref("risk_peril_losses"), dbt.ref("development").to_arrow_table()
+    return charged_years(book, policies, rates, dbt.ref("losses"), factors)

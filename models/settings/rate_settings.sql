@@ -1,0 +1,2 @@
+select rate_changes
+from {{ ref('book_settings') }}
