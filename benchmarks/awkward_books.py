@@ -1,9 +1,10 @@
 """The proving ground: seeded books unlike the demo, built by the product and held to their truth.
 
-    python benchmarks/awkward_books.py [FIRST_SEED [COUNT]]
+    python benchmarks/awkward_books.py [--years] [FIRST_SEED [COUNT]]
 
-A figure is `right` within 25% of the truth, or 3 points for a confidence. Otherwise it is `inside`
-its 90% interval, `cautioned` if the build warned about its models, or silently `wrong`.
+With `--years`, each book has one to eight years of history. A figure is `right` within 25% of the
+truth, 3 points for a confidence or 5 for a rate change. Otherwise it is `inside` its 90% interval,
+`cautioned` if the build warned about its models, or silently `wrong`.
 """
 
 import subprocess
@@ -20,6 +21,7 @@ import duckdb
 import numpy as np
 import pandas as pd
 from awkward_truths import Truth
+from awkward_years import History
 from duckdb import DuckDBPyConnection
 from true_figures import Claims
 
@@ -28,7 +30,7 @@ from quantariff.report.data_findings import about_data
 from quantariff.report.stakes import Stakes
 
 Command = Callable[..., subprocess.CompletedProcess[str]]
-WITHIN, POINTS_WITHIN = 0.25, 0.03
+WITHIN, POINTS_WITHIN, CHANGE_WITHIN = 0.25, 0.03, 0.05
 # The limits and the ends of the layers are near these quantiles of a claim.
 LIMIT_LEVELS = (0.9, 0.99, 0.999, 0.9999)
 # A layer that costs less than this share of the book is judged as if it cost that.
@@ -38,6 +40,7 @@ VAR_LEVEL = 0.95
 LEVELS = (0, 0.005, 0.3, 0.5, 0.87, 0.9, 0.955, 0.99, 0.9945, 0.9993, 0.99999)
 VERDICTS = ["right", "inside", "cautioned", "wrong"]
 MOST_WRONG, MOST_STOPPED, MOST_CAUTIONED, HELD = 0.02, 1, 0.2, (0.85, 0.95)
+COVERED = (0.93, 0.97)
 
 
 @dataclass(frozen=True)
@@ -73,6 +76,8 @@ class Outcome:
     status: str
     messages: list[str]
     figures: list[Figure] = field(default_factory=list)
+    # The true chance that next year's total is below the published 95% points: plain, predictive.
+    covered: tuple[float, ...] = ()
 
     @property
     def wrong(self) -> list[Figure]:
@@ -98,7 +103,9 @@ def outcome(truth: Truth, quantariff: Command = installed) -> Outcome:
             # These say what was cleaned, and cast no doubt on a figure.
             findings = set(about_data(Stakes(connection)))
             doubts = [caution for caution in cautions(connection) if caution not in findings]
-            return Outcome("built", doubts, [*_figures(truth, connection)])
+            return Outcome(
+                "built", doubts, [*_figures(truth, connection)], _covered(truth, connection)
+            )
 
 
 def questions(truth: Truth) -> dict[str, Any]:
@@ -139,6 +146,15 @@ def _unsound(connection: DuckDBPyConnection) -> Iterator[str]:
             yield f"a year is below one claim at {level}"
 
 
+def _covered(truth: Truth, connection: DuckDBPyConnection) -> tuple[float, ...]:
+    points = """
+        select unnest([var, predictive_var]) from marts.portfolio_risk
+        where segment = 'portfolio' and alpha = 0.95
+    """
+    year = Claims.of(truth, truth.portfolio)
+    return tuple(year.confidence(point) for (point,) in connection.sql(points).fetchall())
+
+
 def _figures(truth: Truth, connection: DuckDBPyConnection) -> Iterator[Figure]:
     def figure(kind: str, label: Any, true: float, found: Any, least: float = 0) -> Figure:
         return Figure(kind, str(label), true, WITHIN * max(true, least), *found)
@@ -147,7 +163,7 @@ def _figures(truth: Truth, connection: DuckDBPyConnection) -> Iterator[Figure]:
         return connection.sql(query).fetchall()
 
     policies, has_years = truth.policies, truth.files != "claims"
-    book, losses = Claims.of(truth, policies), Claims.of(truth, policies, has_terms=False)
+    book, losses = Claims.of(truth, truth.portfolio), Claims.of(truth, policies, has_terms=False)
     # A claims-only book is as large as the claims that it happens to hold.
     size = 1 if has_years else (truth.paid_claims.paid > 0).sum() / book.above[0]
     bounds = "lower_bound, upper_bound"
@@ -180,6 +196,14 @@ def _figures(truth: Truth, connection: DuckDBPyConnection) -> Iterator[Figure]:
         """
     )
     yield Figure("confidence", "", book.confidence(premium), POINTS_WITHIN, *found)
+    if isinstance(truth, History):
+        [(loading, *found)] = rows(
+            f"""
+            select technical_premium / expected_loss - 1, indicated_rate_change, {bounds}
+            from marts.tariff_summary, marts.portfolio_basis
+            """
+        )
+        yield Figure("rate change", "", truth.rate_change(loading), CHANGE_WITHIN, *found)
     for group, own in policies.groupby("group"):
         [found] = rows(
             f"select expected_loss, {bounds} from marts.segment_uncertainty "
@@ -190,7 +214,8 @@ def _figures(truth: Truth, connection: DuckDBPyConnection) -> Iterator[Figure]:
         year = Claims.of(truth, typical.assign(years=1.0))
         [found] = rows(
             f"select quantile from marts.severity_at({VAR_LEVEL}) "
-            f"where basis = 'per_policy' and policy_id = '{typical.id.item()}'"
+            f"where basis = 'per_policy' and split_part(policy_id, '|', 1) = '{typical.id.item()}' "
+            "limit 1"
         )
         level = 1 - (1 - year.no_claim) * (1 - VAR_LEVEL)
         yield figure("yearly VaR", group, year.total_at(level), found)
@@ -208,10 +233,10 @@ def tally(outcomes: list[Outcome]) -> pd.DataFrame:
     return by_kind.mean()[[*VERDICTS, "held"]].assign(figures=by_kind.size())
 
 
-def main(first: int = 0, count: int = 200) -> None:
+def main(kind: type[Truth], first: int = 0, count: int = 200) -> None:
     seeds, outcomes = range(first, first + count), []
     with ThreadPoolExecutor(2) as pool:
-        for seed, book in zip(seeds, pool.map(outcome, map(Truth.drawn, seeds)), strict=True):
+        for seed, book in zip(seeds, pool.map(outcome, map(kind.drawn, seeds)), strict=True):
             outcomes.append(book)
             print(seed, book.status, *book.messages, *book.wrong, flush=True)
     table, statuses = tally(outcomes), [book.status for book in outcomes]
@@ -219,10 +244,14 @@ def main(first: int = 0, count: int = 200) -> None:
     print(
         table.round(3), f"\n{pd.Series(statuses).value_counts().to_dict()}, cautioned {cautioned}"
     )
+    plain, predictive = np.mean([book.covered for book in outcomes if book.covered], axis=0)
+    print(f"Below the 95% point: {plain:.1%} of next years, or {predictive:.1%} if predictive")
     is_met = table.wrong["all"] <= MOST_WRONG and HELD[0] <= table.held["all"] <= HELD[1]
+    is_met &= COVERED[0] <= predictive <= COVERED[1]
     is_met &= statuses.count("refused") <= MOST_STOPPED and cautioned <= MOST_CAUTIONED * count
     sys.exit(not is_met or "broken" in statuses)
 
 
 if __name__ == "__main__":
-    main(*map(int, sys.argv[1:]))
+    numbers = [int(word) for word in sys.argv[1:] if word != "--years"]
+    main(History if "--years" in sys.argv else Truth, *numbers)

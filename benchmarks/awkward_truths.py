@@ -12,6 +12,7 @@ import yaml
 from awkward_laws import LAWS, ORDINARY, SHAPES, Law, alone, lognormal
 from numpy.random import Generator
 
+from quantariff.book.questions import patched
 from quantariff.estimators.shared.base import Floats
 
 ROW_LENGTHS: dict[str, Callable[[Generator, int], Floats]] = {
@@ -118,6 +119,15 @@ class Truth:
         )
         return policies.assign(years=(policies.years * self.claims / expected).round(7))
 
+    @property
+    def portfolio(self) -> pd.DataFrame:
+        """The rows of the coming year, with its exposure in `years`."""
+        return self.policies
+
+    def dated(self, claims: pd.DataFrame, random: Generator) -> pd.DataFrame:
+        """The claims with any dates, and the `price_level` of each one's day."""
+        return claims.assign(price_level=1.0)
+
     def sources(self, policies: pd.DataFrame) -> Iterator[Source]:
         for group, by_count, by_size in (("A", 1, 1), ("B", *self.relativities)):
             rows = np.flatnonzero(policies.group == group)
@@ -138,10 +148,10 @@ class Truth:
             years = years * random.gamma(1 / self.dispersion, self.dispersion, years.size)
         for source in self.sources(policies):
             counts = random.poisson(source.rate * years[source.rows])
-            claims = policies.iloc[np.repeat(source.rows, counts)]
+            claims = self.dated(policies.iloc[np.repeat(source.rows, counts)], random)
             losses = np.repeat(source.scale, counts) * source.law.drawn(random, len(claims))
             losses[random.random(len(claims)) < source.tied_share] = TIED_AT * self.unit
-            losses = self.unit * ((losses / self.unit).round(5) + 1e-5)
+            losses = self.unit * ((losses * claims.price_level / self.unit).round(5) + 1e-5)
             paid = np.minimum(losses - claims.deductible, claims.limit)
             tables.append(claims.assign(paid=paid, peril=source.peril)[paid > 0])
         paid_claims = pd.concat(tables)
@@ -167,5 +177,5 @@ class Truth:
         claims.drop(columns=["deductible", "limit"]).to_parquet(folder / "c.parquet")
         book["factors"] = {"group": "categorical", "insured": "numeric", "age": "numeric"}
         book["cleaning"] = {"claim_cap": self.claim_cap, "max_claim_count": self.max_claim_count}
-        (folder / "book.yml").write_text(yaml.safe_dump(book | settings, sort_keys=False))
+        (folder / "book.yml").write_text(yaml.safe_dump(patched(book, settings), sort_keys=False))
         return folder / "book.yml"

@@ -45,10 +45,12 @@ limits: {basic: 10000, increased: [20000, 40000]}
 layers:
   - {name: first_excess, attachment: 20000, limit: 20000}
 deductibles: [250, 500]
-portfolio: {frequency_shock: 0.05, risk_adjustment_level: 0.8}
+rate_changes: [{date: 2024-01-01, change: 0.01}]
+portfolio: {years: 4, frequency_shock: 0.05, risk_adjustment_level: 0.8}
 tariff:
   scenario: standard
   expenses: {fixed: 20, commission: 0.15, profit: 0.05}
+  large_loss_load: auto
   minimum_premium: 60
   max_change: 0.15
 

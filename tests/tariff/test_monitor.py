@@ -8,7 +8,8 @@ import pytest
 from quantariff.evidence.comparisons import Comparison
 from quantariff.monitoring import monitor
 from quantariff.monitoring.experience import Experience
-from quantariff.monitoring.judging import Published, judged
+from quantariff.monitoring.judging import judged
+from quantariff.monitoring.published import Published
 from support import assert_refused, controlled_book, quantariff_here, write_book
 from support.warm import warm_starts
 

@@ -6,6 +6,7 @@ with years as (
     select
         year,
         max(basis) as basis,
+        if(grouping(year) = 1, max(unlisted_change), null) as unlisted_change,
         {% for name in sums %}
             {{ exact_sum(name) }} as {{ name }}{{ ',' if not loop.last }}
         {% endfor %}
@@ -32,7 +33,8 @@ select
     (1 - variable_expense_ratio - fixed_expense_ratio) / (1 + risk_loading)
         as permissible_loss_ratio,
     (loss_ratio * (1 + risk_loading) + fixed_expense_ratio) / (1 - variable_expense_ratio) - 1
-        as rate_change
+        as rate_change,
+    years.unlisted_change
 from years
 cross join {{ ref('tariff_terms') }} as terms
 cross join {{ ref('large_loss_load') }} as loads

@@ -73,3 +73,9 @@ models:
         data_type: double
         description: The change that loss_ratio indicates.
         config: {meta: {unit: ratio}}
+      - name: unlisted_change
+        data_type: double
+        description: >-
+          For all years: how much more the latest rows pay than like risks did over the experience,
+          at today's rates. It is 0 where rate_changes accounts for every change.
+        config: {meta: {unit: ratio}}

@@ -11,8 +11,7 @@ with policies as (
 book as (
     select
         {{ exact_sum('expected_loss') }} as expected_loss,
-        {{ exact_sum('in_force_exposure * loaded_premium') }} as loaded_premium,
-        (select max(unlisted_change) from {{ ref('charged_years') }}) as unlisted_change
+        {{ exact_sum('in_force_exposure * loaded_premium') }} as loaded_premium
     from policies
 ),
 
@@ -23,7 +22,7 @@ figures as (
         * (1 + years.large_loss_load) * (1 + years.risk_loading)
         / (1 - years.variable_expense_ratio) as as_expected,
         -- Only the rows in force carry the latest rates.
-        (1 + as_expected) / (1 + if(scope.basis = 'in_force', book.unlisted_change, 0)) - 1
+        (1 + as_expected) / (1 + if(scope.basis = 'in_force', years.unlisted_change, 0)) - 1
             as at_latest_rates,
         book.loaded_premium / changes.current_premium - 1 as in_force,
         changes.rate_change as indicated,

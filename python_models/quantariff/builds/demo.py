@@ -63,6 +63,7 @@ factors:
   driver_age: {{kind: numeric, bands: [25, 35, 50, 65]}}
   vehicle_age: numeric
   no_claims_years: numeric
+portfolio: {{years: 4}}
 limits: {{basic: 10000, increased: [25000, 50000, 100000, 250000]}}
 layers:
   - {{name: first_excess, attachment: 25000, limit: 75000}}

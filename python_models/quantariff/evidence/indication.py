@@ -1,4 +1,4 @@
-"""What the loss-ratio method needs: each year's premium and losses, and how the rates have moved."""
+"""What the loss-ratio method needs: each year's premium and losses, and how rates have moved."""
 
 import math
 

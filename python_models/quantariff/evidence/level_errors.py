@@ -1,4 +1,4 @@
-"""The errors in a book's level that its fits cannot see: of trend, development and change of mix."""
+"""The errors in a book's level that its fits cannot see: of trend, development and mix."""
 
 from dataclasses import dataclass
 

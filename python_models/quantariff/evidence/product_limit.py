@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from typing import Any, Self
 
 import numpy as np
+import pandas as pd
 import pyarrow as pa
 from duckdb import DuckDBPyRelation
 from numpy.typing import NDArray
@@ -74,13 +75,14 @@ def observed_losses(
         "segment_id, peril, loss, deductible, is_censored"
     )
     seen = joined.to_arrow_table().to_pandas()
-    by_segment = dict(iter(seen.groupby("segment_id")))
+    by_segment: dict[Any, pd.DataFrame] = dict(iter(seen.groupby("segment_id")))
     rows: list[dict[str, Any]] = []
-    for segment, amounts in quantiles.items():
-        key = {"segment_id": segment}
+    for segment in sorted(quantiles.keys() | by_segment.keys()):
+        # A level that has left the portfolio has no quantiles.
+        key, amounts = {"segment_id": segment}, quantiles.get(segment, np.zeros(0))
         points = [
             key | {"figure": "exceedance", "parameter": period, "amount": amount}
-            for period, amount in zip(return_periods, amounts, strict=True)
+            for period, amount in zip(return_periods, amounts, strict=False)
         ]
         if (in_segment := by_segment.get(segment)) is not None:
             estimates = [

@@ -50,7 +50,7 @@ class Maturity:
         return 1 / np.prod([self.factor(measure, days, peril) for measure in COUNTS], axis=0)
 
     def error(self, measures: tuple[str, ...], days: Days, peril: str | None = None) -> float:
-        """The relative standard error that these factors give to a total of losses on these days."""
+        """The relative standard error that these factors give to a total of these days' losses."""
         variance = 0.0
         for measure in measures if days.size else ():
             if bands := self._bands(measure, peril) or self._bands(measure, None):

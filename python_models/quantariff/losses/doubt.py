@@ -92,7 +92,7 @@ class Laws:
         return cls(losses, weights, numbers, entry, limit, floor, bool(is_open and is_held), edges)
 
     def of_other_risks(self, risks: Payments) -> Self:
-        """The same doubts about another mix of risks. Each cell moves as its published loss does."""
+        """The same doubts about another mix of risks. Each cell moves with its published loss."""
         group, entry, limit = _groups_of_terms(risks)
         published, numbers = _pooled(risks, group, self.edges)
         usual = self.losses[PUBLISHED]

@@ -33,6 +33,8 @@ class Experience:
     policies: pa.Table
     levels: dict[str, pa.ChunkedArray]
     comparisons: list[Comparison]
+    # For a year of exposure, by the published models.
+    pure_premium: float = 1.0
 
 
 def experience(tariff: Tariff, later: Book, source: duckdb.DuckDBPyConnection) -> Experience:
@@ -64,7 +66,8 @@ def experience(tariff: Tariff, later: Book, source: duckdb.DuckDBPyConnection) -
         checks.append(replace(check, ranges=(check.ranges or [])[later.cuts_losses :]))
     levels = {named[n].published_name: priced[f"{named[n].column}_level"] for n in later.factors}
     flags = priced.select(FLAGS).append_column("exposure", rows["exposure"])
-    return Experience(flags, levels, checks)
+    cost = np.average(expected["pure_premium"].to_numpy(), weights=rows["exposure"].to_numpy())
+    return Experience(flags, levels, checks, float(cost))
 
 
 def _quotes(tariff: Tariff, later: Book, rows: pa.Table) -> dict[str, pa.Array]:

@@ -1,25 +1,26 @@
 """Sums a later book's experience by segment, and says which misses are more than chance.
 
 The published models have sampling error too, so a miss is measured against both books' errors.
+A level is judged on what the rest of the book's shift does not explain.
 """
 
+import math
 from collections.abc import Iterator
-from dataclasses import dataclass
-from typing import Self
 
 import numpy as np
 import pandas as pd
-from duckdb import DuckDBPyConnection
 from scipy import stats
 
 from quantariff.estimators.means.deviance import deviances
 from quantariff.estimators.shared.base import Floats
 from quantariff.evidence.comparisons import Comparison
+from quantariff.monitoring.developing import AS_RECORDED, Developed
 from quantariff.monitoring.experience import CLAIMS, LOSS, Experience
+from quantariff.monitoring.published import Published
 
-BOOK, MIX = ("portfolio", "all"), "exposure_share"
+BOOK, MIX, SEVERITY = ("portfolio", "all"), "exposure_share", "mean_claim"
 COLUMNS = ["check_name", "segment", "level", "actual", "expected", "actual_over_expected"]
-COLUMNS += ["std_error", "z", "has_moved"]
+COLUMNS += ["std_error", "z", "has_moved", "over_book", "z_beyond_book"]
 # The chance that any level of a book that has not moved is reported, for each kind of check.
 FALSE_ALARM = 0.01
 ERRORS_FOR_THE_BOOK = 3.0
@@ -27,56 +28,96 @@ ERRORS_FOR_THE_BOOK = 3.0
 FEWEST_TO_JUDGE = 5
 
 
-@dataclass(frozen=True)
-class Published:
-    """The published models' training data, by segment and level, and how much it varied."""
-
-    levels: pd.DataFrame
-    # A total loss's variance over its mean, and the same for a total of exposure.
-    loss_spread: float
-    exposure_spread: float
-
-    @classmethod
-    def read(cls, warehouse: DuckDBPyConnection) -> Self:
-        levels = warehouse.sql(
-            """
-            select
-                factor as segment, level, min(level_order) as level_order,
-                sum(exposure) as exposure,
-                coalesce(sum(expected_claims) filter (sample = 'training'), 0) as claims,
-                coalesce(sum(expected_loss) filter (sample = 'training'), 0) as loss
-            from marts.one_ways group by factor, level
-            """
-        ).df()
-        [spreads] = warehouse.sql(
-            """
-            select
-                sum(pow(claim_amount - exposure * pure_premium, 2)) / sum(claim_amount),
-                sum(exposure * exposure) / sum(exposure)
-            from (select policy_id, exposure, claim_amount from marts.policies where is_modelled)
-            inner join (select policy_id, pure_premium from marts.policy_expected_loss)
-                using (policy_id)
-            """
-        ).fetchall()
-        return cls(levels.set_index(["segment", "level"]), *spreads)
-
-
-def judged(later: Experience, published: Published) -> pd.DataFrame:
+def judged(
+    later: Experience, published: Published, developed: Developed = AS_RECORDED
+) -> pd.DataFrame:
     """One row for each check and level, in `COLUMNS`. `std_error` is that of the ratio."""
     groups = {BOOK[0]: pd.Categorical(np.full(len(later.policies), BOOK[1]))}
     groups |= {name: pd.Categorical(levels.to_numpy()) for name, levels in later.levels.items()}
-    parts = [_compared(comparison, groups, published) for comparison in later.comparisons]
+    sums = {check.name: _compared(check, groups, published) for check in later.comparisons}
+    sums[SEVERITY] = _mean_claims(sums[CLAIMS], sums[LOSS])
+    shared = {CLAIMS: developed.count_error, SEVERITY: developed.amount_error}
+    shared[LOSS] = math.hypot(*shared.values())
+    parts = [_scored(part, shared.get(name, 0), name) for name, part in sums.items()]
     rows = pd.concat([*parts, _mix(later, groups, published)]).reset_index()
     rows["actual_over_expected"] = rows.actual / rows.expected.where(rows.expected > 0)
     rows["std_error"] = rows.error / rows.expected.where(rows.expected > 0)
     is_book = rows.segment == BOOK[0]
     tests = (rows.is_judged & ~is_book).groupby(rows.family).transform("sum").clip(lower=1)
     bar = np.where(is_book, ERRORS_FOR_THE_BOOK, stats.norm.isf(FALSE_ALARM / 2 / tests))
-    rows["has_moved"] = rows.is_judged & (rows.z.abs() > bar)
+    rows["bar"] = np.where(rows.is_judged, bar, np.inf)
+    rows["over_book"] = rows["z_beyond_book"] = np.nan
+    for _, levels in rows[~is_book & (rows.check_name != MIX)].groupby(["check_name", "segment"]):
+        rows.loc[levels.index, ["over_book", "z_beyond_book"]] = _beyond_the_book(levels)
+    rows["has_moved"] = rows.z_beyond_book.fillna(rows.z).abs() > rows.bar
     rows = rows.join(published.levels.level_order, on=["segment", "level"])
     rows["place"] = rows.segment.map({name: place for place, name in enumerate(groups)})
     rows["check"] = pd.factorize(rows.check_name)[0]
     return rows.sort_values(["check", "place", "level_order", "level"])[COLUMNS]
+
+
+def parts_of_the_change(rows: pd.DataFrame, mix: float) -> dict[str, float]:
+    """Ratios whose product is the later loss for a year of exposure, over the portfolio's."""
+    book = rows[rows.segment == BOOK[0]].set_index("check_name").actual_over_expected
+    return {"mix": mix, "frequency": book[CLAIMS], "severity": book.get(SEVERITY, 1.0)}
+
+
+def _z(actual: Floats, expected: Floats, variance: Floats) -> Floats:
+    """From the deviance, which allows for the skew of a small count."""
+    gaps = deviances(actual, expected, 1).clip(0) * expected / variance
+    return np.sign(actual - expected) * np.sqrt(gaps)
+
+
+def _scored(sums: pd.DataFrame, shared_error: float, name: str) -> pd.DataFrame:
+    """`shared_error` is relative, and the same for every level."""
+    variance = sums.variance + (shared_error * sums.expected) ** 2
+    figures = {"actual": sums.actual, "expected": sums.expected, "error": variance**0.5}
+    return (
+        pd.DataFrame(figures)
+        .div(sums.unit, axis=0)
+        .assign(
+            z=_z(sums.actual, sums.expected, variance),
+            total=sums.expected,
+            variance=sums.variance,
+            is_judged=sums.claims >= FEWEST_TO_JUDGE,
+            check_name=name,
+            family={CLAIMS: CLAIMS, LOSS: LOSS, SEVERITY: LOSS}.get(name, "quantiles"),
+        )
+    )
+
+
+def _beyond_the_book(levels: pd.DataFrame) -> Floats:
+    """Each level's ratio over that of the factor's other levels, and the z of that.
+
+    The level that differs most is set apart first, or it would make the others seem to differ too.
+    """
+    columns = ("actual_over_expected", "total", "variance", "bar")
+    ratio, expected, variance, bar = (levels[name].to_numpy() for name in columns)
+    actual, is_usual = ratio * expected, np.ones(len(levels), bool)
+    while True:
+        rest, due, spread = (
+            is_usual @ each - is_usual * each for each in (actual, expected, variance)
+        )
+        # A level that is all the rest of the book has no shift but the book's.
+        is_alone = (is_usual.sum() == is_usual) | (rest <= 0)
+        shift = np.where(is_alone, 1, rest / due.clip(min=1e-300))
+        errors = shift * (variance + spread * (expected / due.clip(min=1e-150)) ** 2 * ~is_alone)
+        z = np.where(is_alone, 0, _z(actual, shift * expected, errors))
+        if not (is_out := is_usual & (np.abs(z) > bar)).any():
+            return np.c_[np.where(is_alone, 1, ratio / shift), z]
+        # Of the last two, the one that is further from the published prices has moved.
+        distance = np.abs(ratio - 1) if is_usual.sum() == 2 else np.abs(z)
+        is_usual[np.argmax(np.where(is_out, distance, -1))] = False
+
+
+def _mean_claims(counts: pd.DataFrame, losses: pd.DataFrame) -> pd.DataFrame:
+    """The loss against what is expected of the number of claims that there were."""
+    counts = counts.reindex(losses.index)
+    of_count, of_loss = (sums.variance / sums.expected**2 for sums in (counts, losses))
+    expected = losses.expected * counts.actual / counts.expected
+    spread = np.maximum(of_loss - of_count, of_count / 10) * counts.expected / counts.actual
+    sums = losses.assign(expected=expected, variance=spread * expected**2, unit=counts.actual)
+    return sums.assign(claims=counts.actual)[counts.actual > 0]
 
 
 def _summed(
@@ -122,18 +163,8 @@ def _compared(
         variance, behind, claims = sums.variance, earlier.claims * check.expected[0], expected
     # A level that the models never saw takes the whole book's estimation error, and no more.
     variance = variance * (1 + expected / behind.where(behind > 0, behind[BOOK]))
-    # z comes from the deviance, which allows for the skew of a small count.
-    z = np.sign(actual - expected) * np.sqrt(
-        deviances(actual, expected, 1).clip(0) * expected / variance
-    )
-    unit = 1 if check.form == "total" else sums.rows
-    figures = {"actual": actual / unit, "expected": expected / unit, "error": variance**0.5 / unit}
-    return pd.DataFrame(figures).assign(
-        z=z,
-        is_judged=claims >= FEWEST_TO_JUDGE,
-        check_name=check.name,
-        family=check.name if check.form == "total" else "quantiles",
-    )
+    figures = {"actual": actual, "expected": expected, "variance": variance, "claims": claims}
+    return pd.DataFrame(figures).assign(unit=1 if check.form == "total" else sums.rows)
 
 
 def _mix(

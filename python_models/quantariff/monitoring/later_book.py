@@ -2,6 +2,8 @@
 
 from pathlib import Path
 
+import duckdb
+import pandas as pd
 import yaml
 
 from quantariff.book import Book, load_book
@@ -10,6 +12,7 @@ from quantariff.builds.building import checked_book
 from quantariff.builds.dbt_process import run_dbt
 from quantariff.common.layout import DATABASE_NAME, project_folder
 from quantariff.errors import InputError
+from quantariff.monitoring.developing import Developed, borrowed_keys, develop
 
 # These say where the later claims are, and how to value them. The rest is the published book's.
 LATER_KEYS = {
@@ -19,14 +22,18 @@ LATER_KEYS = {
     "amounts",
     "perils",
     "valuation_date",
-    "development",
     "inflation",
     "resources",
 }
 
 
-def cleaned(path: Path, published: Book, scratch: Path) -> tuple[Book, Path]:
-    """The later book as it was read, and a database of its features. It may lack the controls."""
+def cleaned(
+    path: Path, published: Book, pattern: pd.DataFrame, scratch: Path
+) -> tuple[Book, Developed, Path]:
+    """The later book as it was read and developed, and a database of its features.
+
+    It may lack the controls. `pattern` has the published book's development factors.
+    """
     later = load_book(path)
     _require_the_same_cover(later, published, path)
     settings = later.model_dump(mode="json", include=LATER_KEYS, exclude_defaults=True)
@@ -35,12 +42,16 @@ def cleaned(path: Path, published: Book, scratch: Path) -> tuple[Book, Path]:
     factors = published.factors
     kinds = {name: factor.kind for name, factor in factors.items() if factor.control is None}
     settings |= {"factors": kinds, "cleaning": published.cleaning.model_dump(), "holdout": "none"}
+    borrowed = borrowed_keys(later, pattern)
+    settings["development"] = later.development.model_dump() | dict.fromkeys(borrowed, "none")
     book_file = scratch / "later.yml"
     book_file.write_text(yaml.safe_dump(settings, sort_keys=False), encoding="utf-8")
     book = checked_book(book_file)
     arguments = ["run", "--fail-fast", "--no-write-json", "--select", "+policy_exposures"]
     run_dbt(arguments, project_folder(), book_file, scratch)
-    return book, scratch / DATABASE_NAME
+    with duckdb.connect(scratch / DATABASE_NAME) as source:
+        book = book.model_copy(update={"development": later.development})
+        return *develop(source, book, pattern, borrowed), scratch / DATABASE_NAME
 
 
 def _require_the_same_cover(later: Book, published: Book, path: Path) -> None:

@@ -37,6 +37,8 @@ def export_tariff(folder: Path | str, warehouse: Path | str = "warehouse") -> No
         quotes = inputs.table(table("features.risk_features"), policies)
         cells = connection.sql("from marts.tariff_tables order by cell_id").to_arrow_table()
         [terms] = fetch_rows(connection, "from pricing.tariff_terms")
+        [summary] = fetch_rows(connection, "from marts.tariff_summary")
+        terms["large_loss_load"] = summary.get("large_loss_load") or 0.0
 
     tables = [
         cells.filter(pc.field("table_order") == order)

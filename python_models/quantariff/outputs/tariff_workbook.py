@@ -17,7 +17,7 @@ from quantariff.fits.choosing.cells import places_on
 from quantariff.fits.tariff.published import PublishedTariff, as_relativity
 from quantariff.outputs.workbook import LONGEST_SHEET_NAME, Workbook
 
-TERMS = ("base_rate", "fixed_expense", "commission", "profit", "minimum_premium")
+TERMS = ("base_rate", "fixed_expense", "commission", "profit", "minimum_premium", "large_loss_load")
 # A table's sheet has two rows of headings, and two columns: the levels and the bands' starts.
 TOP, LEFT = 2, 2
 # Text in a column of numbers gives this, and so does a mix of perils that has no rate.
@@ -59,7 +59,7 @@ class TariffWorkbook(Workbook):
             self._write_text(sheet, 0, column, heading, self._bold)
         logs = [table.log_relativity(quotes) for table in tables]
         ratios = np.exp(logs).T.reshape(len(quotes), -1)
-        base, fixed, commission, profit, least = (f"terms!$B${row}" for row in range(2, 7))
+        base, fixed, commission, profit, least, load = (f"terms!$B${row}" for row in range(2, 8))
         for row, (quote, relativities) in enumerate(
             zip(quotes.to_pylist(), ratios, strict=True), start=1
         ):
@@ -73,10 +73,10 @@ class TariffWorkbook(Workbook):
             product = "=" + "*".join([base, *ratio_cells])
             sheet.write_formula(row, first - 2, product, self._money, premium)
             share = 1 - terms["commission"] - terms["profit"]
-            loaded = premium and max(
-                (premium + terms["fixed_expense"]) / share, terms["minimum_premium"]
-            )
-            formula = f"=IF({at}>0,MAX(({at}+{fixed})/(1-{commission}-{profit}),{least}),0)"
+            cost = premium * (1 + terms["large_loss_load"]) + terms["fixed_expense"]
+            loaded = premium and max(cost / share, terms["minimum_premium"])
+            grossed = f"({at}*(1+{load})+{fixed})/(1-{commission}-{profit})"
+            formula = f"=IF({at}>0,MAX({grossed},{least}),0)"
             sheet.write_formula(row, first - 1, formula, self._money, loaded)
             for place, (table, name) in enumerate(zip(tables, names, strict=True)):
                 formula = f"={self._lookup(table, name, cells)}"

@@ -8,6 +8,7 @@ from duckdb import DuckDBPyConnection
 from quantariff.common.aliases import keep_released_names
 from quantariff.common.text import quote_text
 from quantariff.evidence import verdicts
+from quantariff.report.coming_year import about_the_portfolio
 from quantariff.report.data_findings import about_data
 from quantariff.report.model_cautions import about_models
 from quantariff.report.stakes import Stakes
@@ -23,7 +24,7 @@ MOST_BACK_TESTS_NAMED = 3
 
 def cautions(connection: DuckDBPyConnection) -> list[str]:
     stakes = Stakes(connection)
-    sources = [_about_back_tests, about_time, about_data]
+    sources = [_about_back_tests, about_the_portfolio, about_time, about_data]
     sources += [_about_loadings, _about_totals, about_models]
     return [caution for about in sources for caution in about(stakes)]
 
@@ -90,7 +91,7 @@ def _about_loadings(stakes: Stakes) -> Iterator[str]:
             short = _total(stakes, name, "pure_premium - premium", "is_below_pure_premium")
             yield (
                 f"In the scenario {name}, {below:,} {'policy is' if below == 1 else 'policies are'}"
-                f" priced below the expected loss, by {stakes.money(short)} in all. Give it "
+                f" priced below the expected loss, by {stakes.yearly(short)} in all. Give it "
                 "floor_at_pure_premium: true, or raise tau."
             )
 

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 from quantariff.report.stakes import Stakes
+from quantariff.staging.settings import read_book
 from quantariff.warehouse.reading import fetch_rows
 
 CLAIM, POLICY, ROW = ("claim", "claims"), ("policy", "policies"), ("row", "rows")
@@ -52,7 +53,8 @@ FINDINGS = {
     "losses_above_cap": Finding(
         CLAIM,
         "above your claim cap",
-        "No price covers that excess. Add a large-loss load for it, or raise cleaning.claim_cap.",
+        "No price covers that excess. Put it back with tariff: {large_loss_load: auto}, or raise "
+        "cleaning.claim_cap.",
         "by a total of",
     ),
     "losses_above_limit": Finding(
@@ -246,6 +248,9 @@ def about_data(stakes: Stakes) -> Iterator[str]:
     """The cautions on the data: first those that bear on every price, then the largest amounts."""
     query = "from marts.data_quality where row_count > 0 order by abs(amount) desc, check_name"
     checks = fetch_rows(stakes.connection, query)
+    tariff = read_book(stakes.connection.table("staging.book_settings")).tariff
+    if tariff and tariff.large_loss_load:
+        checks = [check for check in checks if check["check_name"] != "losses_above_cap"]
     for check in checks:
         if wording := ON_THE_WHOLE_BOOK.get(check["check_name"]):
             yield wording[1].format(action=check["action"], rows=check["row_count"])

@@ -2,7 +2,7 @@
 
 from duckdb import DuckDBPyConnection
 
-from quantariff.warehouse.reading import has_tail_evidence
+from quantariff.warehouse.reading import is_format_3
 
 MOSTLY, MOST_NAMED = 0.5, 4
 FIGURES = f"""
@@ -24,7 +24,7 @@ FIGURES = f"""
 
 
 def beyond_the_data(connection: DuckDBPyConnection) -> str | None:
-    if not has_tail_evidence(connection):
+    if not is_format_3(connection):
         return None
     names = [name for (name,) in connection.sql(FIGURES).fetchall()]
     if not names:

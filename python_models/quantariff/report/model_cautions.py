@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 from quantariff.report.stakes import Stakes
 from quantariff.staging.settings import read_book
-from quantariff.warehouse.reading import fetch_rows, has_perils, has_tail_evidence, mart_names
+from quantariff.warehouse.reading import fetch_rows, has_perils, is_format_3, mart_names
 
 LARGE_ADJUSTMENT = 1.25
 NOTABLE_SHARE_BEYOND_DATA = 0.02
@@ -99,7 +99,7 @@ def _about_tails(stakes: Stakes) -> Iterator[str]:
 
 def _about_ceiling(stakes: Stakes) -> Iterator[str]:
     """Only the user knows whether a tie at the top is a limit, or a standard reserve."""
-    if not has_tail_evidence(stakes.connection):
+    if not is_format_3(stakes.connection):
         return
     cap = read_book(stakes.connection.table("staging.book_settings")).cleaning.claim_cap
     largest = """

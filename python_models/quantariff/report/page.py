@@ -13,18 +13,21 @@ from duckdb import DuckDBPyConnection
 
 from quantariff.evidence import verdicts
 from quantariff.report.cautions import cautions
+from quantariff.report.coming_year import how_the_methods_differ, what_the_portfolio_is
 from quantariff.report.data_findings import finding_title
 from quantariff.report.extrapolation import beyond_the_data
-from quantariff.report.queries import QUERIES
+from quantariff.report.queries import LATER_QUERIES, QUERIES
 from quantariff.report.stakes import as_money
-from quantariff.warehouse.reading import fetch_rows, has_tail_evidence
+from quantariff.warehouse.reading import fetch_rows, is_format_3
+
+NO_ROWS = "select 1 where false"
 
 
 def write_report(connection: DuckDBPyConnection, path: Path) -> None:
-    lacking = {} if has_tail_evidence(connection) else {"tail_fit": "select 1 where false"}
+    later = LATER_QUERIES if is_format_3(connection) else dict.fromkeys(LATER_QUERIES, NO_ROWS)
     data = {
         name: [{key: _plain(row[key]) for key in row} for row in fetch_rows(connection, query)]
-        for name, query in (QUERIES | lacking).items()
+        for name, query in (QUERIES | later).items()
     }
     environment = jinja2.Environment(
         loader=jinja2.PackageLoader("quantariff.report", "assets"),
@@ -37,6 +40,7 @@ def write_report(connection: DuckDBPyConnection, path: Path) -> None:
         "money": _formatter(as_money),
         "count": _formatter("{:,.0f}".format),
         "percent": _formatter("{:.1%}".format),
+        "change": _formatter("{:+.1%}".format),
         "chance": _formatter(_chance),
         "figure": _formatter(lambda value, digits=3: f"{value:,.{digits}f}"),
         "score": _formatter("{:,.6g}".format),
@@ -46,6 +50,8 @@ def write_report(connection: DuckDBPyConnection, path: Path) -> None:
     page = environment.get_template("report.html").render(
         data=data,
         cautions=cautions(connection),
+        portfolio=what_the_portfolio_is(connection),
+        gap=how_the_methods_differ(connection),
         beyond_the_data=beyond_the_data(connection),
         plotly=(files("plotly") / "package_data" / "plotly.min.js").read_text(encoding="utf-8"),
         **data,

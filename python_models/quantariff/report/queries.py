@@ -13,13 +13,30 @@ BOOK = "segment = 'portfolio'"
 LATER_COLUMNS = """
     union all by name
     select null::double as lower_bound, null::double as upper_bound, null::double as burning_cost,
-        null::double as share_beyond_data
+        null::double as share_beyond_data, null::double as predictive_confidence,
+        null::double as predictive_var, null::double as large_loss_load
     where false
 """
-CONFIDENCE, LAYERS, UNCERTAINTY = (
+CONFIDENCE, LAYERS, TOTALS, UNCERTAINTY, TARIFF = (
     f"(from marts.{mart} {LATER_COLUMNS})"
-    for mart in ("implied_confidence", "layer_costs", "tail_uncertainty")
+    for mart in (
+        "implied_confidence",
+        "layer_costs",
+        "portfolio_risk",
+        "tail_uncertainty",
+        "tariff_summary",
+    )
 )
+# Format 2 lacks the marts that these read.
+LATER_QUERIES = {
+    "tail_fit": "from marts.tail_fit order by peril, amount",
+    "indication": "from marts.rate_indication order by year nulls last",
+    "reconciliation": "from marts.rate_reconciliation order by step_order",
+    "changes": f"""
+        from marts.segment_indication semi join ({SHOWN}) using (segment, level)
+        where rate_change is not null order by segment = 'portfolio', segment, level_order
+    """,
+}
 QUERIES = {
     "build": "from marts.build_info",
     "sizes": f"""
@@ -52,11 +69,11 @@ QUERIES = {
     "scenarios": f"""
         select
             scenario, tau, gamma, confident.premium, confident.loading, confidence, fallback_share,
-            lower_bound, upper_bound
+            lower_bound, upper_bound, predictive_confidence
         from {CONFIDENCE} as confident left join marts.scenarios using (scenario)
         where {BOOK} order by tau nulls last, scenario
     """,
-    "total_loss": f"from marts.portfolio_risk where {BOOK} order by alpha",
+    "total_loss": f"from {TOTALS} where {BOOK} order by alpha",
     "claim_risk": f"""
         from marts.segment_tail_risk where {BOOK} and basis = 'per_claim' order by alpha
     """,
@@ -77,7 +94,7 @@ QUERIES = {
         for percent in LOADINGS
     )
     + " order by loading",
-    "tariff": "from marts.tariff_summary",
+    "tariff": f"from {TARIFF}",
     # A long one-way table shows its largest levels, and a two-way table its cells with exposure.
     "relativities": f"""
         select *, count(*) over (partition by table_order) as cells
@@ -154,7 +171,6 @@ QUERIES = {
         from marts.perils
     """,
     "uncertainty": f"from {UNCERTAINTY}",
-    "tail_fit": "from marts.tail_fit order by peril, amount",
     "diagnostics": "from marts.severity_diagnostics order by basis",
     # All of the largest claims, and an even sample of the rest.
     "tail_qq": """

@@ -6,7 +6,7 @@ from typing import Any
 from duckdb import DuckDBPyConnection
 
 from quantariff.common.text import quote_text
-from quantariff.warehouse.reading import fetch_rows
+from quantariff.warehouse.reading import fetch_rows, is_format_3
 
 
 class Stakes:
@@ -18,13 +18,17 @@ class Stakes:
     def money(self, amount: float) -> str:
         return f"{self._book['currency'] or ''} {as_money(amount)}".strip()
 
+    def yearly(self, amount: float) -> str:
+        """An amount on the whole experience, scaled to one year of the portfolio."""
+        return self.money(amount * self._yearly_share)
+
     def of_losses(self, amount: float) -> str:
         share = _share(amount, self._book["losses"])
         return f"{self.money(amount)} ({share} of the book's losses)"
 
     def of_expected(self, amount: float) -> str:
         share = _share(amount, self.expected_loss)
-        return f"{self.money(amount)} of expected loss ({share} of the book's)"
+        return f"{self.yearly(amount)} of expected loss ({share} of the book's)"
 
     @property
     def expected_loss(self) -> float:
@@ -43,6 +47,13 @@ class Stakes:
         [(amount,)] = self.connection.sql(total).fetchall()
         # A factor that is no segment has no rollup by peril.
         return self.expected_in(segment, level) if peril and amount is None else amount or 0.0
+
+    @cached_property
+    def _yearly_share(self) -> float:
+        if not is_format_3(self.connection):
+            return 1.0
+        [year] = fetch_rows(self.connection, "from marts.portfolio_basis")
+        return year["expected_loss"] / self.expected_loss
 
     @cached_property
     def _book(self) -> dict[str, Any]:

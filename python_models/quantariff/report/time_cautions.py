@@ -99,6 +99,6 @@ def _about_trends(stakes: Stakes) -> Iterator[str]:
             if (spread := years * error / (1 + rate)) > NOTABLE_PRICE_ERROR:
                 yield (
                     f"Inflation is estimated at {estimate}, which gives every price a standard "
-                    f"error of {spread:.0%}, or {stakes.money(spread * stakes.expected_loss)} on "
+                    f"error of {spread:.0%}, or {stakes.yearly(spread * stakes.expected_loss)} on "
                     "the book. If an index gives a firmer rate, set inflation.rate to it."
                 )

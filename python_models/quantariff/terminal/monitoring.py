@@ -1,12 +1,13 @@
 """What `quantariff monitor` prints: the figures by segment, and then what has moved."""
 
+import math
 from collections import defaultdict
 from typing import Any
 
 from quantariff.common.text import printable
 from quantariff.monitoring import Monitored
 from quantariff.monitoring.experience import CLAIMS, LOSS
-from quantariff.monitoring.judging import BOOK, MIX
+from quantariff.monitoring.judging import BOOK, MIX, SEVERITY
 from quantariff.terminal.summary import FLAG_MEANINGS
 from quantariff.terminal.tables import format_table
 
@@ -28,14 +29,18 @@ def describe_monitoring(result: Monitored) -> str:
         printable(f"  - {name} is held at {at}, as in every price.")
         for name, at in result.controls.items()
     ]
+    lines += [f"  - {result.development}."] if result.development else []
+    parts = ", ".join(f"{name} {ratio - 1:+.1%}" for name, ratio in result.change.items())
+    whole = math.prod(result.change.values()) - 1
+    lines.append(f"The loss for a year of exposure is {whole:+.1%} on the portfolio's: {parts}.")
     lines.append("A figure is followed by its standard error, and by * where it has moved.")
-    parts = [
+    sections = [
         "\n".join(lines),
         _segments(rows),
         _coverage(rows),
         _findings(result.findings.to_pylist()),
     ]
-    return "\n\n".join(filter(None, parts))
+    return "\n\n".join(filter(None, sections))
 
 
 def _segments(rows: list[Row]) -> str:
@@ -48,26 +53,27 @@ def _segments(rows: list[Row]) -> str:
         largest = sorted(levels, key=lambda row: -row["expected"])[:MOST_LEVELS_SHOWN]
         for row in filter(largest.__contains__, levels):
             key = (row["segment"], row["level"])
-            loss, mix = checks.get((LOSS, *key)), checks.get((MIX, *key))
+            size, loss, mix = (checks.get((name, *key)) for name in (SEVERITY, LOSS, MIX))
             shares = _shares(mix) if mix else ["", ""]
-            table.append([*key, f"{row['actual']:,.0f}", _ratio(row), _ratio(loss), *shares])
+            table.append([*key, f"{row['actual']:,.0f}", *map(_ratio, (row, size, loss)), *shares])
     header = (
         "segment",
         "level",
         "claims",
         "claims / expected",
+        "mean claim / expected",
         "loss / expected",
         "share then",
         "share now",
     )
-    return format_table(header, table, [False] * 2 + [True] * 5)
+    return format_table(header, table, [False] * 2 + [True] * 6)
 
 
 def _coverage(rows: list[Row]) -> str:
     table = [
         [row["check_name"].replace("_", " "), *_shares(row)]
         for row in rows
-        if row["segment"] == BOOK[0] and row["check_name"] not in (CLAIMS, LOSS)
+        if row["segment"] == BOOK[0] and row["check_name"] not in (CLAIMS, SEVERITY, LOSS)
     ]
     header = ("quantile", "expected share", "actual share")
     return format_table(header, table, [False, True, True]) if table else ""
@@ -84,9 +90,10 @@ def _findings(rows: list[Row]) -> str:
         ratio = row["actual_over_expected"]
         move = "is new" if ratio is None else f"is {ratio - 1:+.0%} on what was expected"
         what = row["check_name"].replace("_", " ")
-        lines.append(
-            printable(f"  - {where}: {what} {move} ({abs(row['z']):.1f} standard errors).")
-        )
+        if row["over_book"] is not None:
+            move += f", and {row['over_book'] - 1:+.0%} on the rest of the book"
+        errors = abs(row["z_beyond_book"] or row["z"])
+        lines.append(printable(f"  - {where}: {what} {move} ({errors:.1f} standard errors)."))
     if (more := len(rows) - MOST_FINDINGS_SHOWN) > 0:
         lines.append(f"  - And {more:,} more. Write them all with --to.")
     return "\n".join(lines)

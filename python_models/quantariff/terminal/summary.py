@@ -9,9 +9,9 @@ from duckdb import DuckDBPyConnection
 from quantariff.book.perils import ONLY_PERIL
 from quantariff.common.text import printable
 from quantariff.report.cautions import cautions
-from quantariff.report.extrapolation import beyond_the_data
+from quantariff.terminal.headlines import rate_change, scenarios, totals
 from quantariff.terminal.tables import format_table
-from quantariff.warehouse.reading import fetch_rows, has_perils, mart_names
+from quantariff.warehouse.reading import fetch_rows, has_perils, is_format_3, mart_names
 from quantariff.warehouse.releases import current_release
 
 if TYPE_CHECKING:
@@ -31,24 +31,25 @@ FLAG_MEANINGS = {
 def summarise(connection: DuckDBPyConnection) -> str:
     bullets = [f"  - {printable(caution)}" for caution in cautions(connection)]
     parts = [
-        "\n".join(map(printable, _heading(connection))),
+        _lines(_heading(connection), totals(connection)),
+        scenarios(connection) or _severity(connection),
+        _lines(rate_change(connection)),
+        _lines(_models(connection), _time(connection), _evidence(connection), _tariff(connection)),
         _perils(connection),
-        _scenarios(connection) or _severity(connection),
-        "\n".join(map(printable, _tariff(connection))),
         "\n".join(["Before you sign:", *bullets]) if bullets else "",
     ]
     return "\n\n".join(part for part in parts if part)
+
+
+def _lines(*sources: Iterator[str]) -> str:
+    return "\n".join(printable(line) for source in sources for line in source)
 
 
 def _heading(connection: DuckDBPyConnection) -> Iterator[str]:
     [book] = fetch_rows(
         connection,
         """
-        select
-            count(*) as risks, sum(claim_count) as claims, count_if(is_holdout) as held_out,
-            count(frequency) = 0 as is_claims_only,
-            (select actual_over_expected from marts.balance where sample = 'holdout')
-                as actual_over_expected
+        select count(*) as risks, sum(claim_count) as claims, count(frequency) = 0 as is_claims_only
         from marts.policies inner join marts.policy_expected_loss using (policy_id)
         """,
     )
@@ -56,9 +57,13 @@ def _heading(connection: DuckDBPyConnection) -> Iterator[str]:
     size = f"{book['risks']:,} policies, {book['claims']:,} claims"
     if book["is_claims_only"]:
         size = f"{book['claims']:,} claims and no policies, so severity only"
+        if len(connection.table("marts.portfolio_risk")):
+            size = f"{book['claims']:,} claims and no policies, so no premiums"
     currency = f", in {info['currency']}" if info["currency"] else ""
     yield f"{info['book_name']}: {size}{currency} (build {info['build_id']})"
 
+
+def _models(connection: DuckDBPyConnection) -> Iterator[str]:
     models = fetch_rows(
         connection,
         """
@@ -71,20 +76,22 @@ def _heading(connection: DuckDBPyConnection) -> Iterator[str]:
     )
     if not has_perils(connection):
         yield "Models: " + ", ".join(model["choice"] for model in models)
-    if (ratio := book["actual_over_expected"]) is not None:
-        yield f"Holdout: {book['held_out']:,} rows, actual over expected loss {ratio:.2f}"
-    yield from _time(connection)
-    yield from _evidence(connection)
+    holdout = """
+        select (select count_if(is_holdout) from marts.policies), actual_over_expected
+        from marts.balance where sample = 'holdout' and actual_over_expected is not null
+    """
+    for rows, ratio in connection.sql(holdout).fetchall():
+        yield f"Holdout: {rows:,} rows, actual over expected loss {ratio:.2f}"
 
 
 def _time(connection: DuckDBPyConnection) -> Iterator[str]:
     if "trends" not in mart_names(connection):
         return
-    totals = """
+    sums = """
         select sum(recorded_loss), sum(developed_loss), sum(trended_loss)
         from marts.experience_by_period
     """
-    [(recorded, developed, trended)] = connection.sql(totals).fetchall()
+    [(recorded, developed, trended)] = connection.sql(sums).fetchall()
     if recorded != trended:
         stages = {"recorded": recorded, "developed": developed, "trended": trended}
         yield "Losses: " + ", ".join(f"{loss:,.0f} {stage}" for stage, loss in stages.items())
@@ -106,56 +113,28 @@ def _evidence(connection: DuckDBPyConnection) -> Iterator[str]:
     tests = dict(connection.sql(counted).fetchall())
     missed = [f"{tests[key]:,} {word}" for key, word in MISSES.items() if key in tests]
     yield ", ".join([f"Back-tests: {tests.get('pass', 0):,} passed", *missed])
-    worst = "from marts.tail_uncertainty where figure = 'tvar' and parameter = 0.995"
-    for tvar in fetch_rows(connection, worst):
-        yield (
-            f"TVaR of the total loss at 0.995: {tvar['estimate']:,.0f} "
-            f"(90% interval {tvar['lower_bound']:,.0f} to {tvar['upper_bound']:,.0f})"
-        )
-    if beyond := beyond_the_data(connection):
-        yield beyond
 
 
 def _perils(connection: DuckDBPyConnection) -> str:
     if not has_perils(connection):
         return ""
+    years = "in_force_exposure" if is_format_3(connection) else "exposure"
     rows = connection.sql(
-        """
+        f"""
         select
-            peril, format('{:,}', training_claims), format('{:,.0f}', expected_loss),
-            coalesce(format('{:.2f}', holdout_actual_over_expected), '')
-        from marts.perils order by expected_loss desc, peril
+            peril, format('{{:,}}', training_claims), format('{{:,.0f}}', coming),
+            coalesce(format('{{:.2f}}', holdout_actual_over_expected), '')
+        from marts.perils inner join (
+            select peril, sum(years * coalesce(pure_premium, mean_severity)) as coming
+            from marts.policy_peril_expected_loss
+            inner join (select policy_id, {years} as years from marts.policies) using (policy_id)
+            group by peril
+        ) using (peril)
+        order by coming desc, peril
         """
     ).fetchall()
     header = ("peril", "training claims", "expected loss", "holdout actual / expected")
     return format_table(header, rows, [False] + [True] * 3)
-
-
-def _scenarios(connection: DuckDBPyConnection) -> str:
-    rows = connection.sql(
-        """
-        select
-            scenario, tau::varchar, format('{:.4f}', gamma),
-            format('{:,.0f}', expected_loss), format('{:,.0f}', premium),
-            format('{:.1f}%', 100 * loading), format('{:.1f}%', least(100 * confidence, 99.9)),
-            format('{:,}', fallback_count)
-        from marts.scenarios inner join (
-            select scenario, confidence from marts.implied_confidence where segment = 'portfolio'
-        ) using (scenario)
-        order by tau, scenario
-        """
-    ).fetchall()
-    header = (
-        "scenario",
-        "tau",
-        "gamma",
-        "expected loss",
-        "premium",
-        "loading",
-        "confidence",
-        "unloaded policies",
-    )
-    return format_table(header, rows, [False] + [True] * 7) if rows else ""
 
 
 def _tariff(connection: DuckDBPyConnection) -> Iterator[str]:
@@ -173,10 +152,6 @@ def _tariff(connection: DuckDBPyConnection) -> Iterator[str]:
                 f"Its holdout deviance is {tariff['tariff_deviance'] / technical - 1:+.2%} against "
                 f"the models' (standard error {error / technical:.2%}; lower is better)"
             )
-        change, capped = tariff["indicated_rate_change"], tariff["capped_rate_change"]
-        rate = "" if change is None else f", an indicated rate change of {change:+.1%}"
-        rate += f" ({capped:+.1%} after the cap)" if tariff["policies_capped"] else ""
-        yield f"Commercial premium: {tariff['commercial_premium']:,.0f}{rate}"
 
 
 def _severity(connection: DuckDBPyConnection) -> str:

@@ -72,9 +72,9 @@ def has_perils(connection: duckdb.DuckDBPyConnection) -> bool:
     return is_there and bool(fetch_rows(connection, "from marts.peril_leaderboard limit 1"))
 
 
-def has_tail_evidence(connection: duckdb.DuckDBPyConnection) -> bool:
-    """False for a warehouse of format 1 or 2."""
-    return "tail_fit" in mart_names(connection)
+def is_format_3(connection: duckdb.DuckDBPyConnection) -> bool:
+    """False for format 1 or 2, which have no portfolio and no evidence on the tail."""
+    return "portfolio_basis" in mart_names(connection)
 
 
 def published_book_name(warehouse: Path) -> str | None:

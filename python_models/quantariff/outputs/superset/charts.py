@@ -94,9 +94,9 @@ def chart_rows(release: Dataset, columns: list[str], has_charges: bool) -> list[
 def _headlines() -> list[Chart]:
     figures = {
         "Technical premium": (MONEY, "whole book, before expenses"),
-        "Expected loss": (MONEY, "on the exposure earned"),
+        "Expected loss": (MONEY, "in the coming year"),
         "Loading": (SHARE, "on the expected loss"),
-        "Confidence": (SHARE, "that the premium covers the claims"),
+        "Confidence": (SHARE, "if the estimates are exact"),
     }
     return [
         Chart(name, "", datasets.BOOK, _number(name, form, note), 20)

@@ -77,10 +77,9 @@ left join (
 BOOK = Dataset(
     "book",
     """
-select scenario, scenarios.premium, scenarios.expected_loss, confidence
-from marts.scenarios
-inner join marts.implied_confidence using (scenario)
-where segment = 'portfolio'""",
+select scenario, premium, tariff_expected_loss as expected_loss, confidence
+from marts.implied_confidence
+where segment = 'portfolio' and scenario <> '(charged)'""",
     ("scenario",),
     {
         "Technical premium": "sum(premium)",

@@ -189,7 +189,7 @@ draw("claim-exceedance", () => [
 draw("return-periods", () => [
   line("Total loss", column(total, "return_period"), column(total, "amount"), MODEL),
   line("Largest claim", column(largest, "return_period"), column(largest, "amount"), SERIES[1]),
-], axis("Exceeded once in this many repeats of the book's exposure", { type: "log", tickvals: [2, 5, 10, 20, 50, 100, 200, 500, 1000] }), axis("Amount", AMOUNTS));
+], axis("Exceeded once in this many years", { type: "log", tickvals: [2, 5, 10, 20, 50, 100, 200, 500, 1000] }), axis("Amount", AMOUNTS));
 
 draw("calibration", () => {
   const rows = where(data.calibration, "basis", "per_claim");

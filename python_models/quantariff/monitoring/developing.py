@@ -1,0 +1,155 @@
+"""Allows for the claims that a later book has still to see, by the published book's pattern.
+
+A young book's own triangle stops at its oldest loss, and so misses all that is reported later.
+"""
+
+import datetime
+from dataclasses import dataclass
+
+import duckdb
+import ibis.expr.types as ir
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+
+from quantariff.book import Book
+from quantariff.book.development import CHAIN_LADDER, Development
+from quantariff.features.cleaning import clean_losses, clean_policies
+from quantariff.features.dates import as_day, valuation_date
+from quantariff.features.development import AMOUNTS, COUNTS, SCHEMA
+from quantariff.features.engine import Engine
+from quantariff.features.maturity import Maturity, Spans, days_of, observed_exposures
+from quantariff.features.trends import applied_rate, trends
+from quantariff.features.triangles import as_dates, month_ends
+
+MEASURES = {"counts": COUNTS, "amounts": AMOUNTS}
+# An open triangle's reports are taken to fall at least this fast, from one half of it to the next.
+SLOWEST_FALL = 0.8
+# The tail that is added to it has this standard error, as a share of its log.
+TAIL_ERROR = 0.5
+
+
+@dataclass(frozen=True)
+class Developed:
+    """What was done, in words, and the relative errors that it gives to the counts and amounts."""
+
+    note: str | None = None
+    count_error: float = 0.0
+    amount_error: float = 0.0
+
+
+AS_RECORDED = Developed()
+
+
+def borrowed_keys(later: Book, published: pd.DataFrame) -> list[str]:
+    """The keys under `development` for which the published pattern stands in.
+
+    Factors that the later book gives stand, and so does its `none`.
+    """
+    is_silent = "development" not in later.model_fields_set
+    can_take = {"counts": later.has_periods, "amounts": later.has_loss_dates}
+    return [
+        key
+        for key, measures in MEASURES.items()
+        if can_take[key]
+        and published.measure.isin(measures).any()
+        and (is_silent or getattr(later.development, key) == CHAIN_LADDER)
+    ]
+
+
+def develop(
+    source: duckdb.DuckDBPyConnection, later: Book, published: pd.DataFrame, keys: list[str]
+) -> tuple[Book, Developed]:
+    """Replaces the features in `source` where its own factors will not do."""
+    own = source.sql("from features.development where is_applied").df()
+    own, tail = _with_tail(own)
+    notes = [f"its reports are extended by {tail - 1:.0%} past its own triangle"] * (tail > 1.005)
+    parts = [own]
+    if keys and (valued := _valued_on(source)):
+        measures = [measure for key in keys for measure in MEASURES[key]]
+        borrowed = _as_at(published[published.measure.isin(measures)], valued)
+        if _may_be_immature(source, later, _maturity(borrowed)):
+            parts.append(borrowed)
+            notes.append(f"its {' and '.join(keys)} are developed as the published book's were")
+            asked = later.development.model_dump() | dict.fromkeys(keys, CHAIN_LADDER)
+            later = later.model_copy(update={"development": Development(**asked)})
+    maturity = _maturity(pd.concat(parts))
+    if notes:
+        _replace_features(source, later, maturity)
+    days = _loss_days(source)
+    errors = (maturity.error(measures, days) for measures in (COUNTS, ("mean_claim",)))
+    note = f"The later book is young, so {', and '.join(notes)}" if notes else None
+    return later, Developed(note, *errors)
+
+
+def _maturity(factors: pd.DataFrame) -> Maturity:
+    rows = factors.reindex(columns=SCHEMA.names).astype(object)
+    return Maturity(pa.Table.from_pylist(rows.where(rows.notna(), None).to_dict("records"), SCHEMA))
+
+
+def _loss_days(source: duckdb.DuckDBPyConnection) -> np.typing.NDArray[np.int64]:
+    dated = "select loss_date from features.losses where status = 'used' and loss_date is not null"
+    return days_of(source.sql(dated).to_arrow_table()["loss_date"])
+
+
+def _valued_on(source: duckdb.DuckDBPyConnection) -> datetime.date | None:
+    latest = "select max(greatest(claim_date, report_date)) from features.dated_claims"
+    return valuation_date(source.table("features.valuation")) or source.sql(latest).fetchall()[0][0]
+
+
+def _as_at(factors: pd.DataFrame, valued: datetime.date) -> pd.DataFrame:
+    """The same factors by age, for the losses that have those ages on another day."""
+    rows, ends = factors.sort_values("age_months"), month_ends(as_day(valued))
+    younger = rows.groupby(["peril", "measure"], dropna=False).age_months.shift(fill_value=0)
+    first, last = as_dates(ends[rows.age_months] + 1), as_dates(ends[younger])
+    return rows.assign(first_loss_date=first, last_loss_date=last)
+
+
+def _may_be_immature(source: duckdb.DuckDBPyConnection, later: Book, maturity: Maturity) -> bool:
+    """False where loss dates are all that the book gives, and they show no fall towards the end."""
+    claims = later.claims
+    is_told = later.development.is_on or bool(claims and (claims.report_date or claims.as_at))
+    if is_told or not (later.has_periods and claims and claims.date):
+        return is_told or later.valuation_date is not None
+    rows = source.sql("select exposure, spans from features.dated_policies").to_arrow_table()
+    spans, exposure = Spans.of(rows["spans"]), rows["exposure"].fill_null(0).to_numpy()
+    usual = np.average(spans.mean_by_row(maturity.share_known(spans.days)), weights=exposure)
+    return bool(np.log(maturity.share_known(_loss_days(source)) / usual).sum() >= 0)
+
+
+def _with_tail(factors: pd.DataFrame) -> tuple[pd.DataFrame, float]:
+    """Extends each chain ladder of counts, whose reports are taken to keep falling as they have."""
+    factors, largest = factors.copy(), 1.0
+    counts = factors[(factors.measure == COUNTS[0]) & (factors.source == CHAIN_LADDER)]
+    for _, bands in counts.sort_values("age_months").groupby("peril", dropna=False):
+        known = 1 / bands.to_ultimate.to_numpy()[: bands.age_to_age.count() + 1]
+        # The first links hold the claims that are reported at once, which say nothing of the tail.
+        if (half := (known.size - 3) // 2) < 1:
+            continue
+        before, last = np.diff(known[[-1 - 2 * half, -1 - half, -1]]).clip(min=1e-9)
+        fall = min(last / before, SLOWEST_FALL)
+        tail = 1 + last * fall / (1 - fall)
+        factors.loc[bands.index, "to_ultimate"] *= tail
+        factors.loc[bands.index, "std_error"] = np.hypot(bands.std_error, TAIL_ERROR * np.log(tail))
+        largest = max(largest, float(tail))
+    return factors, largest
+
+
+def _replace_features(source: duckdb.DuckDBPyConnection, later: Book, maturity: Maturity) -> None:
+    engine = Engine(source)
+
+    def stored(name: str, rows: pa.Table) -> ir.Table:
+        source.execute(f"drop table features.{name}")
+        source.from_arrow(rows).create(f"features.{name}")
+        return engine.table(rows)
+
+    policies, claims = (
+        engine.table(source.table(f"features.dated_{name}")) for name in ("policies", "claims")
+    )
+    rate = applied_rate(later, trends(engine, policies, claims, maturity, later))
+    losses = clean_losses(policies, claims, later, maturity.by_day(engine, "mean_claim"), rate)
+    losses, observed = stored("losses", engine.fetch(losses)), None
+    if later.develops_exposure:
+        spans = engine.fetch(policies.select("policy_id", "exposure", "spans"))
+        observed = stored("observed_exposures", observed_exposures(spans, maturity))
+    stored("policy_exposures", engine.fetch(clean_policies(policies, losses, later, observed)))
