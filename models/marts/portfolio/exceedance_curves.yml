@@ -22,10 +22,8 @@ models:
         config: {meta: {unit: label}}
       - name: return_period
         data_type: double
-        description: >-
-          One in this many claims, or in this many repeats of the exposure earned. Those are years
-          if the book is one year's.
-        config: {meta: {unit: claims or periods}}
+        description: One in this many of the portfolio's claims, or in this many years.
+        config: {meta: {unit: claims or years}}
       - name: exceedance_prob
         data_type: double
         description: 1 over return_period.
@@ -36,7 +34,7 @@ models:
         config: {meta: {unit: currency}}
       - name: observed_prob
         data_type: double
-        description: For per_claim, the share of the book's claims above the amount.
+        description: For per_claim, the share of the experience's claims above the amount.
         config: {meta: {unit: probability}}
       - name: observed_above
         data_type: bigint

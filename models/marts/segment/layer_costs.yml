@@ -28,11 +28,11 @@ models:
         config: {meta: {unit: currency}}
       - name: expected_cost
         data_type: double
-        description: The expected loss to the layer, on the exposure earned.
+        description: The expected loss to the layer, in the portfolio's year.
         config: {meta: {unit: currency}}
       - name: expected_claims
         data_type: double
-        description: The expected number of claims on the exposure earned.
+        description: The expected number of claims in that year.
         config: {meta: {unit: claims}}
       - name: level_order
         data_type: integer
@@ -41,7 +41,7 @@ models:
       - name: attachment_prob
         data_type: double
         description: >-
-          The probability that at least one claim on the exposure earned enters the layer.
+          The probability that at least one claim in the year enters the layer.
         config: {meta: {unit: probability}}
       - name: exhaustion_prob
         data_type: double

@@ -25,11 +25,11 @@ models:
         config: {meta: {unit: policies}}
       - name: exposure
         data_type: double
-        description: Their exposure.
+        description: Their exposure in the portfolio.
         config: {meta: {unit: years}}
       - name: charged_premium
         data_type: double
-        description: What they were charged.
+        description: What they are charged for it, at today's rates.
         config: {meta: {unit: currency}}
       - name: indicated_premium
         data_type: double

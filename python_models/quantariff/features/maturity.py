@@ -57,7 +57,8 @@ class Maturity:
                 place = np.searchsorted(days_of(bands["first_loss_date"]), days, side="right")
                 own = np.sort(np.r_[0, bands["std_error"].fill_null(0).to_numpy()][place] ** 2)
                 # Two losses share the error of every link that the older has still to pass.
-                variance += np.diff(own, prepend=0) @ np.linspace(1, 0, days.size, False) ** 2
+                younger = np.linspace(1, 0, days.size, endpoint=False)
+                variance += float(np.diff(own, prepend=0) @ younger**2)
         return float(np.sqrt(variance))
 
     def by_day(self, engine: Engine, measure: str) -> ir.Table | None:

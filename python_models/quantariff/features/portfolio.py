@@ -116,10 +116,8 @@ def _signs_of_years(book: Book, policies: DuckDBPyRelation, loss_days: Days) -> 
     columns = {name: f"split_part(policy_id, '|', {place})" for place, name in parts}
     columns |= {factor.name: factor.column for factor in factor_columns(book)}
     for name in filter(YEAR_NAME.fullmatch, columns):
-        values = policies.select(f"try_cast({columns[name]} as double) as year")
-        spreads[f"values of {name}"] = (
-            values.filter("isfinite(year)").order("year").df()["year"].to_numpy()
-        )
+        read = policies.select(f"try_cast({columns[name]} as double) as year").order("year")
+        spreads[f"values of {name}"] = read.filter("isfinite(year)").df()["year"].to_numpy()
     for sign, values in spreads.items():
         if values.size and (years := values.std() * math.sqrt(12)) > SEVERAL_YEARS:
             return {"suggested_years": round(min(years, 1000)), "suggested_by": sign}

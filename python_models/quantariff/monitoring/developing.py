@@ -25,8 +25,9 @@ from quantariff.features.triangles import as_dates, month_ends
 MEASURES = {"counts": COUNTS, "amounts": AMOUNTS}
 # An open triangle's reports are taken to fall at least this fast, from one half of it to the next.
 SLOWEST_FALL = 0.8
-# The tail that is added to it has this standard error, as a share of its log.
-TAIL_ERROR = 0.5
+# The standard error of the tail that is added, as a share of its log. So no tail, or one twice as
+# long, would raise no alarm.
+TAIL_ERROR = 1 / 3
 
 
 @dataclass(frozen=True)
