@@ -8,12 +8,11 @@ with policies as (
         {% if layout['has_periods'] %}
             dated.written_date,
             dated.charged_rate,
-            if(dated.policy_id in (
-                select spans.policy_id
-                from (select policy_id, unnest(cover, recursive := true) from {{ dated }}) as spans
-                cross join {{ ref('portfolio_scope') }} as scope
-                where scope.in_force_date - date '1970-01-01' between first_day and last_day
-            ), coalesce(dated.yearly_exposure, 0), 0) as on_the_day
+            if(len([
+                1 for span in dated.cover
+                if scope.in_force_date - date '1970-01-01'
+                between span['first_day'] and span['last_day']
+            ]) > 0, coalesce(dated.yearly_exposure, 0), 0) as on_the_day
         {% else %}
             policies.policy_date as written_date,
             policies.charged_premium / nullif(policies.exposure, 0) as charged_rate,
@@ -22,6 +21,7 @@ with policies as (
     from {{ ref('policy_exposures') }} as policies
     {% if layout['has_periods'] %}
         inner join {{ dated }} as dated on policies.policy_id = dated.policy_id
+        cross join {{ ref('portfolio_scope') }} as scope
     {% endif %}
 ),
 

@@ -8,18 +8,24 @@ with errors as (
     inner join {{ ref('segment_doubts') }} as doubts on means.segment_id = doubts.segment_id
 ),
 
+spreads as (
+    select *
+    from {{ ref('tail_intervals') }}
+    where figure = 'added_spread'
+),
+
 totals as (
     select
-        totals.* exclude (curve),
+        totals.segment_id,
+        totals.probability,
+        totals.amount,
+        totals.tvar,
         max(if(totals.probability <= 0.5, totals.amount, 0))
             over (partition by totals.segment_id) as middle,
         coalesce(spreads.centre * errors.share, 0) as added
     from {{ ref('loss_distributions') }} as totals
     inner join errors on totals.segment_id = errors.segment_id
-    asof left join (
-        select * from {{ ref('tail_intervals') }}
-        where figure = 'added_spread'
-    ) as spreads on totals.probability >= spreads.parameter
+    asof left join spreads on totals.probability >= spreads.parameter
     where totals.curve = 'aggregate'
 )
 

@@ -22,6 +22,7 @@ tariff: {}
 scenarios: [{name: low, tau: 0.95, gamma: 0.05}, {name: high, tau: 0.99, target_loading: 0.3}]
 """)
 PERIODS = "policies: {start: start, end: end}, claims: {date: lost}"
+CHARGED = "policies: {date: start, charged_premium: charged}"
 PERILS = "claims: {peril: peril}, perils"
 # A null removes its key.
 PRICE_EDITS = """
@@ -39,6 +40,8 @@ layers: [{name: xl, attachment: 2000, limit: 5000}]
 deductibles: [250, 500]
 portfolio: {frequency_shock: 0.1}
 portfolio: {risk_adjustment_level: 0.8}
+portfolio: {in_force: all, years: 2}
+tariff: {large_loss_load: 0.05}
 tariff: null
 tariff: {scenario: high}
 tariff: {expenses: {fixed: 10, commission: 0.1, profit: 0.05}, minimum_premium: 300}
@@ -62,6 +65,8 @@ policies: null, tariff: null, claims: {{deductible: 100, limit: 8000}}
 claims: {{id: claim, repeated_ids: add_up}}
 policies: {{id: [id, fold]}}, claims: {{policy_id: [id, fold], amount: [paid, age]}}
 {PERIODS}, valuation_date: 2023-12-31, inflation: {{rate: 0.05, to: 2024-06-30}}
+{PERIODS}, portfolio: {{in_force: 2022-06-30}}
+{CHARGED}, rate_changes: [{{date: 2022-01-01, change: 0.1}}]
 {PERIODS}, development: {{counts: [1.2, 1.05], amounts: [1.1]}}
 policies: {{start: start, end: end, end_is_exclusive: true}}
 claims: {{id: claim, date: lost, date_order: ymd, report_date: told, as_at: valued}}
@@ -78,6 +83,7 @@ interactions: [[zone, age]]
 segments: [zone]
 cleaning: {{min_exposure: 0.6, max_claim_count: 1}}
 cleaning: {{claim_cap: 5000, min_level_claims: 5, min_match_rate: 0.5}}
+cleaning: {{claim_cap: 5000}}, tariff: {{large_loss_load: auto}}
 holdout: {{fraction: 0.3}}
 holdout: {{column: fold, value: 0}}
 models: {{frequency: poisson_glm}}

@@ -65,7 +65,8 @@ def test_the_query_and_the_workbook_multiply_out_every_shape_of_table(tmp_path):
     own = np.exp(tariff.product.log_mean(pa.Table.from_pandas(quotes[2:5])))
     assert own == pytest.approx([100 * case[-1] for case in CASES[2:5]], rel=1e-12)
     examples = pa.Table.from_pylist([quotes.iloc[0].to_dict()] * len(quotes))
-    terms = dict.fromkeys(("fixed_expense", "commission", "profit", "minimum_premium"), 0)
+    added = ("large_loss_load", "fixed_expense", "commission", "profit", "minimum_premium")
+    terms = dict.fromkeys(added, 0)
     with TariffWorkbook(tmp_path / "tariff.xlsx", tariff) as workbook:
         workbook.fill(examples, terms, [[1.0] * len(table.cells) for table in TABLES])
     assert by_workbook(tmp_path, quotes).tariff_premium.to_numpy() == expected

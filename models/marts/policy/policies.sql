@@ -1,5 +1,13 @@
 {{ config(materialized='view', meta={'carries_factors': true}) }}
 
+with policies as (
+    select
+        earned.*,
+        portfolio.in_force_exposure
+    from {{ ref('policy_exposures') }} as earned
+    inner join {{ ref('portfolio') }} as portfolio on earned.policy_id = portfolio.policy_id
+)
+
 select
     policy_id,
     exposure,
@@ -18,5 +26,4 @@ select
     charged_premium,
     policy_date{{ and_published_terms() }},
     in_force_exposure
-from {{ ref('policy_exposures') }}
-inner join (select policy_id, in_force_exposure from {{ ref('portfolio') }}) using (policy_id)
+from policies

@@ -49,7 +49,8 @@ select
 from {{ ref('total_losses') }} as totals
 inner join levels on totals.probability = levels.alpha
 inner join {{ ref('segment_means') }} as means on totals.segment_id = means.segment_id
-left join standalone on totals.segment_id = standalone.segment_id and levels.alpha = standalone.alpha
+left join standalone
+    on totals.segment_id = standalone.segment_id and levels.alpha = standalone.alpha
 inner join {{ ref('segment_shocks') }} as shocks on totals.segment_id = shocks.segment_id
 cross join {{ ref('portfolio_terms') }} as terms
 order by means.segment, means.level_order, levels.alpha

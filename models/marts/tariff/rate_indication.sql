@@ -5,11 +5,11 @@
 with years as (
     select
         year,
-        max(basis) as basis,
-        if(grouping(year) = 1, max(unlisted_change), null) as unlisted_change,
         {% for name in sums %}
-            {{ exact_sum(name) }} as {{ name }}{{ ',' if not loop.last }}
+            {{ exact_sum(name) }} as {{ name }},
         {% endfor %}
+        max(basis) as basis,
+        if(grouping(year) = 1, max(unlisted_change), null) as unlisted_change
     from {{ ref('charged_years') }}
     group by rollup (year)
     having year is not null or grouping(year) = 1

@@ -71,10 +71,11 @@ def about_the_portfolio(stakes: Stakes) -> Iterator[str]:
             f"the rate change are for that small book, and its {stakes.money(row['expected_loss'])}"
             " of expected loss. If it is not next year's, set portfolio.in_force to another day."
         )
-    for years in fetch_rows(stakes.connection, "from marts.rate_indication where year is null"):
-        if row["basis"] != "in_force" and abs(years["unlisted_change"]) > NOTABLE_UNLISTED_CHANGE:
+    unlisted = "select unlisted_change from marts.rate_indication where year is null"
+    for (change,) in stakes.connection.sql(unlisted).fetchall():
+        if row["basis"] != "in_force" and abs(change) > NOTABLE_UNLISTED_CHANGE:
             yield (
-                f"Like risks were charged {years['unlisted_change']:+.0%} in the last year against "
-                "the whole file. The rate change is measured from the whole file's rates, and so "
-                "is out by about as much. List the past changes under rate_changes."
+                f"Like risks were charged {change:+.0%} in the last year against the whole file. "
+                "The rate change is measured from the whole file's rates, and so is out by about "
+                "as much. List the past changes under rate_changes."
             )
