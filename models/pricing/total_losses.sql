@@ -20,6 +20,7 @@ totals as (
         totals.probability,
         totals.amount,
         totals.tvar,
+        totals.grid_mean,
         max(if(totals.probability <= 0.5, totals.amount, 0))
             over (partition by totals.segment_id) as middle,
         coalesce(spreads.centre * errors.share, 0) as added

@@ -65,6 +65,12 @@ def test_a_factor_named_like_our_column_is_published_under_a_free_name(tmp_path)
 @pytest.mark.parametrize(
     ("text", "message"),
     [
+        (TOTALS + "portfolio: {in_force: now}", "give a date such as 2025-12-31, or write all"),
+        (TOTALS + "portfolio: {in_force: 2025-01-01}", "or give portfolio.years in its place"),
+        (TOTALS + "rate_changes: [{date: 2024-01-01, change: 5}]", "Write +5% as 0.05"),
+        (TOTALS + "rate_changes: [{date: 2024-01-01, change: 0.1}]", "no premium to act on"),
+        (TOTALS + "tariff: {large_loss_load: 8}", "such as 0.08 for 8%, or write auto"),
+        (TOTALS + "tariff: {large_loss_load: auto}", "Set cleaning.claim_cap"),
         (TOTALS + "factros: {}", "unknown key 'factros'. Did you mean 'factors'?"),
         (TOTALS + "cleaning: {cap: 5}", "cleaning: unknown key 'cap'. Use one of: 'min_exposure'"),
         (

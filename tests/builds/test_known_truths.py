@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 import pytest
-from awkward_books import Truth, outcome
+from awkward_books import History, Truth, outcome
 
 from support import (
     QUICK_MODELS,
@@ -129,3 +129,10 @@ def test_an_awkward_book_builds_with_no_caution_and_no_wrong_figure(seed):
     book = outcome(Truth.drawn(seed), quantariff_here)
     assert (book.status, book.messages, book.wrong) == ("built", [], [])
     assert len({figure.kind for figure in book.figures}) == 6
+
+
+def test_a_book_with_a_history_has_the_right_rate_change_too():
+    book = outcome(History.drawn(1), quantariff_here)
+    assert (book.status, book.wrong) == ("built", [])
+    [change] = [figure for figure in book.figures if figure.kind == "rate change"]
+    assert change.verdict(is_cautioned=False) in ("right", "inside")

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from support import assert_refused, build, quantariff_here, shared_file
+from support import assert_refused, build, quantariff_here, shared_file, write_book
 from support.browser import open_report
 
 pytestmark = [pytest.mark.build, pytest.mark.public]
@@ -57,3 +57,15 @@ def test_a_claims_only_book_has_calibrated_severity_and_no_premiums(tmp_path, na
     if name == "autoclaims":
         with open_report(tmp_path / "report.html") as page:
             assert "severity only" in page.inner_text("header")
+
+
+def test_eleven_years_of_danish_fires_give_one_years_rate_on_line(tmp_path):
+    fires = pd.read_parquet(shared_file("danishuni.parquet"))
+    settings = {"claims": {"path": "fires.csv", "amount": "Loss", "date": "Date"}}
+    settings["layers"] = [{"name": "xl", "attachment": 20, "limit": 50}]
+    warehouse = build(write_book(tmp_path, settings, fires=fires), tmp_path)
+    [layer] = warehouse.frame("from marts.layer_costs").itertuples()
+    assert layer.rate_on_line == pytest.approx((fires.Loss - 20).clip(0, 50).sum() / 550, rel=0.3)
+    assert warehouse.value("select expected_claims from marts.portfolio_basis") == pytest.approx(
+        len(fires) / 11, rel=0.01
+    )

@@ -3,10 +3,13 @@
 import numpy as np
 import pandas as pd
 import pytest
+import yaml
 
+from quantariff.monitoring import monitor
 from support import QUICK_MODELS, assert_scores_its_own_policies, build, build_marts, write_book
 from support.browser import open_report
-from support.dated_books import CLAIMS, PERIODS, DatedBook, in_two
+from support.dated_books import CLAIMS, PERIODS, PRICED, VALUED, DatedBook, in_two
+from support.warm import warm_starts
 
 pytestmark = pytest.mark.build
 TRUTH = DatedBook(34_000, valued_at=(0.7, 0.95), quick_share=0.3)
@@ -45,6 +48,22 @@ def test_the_figures_by_period_and_the_amounts_add_up(extract):
     accounted = amounts[amounts.index.str.startswith("losses_")].drop("losses_read").sum()
     added = amounts[["losses_read", "development_added", "inflation_added"]].sum()
     assert added == pytest.approx(accounted)
+
+
+def test_monitor_develops_a_young_year_as_the_published_book_was(extract, tmp_path):
+    policies, claims = TRUTH.tables(seed=1)
+    is_new = policies.groupby("number")["from"].transform("min") >= "2025"
+    policies, claims = policies[is_new], claims[claims.number.isin(policies.number[is_new])]
+    book = TRUTH.write(tmp_path, inflation={"rate": TRUTH.inflation, "to": str(PRICED)})
+    write_book(tmp_path, yaml.safe_load(book.read_text()), policies=policies, claims=claims)
+    with warm_starts():
+        found = monitor(book, extract.folder)
+    assert "developed as the published book's were" in found.development
+    assert set(found.findings["check_name"].to_pylist()) == {"exposure_share"}
+    in_force = (earlier := TRUTH.tables()[0])[earlier.to >= VALUED]
+    mix = TRUTH.pure_premium(policies.zone).mean() / TRUTH.pure_premium(in_force.zone).mean()
+    assert found.change.pop("mix") == pytest.approx(mix, rel=0.03) and mix > 1.15
+    assert found.change == pytest.approx({"frequency": 1, "severity": 1}, abs=0.15)
 
 
 def test_the_report_shows_experience_by_period(extract):

@@ -1,6 +1,7 @@
 """A book as a policy system exports it, with its truth, and the features' steps without dbt."""
 
 from dataclasses import dataclass
+from functools import partial
 
 import duckdb
 import numpy as np
@@ -15,6 +16,7 @@ from quantariff.features.development import development
 from quantariff.features.engine import Engine
 from quantariff.features.maturity import Maturity, observed_exposures
 from quantariff.features.periods import dated_policies
+from quantariff.features.portfolio import portfolio_scope
 from quantariff.features.trends import applied_rate, trends
 from support import write_book
 
@@ -164,6 +166,12 @@ class Features:
         )
         self.development = factors.to_pandas()
         self.trends = found.to_pandas().set_index("measure")
+        rows = (connection.from_arrow(engine.fetch(each)) for each in (policies, losses))
+        asked = (book.portfolio.in_force, book.portfolio.years)
+        self._scope = partial(portfolio_scope, book, *asked, *rows, maturity)
+
+    def scope(self):
+        return self._scope().to_pylist()[0]
 
     def factors(self, measure, peril=None):
         rows = self.development[self.development.peril.fillna("") == (peril or "")]

@@ -55,7 +55,7 @@ def test_a_later_book_that_cannot_be_compared_is_refused(controlled, demo, tmp_p
     )
 
 
-def simulated(seed, shift=1.0, share=0.1):
+def simulated(seed, shift=1.0, share=0.1, level=1.0):
     """The verdicts on ten zones, priced at their own training rates. The first may have moved."""
     random, zones = np.random.default_rng(seed), pd.Index(list("abcdefghij"), name="level")
     years = random.multinomial(50_000, [0.1] * 10) * 1.0
@@ -66,7 +66,7 @@ def simulated(seed, shift=1.0, share=0.1):
         level_order=1
     )
     zone = random.choice(10, 50_000, p=[share, *[(1 - share) / 9] * 9])
-    counts = random.poisson(0.5 * np.where(zone == 0, shift, 1))
+    counts = random.poisson(0.5 * level * np.where(zone == 0, shift, 1))
     rows, rates = np.arange(zone.size), earlier.to_numpy()[zone] / years[zone, None]
     paid = np.bincount(np.repeat(rows, counts), random.lognormal(0, 1.2, counts.sum()), rows.size)
     later = Experience(
@@ -92,3 +92,11 @@ def test_it_is_quiet_without_a_shift_and_its_errors_are_the_true_ones():
 def test_it_finds_a_shift_of_15_percent(change, check):
     runs = pd.concat(simulated(seed, **change) for seed in range(20))
     assert runs[(runs.check_name == check) & (runs.level == "a")].has_moved.sum() >= 18
+
+
+def test_a_shift_of_the_whole_book_is_reported_once_and_not_for_each_segment():
+    runs = pd.concat(simulated(seed, shift=1.2, level=1.25) for seed in range(20))
+    moved = runs[runs.check_name == "claim_count"].groupby("level").has_moved.sum()
+    assert moved["all"] == 20 and moved["a"] >= 19
+    assert moved.drop(["all", "a"]).sum() <= 2
+    assert runs[runs.check_name == "mean_claim"].has_moved.sum() <= 2
