@@ -75,8 +75,8 @@ def test_the_indication_reproduces_an_example_worked_apart(renewed):
         worked.loc[year, "exposure"] = (days / truth.YEAR).clip(lower=0).sum()
         for name, rate in rates.items():
             worked.loc[year, name] = rate @ (days / length).clip(lower=0)
-    by_year = CLAIMS.assign(capped=CLAIMS.whole.clip(upper=CAP)).groupby(CLAIMS.lost.dt.year)
-    worked[["recorded_loss", "trended_loss"]] = by_year[["paid", "capped"]].sum()
+    by_year = CLAIMS[["paid", "final", "whole"]].clip(upper=CAP).groupby(CLAIMS.lost.dt.year)
+    worked[["recorded_loss", "developed_loss", "trended_loss"]] = by_year.sum()
     worked.loc["all"] = worked.sum()
     kept = renewed.frame("from marts.policies where not is_holdout").policy_id.str.split("|").str[0]
     training = CLAIMS.whole[CLAIMS.number.isin(kept.astype(int))]
@@ -153,7 +153,7 @@ def test_all_rows_refit_nothing_and_what_is_left_unsaid_gets_a_caution(renewed, 
 
 def test_monitor_extends_a_young_books_own_triangle_if_none_is_published(renewed, tmp_path):
     policies = truth.policies("2025-01-01", "2025-01-01", a_day=20_000)
-    claims = truth.claims(policies, seed=1, valued="2025-12-31")
+    claims = truth.claims(policies, seed=1, valued=VALUED + 365 * DAY)
     claims["told"] = claims.lost + np.random.default_rng(0).geometric(1 / 240, len(claims)) * DAY
     settings = {"policies": SETTINGS["policies"], "claims": CLAIM_COLUMNS | {"report_date": "told"}}
     settings |= {"valuation_date": "2025-12-31", "development": "chain_ladder"}

@@ -11,7 +11,8 @@ VALUED, PRICED = pd.Timestamp("2024-12-31"), pd.Timestamp("2025-07-01")
 RATES, MEDIAN, INFLATION, CAP = pd.Series({"a": 0.2, "b": 0.4}), 1000, 0.05, 12_000
 LOADING, FIXED, VARIABLE = 0.04, 30, 0.2
 CHANGES = {"2022-07-01": 0.1, "2024-04-01": -0.05}
-TO_ULTIMATE = {2024: 1.2, 2023: 1.05}
+# By a loss's age in years.
+TO_ULTIMATE = {0: 1.2, 1: 1.05}
 RIGHT_PREMIUMS = (RATES * MEDIAN * np.exp(0.5) * (1 + LOADING) + FIXED) / (1 - VARIABLE)
 SETTINGS = {
     "policies": PERIODS | {"charged_premium": "charged"},
@@ -46,7 +47,7 @@ def claims(policies, seed=0, valued=VALUED):
     rows = own[["number"]].assign(whole=MEDIAN * random.lognormal(0, 1, len(own)))
     rows["lost"] = own["from"] + random.integers(0, 365, len(own)) * DAY
     rows["final"] = rows.whole * (1 + INFLATION) ** ((rows.lost - PRICED) / YEAR)
-    rows["paid"] = rows.final / rows.lost.dt.year.map(TO_ULTIMATE).fillna(1)
+    rows["paid"] = rows.final / (valued.year - rows.lost.dt.year).map(TO_ULTIMATE).fillna(1)
     return rows[rows.lost <= valued].reset_index(drop=True)
 
 

@@ -72,7 +72,8 @@ models:
         data_type: double
         description: >-
           What the layer would have paid on the claims, trended and developed, in training and
-          holdout. Claims that are known only in totals are taken to be like the others. Null if
+          holdout, scaled to one year of the portfolio by the layer's expected cost in each. Claims
+          that are known only in totals are taken to be like the others. Null if
           there are no others.
         config: {meta: {unit: currency}}
       - name: lower_bound
