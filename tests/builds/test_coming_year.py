@@ -112,6 +112,19 @@ def test_a_book_that_is_charged_rightly_needs_no_change_and_its_figures_agree(re
     assert steps.effect.iloc[2:].abs().max() < 0.002
 
 
+def test_rows_with_no_charge_are_left_out_of_every_premium_that_is_compared(tmp_path):
+    policies = POLICIES.assign(charged=POLICIES.charged.mask(POLICIES.number % 4 == 0))
+    book = write_book(tmp_path, SETTINGS, policies=policies, claims=CLAIMS)
+    warehouse = build_marts(book, tmp_path, "tariff_summary")
+    levels = warehouse.frame("from marts.segment_indication").set_index("level")
+    assert (levels.indicated_premium / levels.current_premium - 1).abs().max() < 0.05
+    assert levels.uncharged_premium[["a", "b"]].tolist() == pytest.approx(
+        [0, levels.commercial_premium["b"]], rel=0.01
+    )
+    whole = warehouse.value("select commercial_premium from marts.tariff_summary")
+    assert whole == pytest.approx(levels.commercial_premium["all"] + levels.uncharged_premium["b"])
+
+
 def test_the_large_loss_load_is_a_step_and_reaches_the_workbook(renewed, tmp_path):
     first = "(select min(policy_id) from marts.policies)"
     steps = renewed.frame(
@@ -137,7 +150,9 @@ def test_the_report_shows_the_portfolio_and_the_indication(renewed):
 def test_all_rows_refit_nothing_and_what_is_left_unsaid_gets_a_caution(renewed, tmp_path):
     shutil.copytree(renewed.folder.parent, tmp_path, symlinks=True, dirs_exist_ok=True)
     tariff = SETTINGS["tariff"] | {"large_loss_load": None}
-    book = written(tmp_path, portfolio={"in_force": "all"}, rate_changes=[], tariff=tariff)
+    mistakes = {"rate_changes": [{"date": "2042-04-01", "change": -0.05}], "tariff": tariff}
+    mistakes["layers"] = [{"name": "top", "attachment": CAP, "limit": CAP}]
+    book = written(tmp_path, portfolio={"in_force": "all"}, **mistakes)
     whole = build(book, tmp_path / "warehouse")
     assert "Reused the features, every fit" in whole.output
     premiums = """
@@ -147,7 +162,7 @@ def test_all_rows_refit_nothing_and_what_is_left_unsaid_gets_a_caution(renewed, 
     assert whole.rows(premiums) == renewed.rows(premiums)
     experience = of_book(whole, "segment_premiums").expected_loss
     assert of_book(whole, "portfolio_risk").expected_loss == pytest.approx(experience, rel=1e-6)
-    for phrase in ("List the past changes under rate_changes", "large_loss_load"):
+    for phrase in ("List the past changes", "large_loss_load", "Check its date", "top is too low"):
         assert phrase in whole.output and phrase not in renewed.output
 
 

@@ -8,7 +8,7 @@ import pytest
 
 from quantariff.errors import InputError
 from support import write_book
-from support.dated_books import CLAIMS, PERIODS, DatedBook, Features
+from support.dated_books import CLAIMS, PERIODS, DatedBook, Features, in_two
 
 ONE_CLAIM = pd.DataFrame({"number": [0], "lost": ["2024-02-01"], "paid": [100]})
 
@@ -40,10 +40,14 @@ def test_the_day_in_force_is_the_last_before_the_book_runs_off(tmp_path, every, 
     assert (scope["basis"], str(scope["in_force_date"])) == ("in_force", day)
 
 
-def test_a_day_with_nothing_on_cover_is_refused(tmp_path):
-    asked = {"valuation_date": "2025-06-30", "portfolio": {"in_force": "2025-01-01"}}
-    with pytest.raises(InputError, match="runs from 2024-01-01 to 2024-12-31"):
-        features(tmp_path, terms(["2024-01-01"]), **asked).scope()
+@pytest.mark.parametrize(
+    ("day", "fault"), [("2023-12-31", "No policy"), ("2025-03-31", "renewals")]
+)
+def test_a_day_that_the_file_has_no_whole_book_for_is_refused(tmp_path, day, fault):
+    rows = terms(pd.date_range("2024-01-01", "2024-12-31"))
+    found = features(tmp_path, rows, valuation_date="2024-12-31", portfolio={"in_force": day})
+    with pytest.raises(InputError, match=f"{fault}.* runs from 2024-01-01 to 2024-12-31"):
+        found.scope()
 
 
 def test_a_fleet_keeps_its_size_and_a_short_row_becomes_a_year(tmp_path):
@@ -55,14 +59,26 @@ def test_a_fleet_keeps_its_size_and_a_short_row_becomes_a_year(tmp_path):
     np.testing.assert_allclose(found.charged_rate, 400)
 
 
-@pytest.mark.parametrize(("months", "second_written"), [(12, "2024-01-01"), (6, "2024-07-01")])
-def test_a_renewal_has_its_own_days_rates_and_a_change_in_mid_term_does_not(
-    tmp_path, months, second_written
-):
-    halves = terms(["2024-01-01", "2024-07-01"], months=6).assign(number=0)
-    others = terms(["2024-01-01"] * 5, months).assign(number=range(1, 6))
-    found = features(tmp_path, pd.concat([halves, others]), valuation_date="2024-12-31").periods
-    assert str(found.written_date[1]) == second_written
+@pytest.mark.parametrize("half_yearly", [0, 0.3, 1])
+def test_a_renewal_has_its_own_days_rates_and_a_change_in_mid_term_does_not(tmp_path, half_yearly):
+    random = np.random.default_rng(0)
+    years = terms(pd.Timestamp("2023-06-01") + pd.to_timedelta(random.integers(0, 200, 600), "D"))
+    short = years["from"][: int(600 * half_yearly)]
+    halves = (terms(starts, months=6) for starts in (short, short + pd.DateOffset(months=6)))
+    whole = pd.concat([*halves, years[len(short) :]]).assign(sold=lambda rows: rows["from"])
+    found = features(tmp_path, in_two(whole, random), valuation_date="2024-12-31").periods
+    is_right = pd.to_datetime(found.written_date) == np.tile(whole.sold, 2)
+    assert is_right.mean() > 0.99
+
+
+@pytest.mark.parametrize("strays", [[], ["2016-03-15"], ["2016-03-15", "2016-09-01", "2042-01-01"]])
+def test_a_stray_date_does_not_lengthen_a_claims_only_book(tmp_path, strays):
+    days = np.datetime64("2022-01-01") + np.random.default_rng(0).integers(0, 1461, 2000)
+    claims = pd.DataFrame({"lost": [*days.astype(str), *strays], "paid": 9})
+    book = {"claims": CLAIMS | {"policy_id": None}}
+    scope = Features(write_book(tmp_path, book, claims=claims)).scope()
+    assert scope["years"] == pytest.approx(4, rel=0.01)
+    assert bool(scope["suggested_by"]) == bool(strays)
 
 
 @pytest.mark.parametrize("every", ["D", "MS", "YS"])

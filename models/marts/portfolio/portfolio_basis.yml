@@ -43,8 +43,7 @@ models:
       - name: suggested_years
         data_type: integer
         description: >-
-          On the basis all, the years that the data seem to hold, if several and the book file does
-          not say.
+          Another number of years that the data suggest, where the book file gives none.
         config: {meta: {unit: years}}
       - name: suggested_by
         data_type: varchar

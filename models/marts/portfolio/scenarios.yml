@@ -1,7 +1,8 @@
 models:
   - name: scenarios
     description: >-
-      One row per scenario: its terms and the whole book's totals.
+      One row per scenario: its terms, and its totals over the whole experience. implied_confidence
+      has the coming year's.
     data_tests:
       - unique_key:
           arguments: {columns: [scenario]}

@@ -1,8 +1,10 @@
 with policies as (
     select
         *,
-        in_force_exposure as years,
-        if(charged_premium > 0, in_force_exposure, 0) as compared
+        -- In a book with no charge at all, no row is left out for the lack of one.
+        if(
+            charged_premium > 0 or count(charged_premium) over () = 0, in_force_exposure, 0
+        ) as years
     from {{ ref('commercial_premiums') }}
     where in_force_exposure > 0
 ),
@@ -12,18 +14,17 @@ totals as (
         'exposure': 'years',
         'indicated_premium': 'years * indicated_premium',
         'commercial_premium': 'years * commercial_premium',
-        'current_premium': 'compared * charged_premium',
-        'indicated_compared': 'compared * indicated_premium',
-        'commercial_compared': 'compared * commercial_premium',
+        'current_premium': 'years * charged_premium',
+        'uncharged_premium': '(in_force_exposure - years) * commercial_premium',
         'moves_with_cost':
-            'if(indicated_premium > loaded_premium, 0, compared * (tariff_premium + large_losses))',
+            'if(indicated_premium > loaded_premium, 0, years * (tariff_premium + large_losses))',
     }) }}
 ),
 
 changes as (
     select
         totals.*,
-        totals.indicated_compared / totals.current_premium - 1 as rate_change,
+        totals.indicated_premium / totals.current_premium - 1 as rate_change,
         totals.moves_with_cost / (1 - terms.commission - terms.profit) / totals.current_premium
             as reach,
         ln((1 + loads.large_loss_load) / (1 + loads.lower_bound)) as load_fall,
@@ -46,8 +47,8 @@ select
     rate_change,
     rate_change + reach * (exp(-fall) - 1) as lower_bound,
     rate_change + reach * (exp(rise) - 1) as upper_bound,
-    commercial_compared / current_premium - 1 as capped_rate_change,
-    indicated_compared / nullif(indicated_premium, 0) as priced_share,
+    commercial_premium / current_premium - 1 as capped_rate_change,
+    uncharged_premium,
     level_order
 from changes
 order by segment, level_order

@@ -2,7 +2,8 @@ models:
   - name: segment_indication
     description: >-
       One row per segment and level in the portfolio: its premiums for one year, and their change.
-      Empty without tariff.
+      Rows with no charge count only in uncharged_premium, unless no row has one. Empty without
+      tariff.
     data_tests:
       - unique_key:
           arguments: {columns: [segment, level]}
@@ -21,12 +22,11 @@ models:
         config: {meta: {unit: years}}
       - name: current_premium
         data_type: double
-        description: >-
-          What the rows with a charged premium pay at today's rates. Null where none has one.
+        description: What the rows pay at today's rates. Null where none has a charge.
         config: {meta: {unit: currency}}
       - name: indicated_premium
         data_type: double
-        description: What every row would pay before the cap on changes.
+        description: What they would pay before the cap on changes.
         config: {meta: {unit: currency}}
       - name: commercial_premium
         data_type: double
@@ -34,8 +34,7 @@ models:
         config: {meta: {unit: currency}}
       - name: rate_change
         data_type: double
-        description: >-
-          The indicated premium over the current one, less 1, on the rows that have a charge.
+        description: The indicated premium over the current one, less 1.
         config: {meta: {unit: ratio}}
       - name: lower_bound
         data_type: double
@@ -49,10 +48,10 @@ models:
         data_type: double
         description: The change to the commercial premium.
         config: {meta: {unit: ratio}}
-      - name: priced_share
+      - name: uncharged_premium
         data_type: double
-        description: The share of indicated_premium that is on rows with a charge.
-        config: {meta: {unit: ratio}}
+        description: The commercial premium of the rows that are left out.
+        config: {meta: {unit: currency}}
       - name: level_order
         data_type: integer
         description: The level's place within its segment, for sorting.

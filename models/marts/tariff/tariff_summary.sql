@@ -24,7 +24,7 @@ book as (
         policies.scenario,
         {{ exact_sum('exposure * pure_premium') }}
         / {{ exact_sum('exposure * technical_premium') }} as pure_share,
-        {% for name in ['technical', 'tariff'] %}
+        {% for name in ['technical', 'tariff', 'indicated', 'commercial'] %}
             {{ exact_sum('in_force_exposure * ' ~ name ~ '_premium') }} as {{ name }}_premium,
         {% endfor %}
         {{ exact_sum('exposure * distance') }}
@@ -90,8 +90,8 @@ select
     scores.deviance_gap_std_error,
     book.technical_premium,
     book.tariff_premium,
-    changes.indicated_premium,
-    changes.commercial_premium,
+    book.indicated_premium,
+    book.commercial_premium,
     changes.rate_change as indicated_rate_change,
     changes.capped_rate_change,
     book.policies_at_minimum,

@@ -18,7 +18,8 @@ FLAGS = ("has_no_start", "ends_before_start", "is_open", "is_overlapped", "is_pa
 MOST_REPEATS, MOST_REPEATED_SHARE = 10, 0.05
 # An exposure within this many years of a length of time is taken to measure it.
 SAME_LENGTH = 0.02
-HALF_YEAR_DAYS, YEAR_DAYS = (181, 184), (365, 366)
+QUARTER_DAYS, HALF_YEAR_DAYS, YEAR_DAYS = (89, 92), (181, 184), (365, 366)
+FEWEST_HALF_YEARS = 20
 
 
 def dated_policies(
@@ -190,11 +191,17 @@ def _require_usable(
 
 def _with_written_date(rows: ir.Table, book: Book) -> ir.Table:
     """Adds the day whose rates a row was charged. A change in mid-term keeps its term's rates."""
-    is_half_yearly = rows.written_days.between(*HALF_YEAR_DAYS).mean() > 0.5
-    term = is_half_yearly.ifelse(HALF_YEAR_DAYS[0], YEAR_DAYS[0])
-    opened = rows.policy_date if book.risk_file.date else rows.policy_year
-    is_same_term = rows.first_day - day_number(opened) < term
-    return rows.mutate(written_date=is_same_term.ifelse(opened, rows.start_date))
+    days = [rows.policy_date] * bool(book.risk_file.date) + [rows.policy_year]
+    recent = ((rows.first_day - day_number(day) < YEAR_DAYS[0]).ifelse(day, None) for day in days)
+    rows = rows.mutate(written_date=ibis.coalesce(*recent, rows.start_date))
+    age = rows.first_day - day_number(rows.written_date)
+    is_at_half, is_at_quarter = (age.between(*days) for days in (HALF_YEAR_DAYS, QUARTER_DAYS))
+    # Changes in mid-term are no more common after six months than after three. Renewals are.
+    has_half_years = is_at_half.sum() > 2 * is_at_quarter.sum() + FEWEST_HALF_YEARS
+    rows = rows.mutate(renewed=(has_half_years & is_at_half).ifelse(rows.start_date, None))
+    renewed = rows.renewed.min().over(group_by=[rows.policy_number, rows.written_date])
+    written = (rows.start_date >= renewed).ifelse(renewed, rows.written_date)
+    return rows.mutate(written_date=written).drop("renewed")
 
 
 def _for_a_year(rows: ir.Table, book: Book) -> ir.Table:

@@ -26,6 +26,9 @@ SCHEMA = pa.schema(
 )
 # A file is running off if it loses this share of its book after the renewals stop.
 RUN_OFF = 0.02
+# A stretch at either end is thin below this share of the usual rate of claims. It gets a caution if
+# it would add this much to the years.
+THIN, NOTABLE_ENDS = 0.2, 0.1
 # One year's policies have losses over two years, with the spread of an even 1.41.
 SEVERAL_YEARS = 1.5
 YEAR_NAME = re.compile(
@@ -69,15 +72,16 @@ def _in_force(policies: DuckDBPyRelation, asked: str | None) -> Row:
         return float(sizes @ ((cover.first <= day) & (day <= cover.last)))
 
     first, last = int(earned.first.min()), int(earned.last.max())
-    day = as_day(datetime.date.fromisoformat(asked)) if asked else last
-    if not asked:
-        # An extract of underwriting years runs off, with no renewals, after the last is written.
-        written = _last_day_written(np.unique(days_of(rows["policy_year"].drop_null())), last)
-        day = written if exposure_on(last) < (1 - RUN_OFF) * exposure_on(written) else last
-    if not exposure_on(day):
+    # An extract of underwriting years runs off, with no renewals, after the last is written.
+    written = _last_day_written(np.unique(days_of(rows["policy_year"].drop_null())), last)
+    usual = written if exposure_on(last) < (1 - RUN_OFF) * exposure_on(written) else last
+    day = as_day(datetime.date.fromisoformat(asked)) if asked else usual
+    lacks_renewals = day > last and exposure_on(day) < (1 - RUN_OFF) * exposure_on(usual)
+    if lacks_renewals or not exposure_on(day):
+        fault = "The file lacks the renewals up to" if day > last else "No policy is on cover on"
         raise InputError(
-            f"No policy is on cover on {as_date(day)}. Set portfolio.in_force to a day of the "
-            f"experience, which runs from {as_date(first)} to {as_date(last)}."
+            f"{fault} {as_date(day)}. Set portfolio.in_force to a day of the experience, which "
+            f"runs from {as_date(first)} to {as_date(last)}."
         )
     years = (last - first + 1) / DAYS_IN_A_YEAR
     return {"basis": "in_force", "in_force_date": as_date(day), "years": years}
@@ -92,15 +96,29 @@ def _last_day_written(renewals: Days, last: int) -> int:
 
 def _of_claims(days: Days, years: float | None, maturity: Maturity) -> Row:
     """The claims' dates give the time that they cover, even if known only to the month or year."""
-    distinct, span = np.unique(days).size, np.arange(days[0], days[-1] + 1)
+    kept = _without_thin_ends(days, maturity)
+    distinct, span = np.unique(kept).size, np.arange(kept[0], kept[-1] + 1)
     covered = (span.size - 1) * distinct / (distinct - 1) / DAYS_IN_A_YEAR if distinct > 1 else 1.0
     known = {peril: maturity.share_known(span, peril).mean() for peril in maturity.perils}
+    is_in_doubt = not years and np.ptp(days) > (1 + NOTABLE_ENDS) * span.size
     return {
         "basis": "years" if years else "claim_dates",
         "years": years or covered,
+        "suggested_years": round(np.ptp(days) / DAYS_IN_A_YEAR) if is_in_doubt else None,
+        "suggested_by": "first and last dates" if is_in_doubt else None,
         "known_share": known.pop(None),
         "known_shares": list(known.items()),
     }
+
+
+def _without_thin_ends(days: Days, maturity: Maturity) -> Days:
+    """A mistyped date, or an old loss that was reported late, does not lengthen the experience."""
+    # A recent day counts only for the share of its claims that is known.
+    time = maturity.share_known(np.arange(days[0], days[-1] + 1)).cumsum()[days - days[0]]
+    middle_half = max(np.ptp(np.quantile(time, [0.25, 0.75])), DAYS_IN_A_YEAR / 2)
+    surplus = np.arange(days.size) - THIN * days.size / 2 / middle_half * time
+    half = days.size // 2
+    return days[surplus[: half + 1].argmin() : half + surplus[half:].argmax() + 1]
 
 
 def _signs_of_years(book: Book, policies: DuckDBPyRelation, loss_days: Days) -> Row:

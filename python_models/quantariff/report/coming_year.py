@@ -1,9 +1,11 @@
 """The coming year in words: which book it is, how its rate change was reached, and the cautions."""
 
 from collections.abc import Iterator
+from typing import Any
 
 from duckdb import DuckDBPyConnection
 
+from quantariff.book import Book
 from quantariff.report.stakes import Stakes, as_money
 from quantariff.staging.settings import read_book
 from quantariff.warehouse.reading import fetch_rows, is_format_3
@@ -12,6 +14,9 @@ from quantariff.warehouse.reading import fetch_rows, is_format_3
 SMALL_SHARE = 1 / 3
 # The least part of a rate change that is worth a word.
 NOTABLE_EFFECT, NOTABLE_UNLISTED_CHANGE = 0.005, 0.02
+# A change that is already approved takes effect within this many days of the last row written.
+LONGEST_NOTICE = 2 * 366
+Row = dict[str, Any]
 
 
 def what_the_portfolio_is(connection: DuckDBPyConnection) -> str | None:
@@ -53,29 +58,66 @@ def how_the_methods_differ(connection: DuckDBPyConnection) -> str | None:
 
 
 def about_the_portfolio(stakes: Stakes) -> Iterator[str]:
-    if not is_format_3(stakes.connection):
-        return
-    [row] = fetch_rows(stakes.connection, "from marts.portfolio_basis")
-    if years := row["suggested_years"]:
+    if is_format_3(stakes.connection):
+        [basis] = fetch_rows(stakes.connection, "from marts.portfolio_basis")
+        book = read_book(stakes.connection.table("staging.book_settings"))
+        yield from _about_its_size(stakes, basis)
+        yield from _about_its_rates(stakes, basis, book)
+        yield from _about_capped_layers(stakes, book)
+
+
+def _about_its_size(stakes: Stakes, basis: Row) -> Iterator[str]:
+    years, expected = basis["suggested_years"], stakes.money(basis["expected_loss"])
+    if basis["suggested_by"] and basis["basis"] == "claim_dates":
         yield (
-            f"The {row['suggested_by']} suggest that the file holds about {years} years of "
-            "business, but it is taken as one. Then the expected loss of "
-            f"{stakes.money(row['expected_loss'])}, the capital, the layers and the confidence are "
-            "all too high. Set portfolio.years, to 1 if it is one year."
+            f"The claims' dates are taken to cover {basis['years']:.3g} years, though a few lie "
+            f"far outside those. The expected loss of {expected}, the capital and the layers rest "
+            "on that length. Check the first and last dates, and set portfolio.years."
         )
-    usual = row["experience_exposure"] / max(row["years"], 1)
-    if row["basis"] == "in_force" and row["exposure"] < SMALL_SHARE * usual:
+    elif years:
         yield (
-            f"Only {row['exposure']:,.0f} years of exposure are in force on "
-            f"{row['in_force_date']}, against {usual:,.0f} in an average year. Capital, layers and "
-            f"the rate change are for that small book, and its {stakes.money(row['expected_loss'])}"
-            " of expected loss. If it is not next year's, set portfolio.in_force to another day."
+            f"The {basis['suggested_by']} suggest that the file holds about {years} years of "
+            f"business, but it is taken as one. Then the expected loss of {expected}, the capital, "
+            "the layers and the confidence are all too high. Set portfolio.years, to 1 if it is "
+            "one year."
         )
+    usual = basis["experience_exposure"] / max(basis["years"], 1)
+    if basis["basis"] == "in_force" and basis["exposure"] < SMALL_SHARE * usual:
+        yield (
+            f"Only {basis['exposure']:,.0f} years of exposure are in force on "
+            f"{basis['in_force_date']}, against {usual:,.0f} in an average year. Capital, layers "
+            f"and the rate change are for that small book, and its {expected} of expected loss. If "
+            "it is not next year's, set portfolio.in_force to another day."
+        )
+
+
+def _about_its_rates(stakes: Stakes, basis: Row, book: Book) -> Iterator[str]:
     unlisted = "select unlisted_change from marts.rate_indication where year is null"
     for (change,) in stakes.connection.sql(unlisted).fetchall():
-        if row["basis"] != "in_force" and abs(change) > NOTABLE_UNLISTED_CHANGE:
+        if basis["basis"] != "in_force" and abs(change) > NOTABLE_UNLISTED_CHANGE:
             yield (
                 f"Like risks were charged {change:+.0%} in the last year against the whole file. "
                 "The rate change is measured from the whole file's rates, and so is out by about "
                 "as much. List the past changes under rate_changes."
             )
+    [(last,)] = stakes.connection.sql("select max(written_date) from pricing.portfolio").fetchall()
+    for listed in book.rate_changes:
+        if last and (listed.date - last).days > LONGEST_NOTICE:
+            yield (
+                f"The rate change of {listed.change:+.1%} on {listed.date} is long after the last "
+                f"row was written, on {last}. It is in every current premium, and so moves the "
+                "indicated rate change by about as much. Check its date under rate_changes."
+            )
+
+
+def _about_capped_layers(stakes: Stakes, book: Book) -> Iterator[str]:
+    if not (cap := book.cleaning.claim_cap):
+        return
+    cut = [layer.name for layer in book.layers if layer.attachment + layer.limit > cap]
+    above = "select amount from marts.data_quality where check_name = 'losses_above_cap'"
+    for (amount,) in stakes.connection.sql(f"{above} and amount > 0").fetchall() if cut else ():
+        yield (
+            f"No layer is priced for anything above the claim cap of {stakes.money(cap)}, which "
+            f"removed {stakes.money(amount)}. So the cost of {', '.join(cut)} is too low, with or "
+            "without a large-loss load. To price a layer, raise cleaning.claim_cap to its top."
+        )

@@ -51,7 +51,7 @@ def scenarios(connection: DuckDBPyConnection) -> str:
             f"{row['premium']:,.0f}",
             f"{row['loading']:.1%}",
             # Never rounded to a certainty.
-            *(f"{min(row[kind], 0.999):.1%}" for kind in kinds),
+            *(f"{row[kind]:.1%}" if row[kind] < 0.9995 else "over 99.9%" for kind in kinds),
             f"{row['fallback_count']:,}",
         ]
         for row in fetch_rows(connection, query)

@@ -76,7 +76,7 @@ def choose(page, place, value):
 
 def test_superset_draws_the_marts_figures_and_follows_a_new_release(demo, plain_demo, home):
     live = shutil.copytree(demo.folder, home.parent / "live", symlinks=True)
-    total = "select premium from marts.scenarios where scenario = '{}'"
+    total = "select premium from marts.implied_confidence where level = 'all' and scenario = '{}'"
     with dashboard(live, home) as page:
         premium = chart(page, "Technical premium")
         expect(premium).to_contain_text(f"{demo.value(total.format('standard')):,.0f}")
