@@ -43,7 +43,7 @@ def with_model(nodes, name, refs, code="a"):
     [
         ("scenarios", "segment_premiums", "ilf_curves"),
         ("limits", "ilf_curves", "segment_premiums"),
-        ("layers", "layer_costs", "portfolio_risk"),
+        ("layers", "layer_costs", "segment_premiums"),
         ("alphas", "policy_tail_risk", "segment_premiums"),
         ("deductibles", "deductible_credits", "ilf_curves"),
         ("portfolio", "portfolio_risk", "segment_premiums"),

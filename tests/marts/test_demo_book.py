@@ -85,7 +85,7 @@ def test_segment_curves_are_weighted_by_expected_claims(plain_demo):
     def claim_weighted(term, relation):
         return plain_demo.value(
             f"""
-            select sum(exposure * frequency * {term}) from marts.{relation}
+            select sum(in_force_exposure * frequency * {term}) from marts.{relation}
             join marts.policies using (policy_id) join marts.policy_expected_loss using (policy_id)
             where basis = 'per_claim' and region = 'Wales'
             """

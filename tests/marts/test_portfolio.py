@@ -7,7 +7,7 @@ from support.simulation import simulated_totals
 
 COURIERS = "level = 'Courier'"
 CLAIM_WEIGHTED = """
-    select sum(exposure * frequency * {}) from marts.limited_mean_at({})
+    select sum(in_force_exposure * frequency * {}) from marts.limited_mean_at({})
     join marts.policies using (policy_id) join marts.policy_expected_loss using (policy_id)
     where basis = 'per_claim' and vehicle_use = 'Courier'
 """
@@ -47,7 +47,7 @@ def test_a_segments_var_and_confidence_agree_with_a_simulation(plain_demo, total
 
 def test_the_diversification_credit_is_against_the_policies_own_figures(plain_demo):
     standalone = plain_demo.value(
-        "select sum(exposure * tvar) from marts.policy_tail_risk join marts.policies "
+        "select sum(in_force_exposure * tvar) from marts.policy_tail_risk join marts.policies "
         "using (policy_id) where basis = 'annual' and alpha = 0.99"
     )
     [(credit, tvar)] = plain_demo.rows(

@@ -45,7 +45,7 @@ def test_a_missed_back_test_says_which_way_the_price_is_out(demo, tmp_path, rati
         where {where} and check_name = 'claim_count' and sample = 'training'
     """
     [caution] = cautions_after(change, demo, tmp_path)
-    expected = demo.value(f"select expected_loss from marts.segment_peril_losses where {where}")
+    expected = demo.value(f"select expected_loss / 4 from marts.segment_peril_losses where {where}")
     assert f"prices may be too {direction}. This touches GBP {expected:,.0f} of expected" in caution
 
 

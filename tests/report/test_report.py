@@ -13,7 +13,7 @@ def test_the_report_draws_the_marts_own_figures(demo):
         assert page.locator(".chart").count() == 20
         costs = page.evaluate("document.getElementById('peril-costs').data.map(t => t.name)")
         assert costs == ["accident", "windscreen"]
-        capital = "select var from marts.portfolio_risk where level = 'all' and alpha = 0.995"
+        capital = "select margin from marts.portfolio_risk where level = 'all' and alpha = 0.995"
         assert f"{demo.value(capital):,.0f}" in page.inner_text(".figures")
         page.select_option("#premium-segment", "cover")
         drawn = page.evaluate(
@@ -60,7 +60,7 @@ def test_it_opens_with_a_verdict_and_joins_only_levels_that_have_an_order(demo):
         assert modes(page, "region") == {None, "markers"}
         assert "lines+markers" in modes(page, "driver_age")
         ticks = page.locator(".xtick, .ytick, .y2tick").all_text_contents()
-        assert "10,000,000" in ticks
+        assert "4,000,000" in ticks
         assert not [tick for tick in ticks if re.fullmatch(r"[\d.]+[kMBG]", tick)]
 
 

@@ -5,7 +5,7 @@ with policies as (
         earned.*,
         portfolio.in_force_exposure
     from {{ ref('policy_exposures') }} as earned
-    inner join {{ ref('portfolio') }} as portfolio on earned.policy_id = portfolio.policy_id
+    left join {{ ref('portfolio') }} as portfolio on earned.policy_id = portfolio.policy_id
 )
 
 select

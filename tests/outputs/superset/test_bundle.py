@@ -24,15 +24,14 @@ def test_each_chart_gives_the_marts_own_figures_with_bands_in_order(demo, tmp_pa
     ages = "where segment = 'driver_age'"
     priced = f"{ages} and scenario = 'solvency' order by level_order"
     book = "where segment = 'portfolio'"
-    scenario = "from marts.scenarios where scenario = 'solvency'"
+    scenario = f"from marts.implied_confidence {book} and scenario = 'solvency'"
     rates = "expected_loss / exposure, premium / exposure, charged_premium / exposure"
     ratios = "expected_loss / charged_premium, actual_loss / charged_premium"
     expected = {
         "Technical premium": f"select premium {scenario}",
-        "Expected loss": f"select expected_loss {scenario}",
+        "Expected loss": f"select tariff_expected_loss {scenario}",
         "Loading": f"select loading {scenario}",
-        "Confidence": f"select least(confidence, 0.999) from marts.implied_confidence {book} "
-        "and scenario = 'solvency'",
+        "Confidence": f"select least(confidence, 0.999) {scenario}",
         "Back-tests": "select count_if(status <> 'pass')::int from marts.back_tests",
         "Premium for one year": f"select level, {rates} from marts.segment_premiums {priced}",
         "Loss ratio, on the charged premium": (
