@@ -11,7 +11,8 @@ STILL_DEVELOPING = 0.03
 ONE_CLAIMS_PART = 0.05
 # A trend is reported when it exceeds both this rate and this many standard errors.
 NOTABLE_RATE, ERRORS = 0.02, 3
-NOTABLE_PRICE_ERROR = 0.03
+# The intervals and the predictive figures carry a trend's error, so only a large one is reported.
+NOTABLE_PRICE_ERROR = 0.1
 MEASURES = {
     "claim_count": "The number of claims",
     "share_not_nil": "The share of claims that cost something",
