@@ -63,7 +63,6 @@ def about_the_portfolio(stakes: Stakes) -> Iterator[str]:
         book = read_book(stakes.connection.table("staging.book_settings"))
         yield from _about_its_size(stakes, basis)
         yield from _about_its_rates(stakes, basis, book)
-        yield from _about_capped_layers(stakes, book)
 
 
 def _about_its_size(stakes: Stakes, basis: Row) -> Iterator[str]:
@@ -108,16 +107,3 @@ def _about_its_rates(stakes: Stakes, basis: Row, book: Book) -> Iterator[str]:
                 f"row was written, on {last}. It is in every current premium, and so moves the "
                 "indicated rate change by about as much. Check its date under rate_changes."
             )
-
-
-def _about_capped_layers(stakes: Stakes, book: Book) -> Iterator[str]:
-    if not (cap := book.cleaning.claim_cap):
-        return
-    cut = [layer.name for layer in book.layers if layer.attachment + layer.limit > cap]
-    above = "select amount from marts.data_quality where check_name = 'losses_above_cap'"
-    for (amount,) in stakes.connection.sql(f"{above} and amount > 0").fetchall() if cut else ():
-        yield (
-            f"No layer is priced for anything above the claim cap of {stakes.money(cap)}, which "
-            f"removed {stakes.money(amount)}. So the cost of {', '.join(cut)} is too low, with or "
-            "without a large-loss load. To price a layer, raise cleaning.claim_cap to its top."
-        )

@@ -248,15 +248,25 @@ def about_data(stakes: Stakes) -> Iterator[str]:
     """The cautions on the data: first those that bear on every price, then the largest amounts."""
     query = "from marts.data_quality where row_count > 0 order by abs(amount) desc, check_name"
     checks = fetch_rows(stakes.connection, query)
-    tariff = read_book(stakes.connection.table("staging.book_settings")).tariff
-    if tariff and tariff.large_loss_load:
-        checks = [check for check in checks if check["check_name"] != "losses_above_cap"]
+    book = read_book(stakes.connection.table("staging.book_settings"))
+    capped = next((check for check in checks if check["check_name"] == "losses_above_cap"), None)
+    if capped and book.tariff and book.tariff.large_loss_load:
+        checks.remove(capped)
     for check in checks:
         if wording := ON_THE_WHOLE_BOOK.get(check["check_name"]):
             yield wording[1].format(action=check["action"], rows=check["row_count"])
     for check in checks:
         if (finding := FINDINGS.get(check["check_name"])) and finding.advice:
             yield _caution(finding, check, stakes)
+    if capped and (cap := book.cleaning.claim_cap):
+        cut = [layer.name for layer in book.layers if layer.attachment + layer.limit > cap]
+        if cut:
+            yield (
+                f"No layer is priced for anything above the claim cap of {stakes.money(cap)}, "
+                f"which removed {stakes.money(capped['amount'])}. So the cost of {', '.join(cut)} "
+                "is too low, with or without a large-loss load. To price a layer, raise "
+                "cleaning.claim_cap to its top."
+            )
 
 
 def _caution(finding: Finding, check: dict[str, Any], stakes: Stakes) -> str:
