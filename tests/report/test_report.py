@@ -60,7 +60,7 @@ def test_it_opens_with_a_verdict_and_joins_only_levels_that_have_an_order(demo):
         assert modes(page, "region") == {None, "markers"}
         assert "lines+markers" in modes(page, "driver_age")
         ticks = page.locator(".xtick, .ytick, .y2tick").all_text_contents()
-        assert "4,000,000" in ticks
+        assert "5,000,000" in ticks
         assert not [tick for tick in ticks if re.fullmatch(r"[\d.]+[kMBG]", tick)]
 
 
