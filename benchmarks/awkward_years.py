@@ -54,7 +54,7 @@ class History(Truth):
             inflation=one_of(0, 0.04, 0.1),
             is_estimated=years > 2 and one_of(True, False),
             mean_delay=one_of(0, 90) * (years > 1),
-            changes=tuple((VALUED - day * DAY, one_of(-0.1, 0.05, 0.15)) for day in days),
+            changes=tuple({VALUED - day * DAY: one_of(-0.1, 0.05, 0.15) for day in days}.items()),
             adequacy=one_of(0.85, 1, 1.1),
         )
 
