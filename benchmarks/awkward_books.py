@@ -101,7 +101,7 @@ def outcome(truth: Truth, quantariff: Command = installed) -> Outcome:
             if faults := [*_unsound(connection)]:
                 return Outcome("broken", faults)
             # These say what was cleaned, and cast no doubt on a figure.
-            findings = set(about_data(Stakes(connection)))
+            findings = {caution.text for caution in about_data(Stakes(connection))}
             doubts = [caution for caution in cautions(connection) if caution not in findings]
             return Outcome(
                 "built", doubts, [*_figures(truth, connection)], _covered(truth, connection)

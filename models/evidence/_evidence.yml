@@ -42,3 +42,9 @@ models:
       One row per segment level. How far its expected loss may fall or rise, as logs and at 90%.
   - name: charged_years
     description: One row per year. The premium and the losses of the rows that have a charge.
+  - name: term_members
+    description: One row per risk and column of terms that varies. Its band, as a segment to test.
+  - name: scanned_residuals
+    description: The rows of marts.residual_scan.
+  - name: model_rankings
+    description: One row per model of a mean. Its lifts, on the holdout or else out of fold.

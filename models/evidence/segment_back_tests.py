@@ -14,6 +14,8 @@ def model(dbt: Dbt, session: Session) -> Result:
         "training": (dbt.ref("training_policies"), dbt.ref("training_losses")),
         "holdout": (dbt.ref("holdout_policies"), dbt.ref("holdout_losses")),
     }
-    rows = dbt.ref("policy_covers"), dbt.ref("risk_pairings"), dbt.ref("segment_members")
+    terms = dbt.ref("term_members").select("risk_id, segment_id")
+    members = dbt.ref("segment_members").union(terms)
+    rows = dbt.ref("policy_covers"), dbt.ref("risk_pairings"), members
     fits = dbt.ref("candidates"), dbt.ref("fitted_balances")
     return all_back_tests(paid.models, paid.risks, perils, samples, *rows, *fits)

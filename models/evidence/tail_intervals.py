@@ -2,7 +2,7 @@ from quantariff.common.dbt_model import Dbt, Result, Session
 from quantariff.evidence.book_laws import BookLaws
 from quantariff.evidence.level_errors import Restating
 from quantariff.evidence.tail_intervals import Year, tail_intervals
-from quantariff.features.maturity import Maturity
+from quantariff.features.observing import Observation
 from quantariff.fits.cover.peril_losses import read_payments
 from quantariff.staging.settings import read_fit_settings
 
@@ -20,8 +20,8 @@ def model(dbt: Dbt, session: Session) -> Result:
     )
     used = dbt.ref("losses").filter("status = 'used'")
     training = used.join(dbt.ref("training_policies").select("policy_id"), "policy_id")
-    maturity = Maturity.applied(dbt.ref("development").to_arrow_table())
-    restating = Restating(book, dbt.ref("trend_estimates"), maturity, training)
+    known = dbt.ref("seasons"), dbt.ref("trend_estimates"), dbt.ref("event_loads")
+    restating = Restating(Observation.read(book, dbt.ref("development"), *known), training)
     levels = dbt.ref("portfolio_levels").cross(dbt.ref("portfolio_scope"))
     asked = levels.filter("return_period is null and has_frequency").order("probability")
     segments = dbt.ref("segment_means").join(dbt.ref("segment_shocks"), "segment_id")

@@ -8,11 +8,18 @@ models:
     description: >-
       One row per row of the claims file, with its period and whether it counts. Likewise empty.
   - name: development
-    description: One row per peril, measure and age. Its factors, and whether they are applied.
+    description: One row per peril, segment, measure and age. Its factors, and whether they apply.
+  - name: developed_losses
+    description: One row per recorded loss, with its final amount. Empty without dates.
+  - name: seasons
+    description: >-
+      One row per month and peril that has seasons. It stops the build at a gap in the claims.
+  - name: event_loads
+    description: One row per peril. The share that is added for its events.
   - name: observed_exposures
-    description: One row per policy and set of factors. The exposure whose claims are known.
+    description: One row per policy and peril, and for all its perils. The observed exposure.
   - name: trend_estimates
-    description: One row per measure whose trend the training rows show.
+    description: One row per measure and peril, and for all perils. The trend found and applied.
   - name: losses
     description: >-
       One row per recorded loss: a claim, or a policy's total where there are no claim rows.

@@ -1,11 +1,14 @@
 from quantariff.common.dbt_model import Dbt, Result, Session
-from quantariff.features.maturity import OBSERVED, Maturity, observed_exposures
+from quantariff.features.engine import Engine
+from quantariff.features.observing import OBSERVED, Observation, observed_exposures
 from quantariff.staging.settings import read_fit_settings
 
 
 def model(dbt: Dbt, session: Session) -> Result:
-    if not read_fit_settings(dbt.ref("fit_settings")).develops_exposure:
+    engine, book = Engine(session), read_fit_settings(dbt.ref("fit_settings"))
+    if not book.weighs_exposure:
         return OBSERVED.empty_table()
-    maturity = Maturity.applied(dbt.ref("development").to_arrow_table())
-    policies = dbt.ref("dated_policies").select("policy_id, exposure, spans").order("policy_id")
-    return observed_exposures(policies.to_arrow_table(), maturity)
+    policies, losses = engine.table(dbt.ref("dated_policies")), engine.table(dbt.ref("losses"))
+    levels = dbt.ref("seasons"), dbt.ref("trend_estimates"), dbt.ref("event_loads")
+    observation = Observation.read(book, dbt.ref("development"), *levels)
+    return observed_exposures(engine, policies, losses, observation)

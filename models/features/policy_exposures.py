@@ -8,5 +8,5 @@ def model(dbt: Dbt, session: Session) -> Result:
     engine, book = Engine(session), read_fit_settings(dbt.ref("fit_settings"))
     policies = dbt.ref("dated_policies") if book.has_dates else dbt.ref("stg_policies")
     losses = engine.table(dbt.ref("losses"))
-    observed = engine.table(dbt.ref("observed_exposures")) if book.develops_exposure else None
+    observed = engine.table(dbt.ref("observed_exposures")) if book.weighs_exposure else None
     return engine.relation(clean_policies(engine.table(policies), losses, book, observed))

@@ -1,11 +1,22 @@
 {{ config(materialized='view') }}
 
 -- noqa: disable=AM04
+with factors as (
+    select
+        losses.*,
+        {% for effect, factor in {'frequency': 'frequency_factor', 'size': 'loss_factor'}.items() %}
+            balances.{{ factor }} * list_product([1::double] || [
+                {{ effect_of_choice('band', effect, 'losses') }} for band in balances.choices
+            ]) as {{ factor }}{{ ',' if not loop.last }}
+        {% endfor %}
+    from {{ ref('predicted_losses') }} as losses
+    inner join {{ ref('fitted_balances') }} as balances on losses.peril = balances.peril
+)
+
 select
-    losses.* replace (
-        losses.loss_rate * balances.frequency_factor as loss_rate,
-        [knot * balances.loss_factor for knot in losses.knots] as knots,
-        losses.tail_scale * balances.loss_factor as tail_scale
+    * exclude (frequency_factor, loss_factor) replace (
+        loss_rate * frequency_factor as loss_rate,
+        [knot * loss_factor for knot in knots] as knots,
+        tail_scale * loss_factor as tail_scale
     )
-from {{ ref('predicted_losses') }} as losses
-inner join {{ ref('fitted_balances') }} as balances on losses.peril = balances.peril
+from factors

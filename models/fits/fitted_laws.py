@@ -8,5 +8,5 @@ from quantariff.staging.settings import read_fit_settings
 def model(dbt: Dbt, session: Session) -> Result:
     book = read_fit_settings(dbt.ref("fit_settings"))
     perils = Perils(book, dbt.ref("risk_features"), dbt.ref("peril_rules"))
-    losses = dbt.ref("training_losses")
-    return fit_or_keep(dbt, perils, lambda risks: fit_law(risks, risks.rows_in(losses)))
+    rows = dbt.ref("training_losses"), dbt.ref("training_covers")
+    return fit_or_keep(dbt, perils, lambda risks: fit_law(risks, *map(risks.rows_in, rows)))

@@ -5,8 +5,13 @@ select
     source_row,
     claim_id,
     policy_id,
-    amount,
+    {% if book_layout()['has_increments'] %}
+        round(sum(amount) over (partition by claim_id order by as_at), 8) as amount,
+    {% else %}
+        amount,
+    {% endif %}
     peril,
+    event,
     date as claim_date,
     report_date,
     as_at

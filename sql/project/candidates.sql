@@ -1,7 +1,7 @@
 {# One row per record in a list column of the models, beside the model that it is from. #}
 {% macro candidate_records(column, relation='candidates', by_peril=false) -%}
     select
-        peril, slot, basis, candidate, model, is_published,
+        peril, slot, basis, candidate, model, is_published, {{ 'sample,' if relation == 'model_rankings' }}
         generate_subscripts({{ column }}, 1) as position,
         unnest({{ column }}, recursive := true)
     from {{ ref(relation) }}
@@ -9,12 +9,13 @@
 {%- endmacro %}
 
 
-{# The holdout figures of a model of a mean, as columns. #}
-{% macro holdout_figures(scores) -%}
+{# The figures of a model of a mean, as columns: the holdout's, or else those out of fold. #}
+{% macro holdout_figures(scores, fits='candidates') -%}
     {%- for figure in [
         'mse', 'mae', 'correlation', 'lift', 'rate_lift', 'gini', 'actual_over_expected'
     ] -%}
-        {{ scores }}.figures['{{ figure }}'] as {{ figure }}{{ ', ' if not loop.last }}
+        coalesce({{ scores }}.figures, {{ fits }}.figures)['{{ figure }}'] as {{ figure }}
+        {{- ', ' if not loop.last }}
     {%- endfor -%}
 {%- endmacro %}
 

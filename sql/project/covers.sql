@@ -9,7 +9,7 @@
     {%- if layout['has_cover'] -%}
         select
             policies.* exclude (claim_count, paid_claim_count, claim_amount)
-            {%- if layout['develops_perils'] %} replace (
+            {%- if layout['weighs_perils'] %} replace (
                 {%- for name in ['observed_exposure'] + ['exposure'] * as_observed %}
                     coalesce(seen.observed, policies.observed_exposure) as {{ name }}
                     {{- ',' if not loop.last }}
@@ -30,9 +30,11 @@
             where status = 'used'
             group by policy_id, peril
         ) as paid on policies.policy_id = paid.policy_id and covers.peril = paid.peril
-        {%- if layout['develops_perils'] %}
+        {%- if layout['weighs_perils'] %}
         left join {{ observed }} as seen
             on policies.policy_id = seen.policy_id and covers.peril = seen.peril
+        {#- A peril's own experience may leave a row out. #}
+        {{ 'where coalesce(seen.observed, 1) > 0' if as_observed }}
         {%- endif %}
     {%- else -%}
         select *, 'all' as peril, 0::double as deductible, 'infinity'::double as policy_limit
@@ -82,4 +84,17 @@
     inner join {{ ref('risk_peril_losses') }} as expected
         on covers.{{ observed_risk() }} = expected.risk_id and covers.peril = expected.peril
     group by policy_id
+{%- endmacro %}
+
+
+{# A band's effect on the losses of a risk whose own term is in it, or else 1. #}
+{% macro effect_of_choice(band, effect, risk) -%}
+    {%- set term -%}
+        case {{ band }}['term'] when 'deductible' then {{ risk }}.own_deductible else {{ risk }}.own_limit end
+    {%- endset -%}
+    case
+        when {{ band }}['lower'] <= {{ term }} and least({{ term }}, 1e308) < {{ band }}['upper']
+            then {{ band }}['{{ effect }}']
+        else 1
+    end
 {%- endmacro %}

@@ -135,17 +135,21 @@
         {{ 'tests.peril,' if by_peril }} tests.check_name, tests.sample,
         segments.segment, segments.level,
         tests.actual, tests.expected, tests.std_error,
-        -- The actuary chose to depart from the data along these factors.
+        -- The actuary chose to depart from the data along these factors, and a term is no factor.
         case
             when tests.status = 'fail' and segments.factor in (
-                ''{% for factor in book_factors() if factor['is_imposed'] %}, '{{ factor['column'] }}'{% endfor %}
+                'term'{% for factor in book_factors() if factor['is_imposed'] %}, '{{ factor['column'] }}'{% endfor %}
             ) then 'caution'
             else tests.status
         end as status,
         tests.row_count,
         segments.level_order
     from {{ ref('segment_back_tests') }} as tests
-    inner join {{ ref('segment_levels') }} as segments on tests.segment_id = segments.segment_id
+    inner join (
+        select segment_id, factor, segment, level, level_order from {{ ref('segment_levels') }}
+        union
+        select segment_id, 'term', segment, level, level_order from {{ ref('term_members') }}
+    ) as segments on tests.segment_id = segments.segment_id
     where {{ describes(by_peril) }}
     order by
         tests.peril asc, tests.sample desc, tests.position asc,

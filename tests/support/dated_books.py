@@ -9,15 +9,14 @@ import pandas as pd
 
 from quantariff.book import load_book
 from quantariff.drafting.trial import staged
-from quantariff.features.cleaning import clean_losses, clean_policies
 from quantariff.features.dated_claims import dated_claims
 from quantariff.features.dates import valuation
 from quantariff.features.development import development
 from quantariff.features.engine import Engine
-from quantariff.features.maturity import Maturity, observed_exposures
+from quantariff.features.levelling import levelled
+from quantariff.features.maturity import Maturity
 from quantariff.features.periods import dated_policies
 from quantariff.features.portfolio import portfolio_scope
-from quantariff.features.trends import applied_rate, trends
 from support import write_book
 
 BEGIN, VALUED, PRICED = (np.datetime64(day) for day in ("2021-01-01", "2025-12-31", "2026-07-01"))
@@ -153,19 +152,20 @@ class Features:
         policies = stored(dated_policies(engine, policies, claims, book, self.valuation))
         claims = stored(dated_claims(engine, claims, policies, book, self.valuation))
         factors = development(engine, policies, claims, book, self.valuation)
-        maturity, observed = Maturity.applied(factors), None
-        found = trends(engine, policies, claims, maturity, book)
-        by_day, rate = maturity.by_day(engine, "mean_claim"), applied_rate(book, found)
-        losses = stored(clean_losses(policies, claims, book, by_day, rate))
-        if book.develops_exposure:
-            observed = engine.table(observed_exposures(engine.fetch(policies), maturity))
-        cleaned = clean_policies(policies, losses, book, observed)
+        maturity = Maturity.applied(factors)
+        tables = levelled(engine, policies, claims, maturity, book, self.valuation)
+        losses, cleaned = (engine.table(tables[name]) for name in ("losses", "policy_exposures"))
 
         self.periods, self.claims, self.losses, self.policies = (
             engine.fetch(rows).to_pandas() for rows in (policies, claims, losses, cleaned)
         )
         self.development = factors.to_pandas()
-        self.trends = found.to_pandas().set_index("measure")
+        found, self.seasons, self.loads = (
+            tables[name].to_pandas() for name in ("trend_estimates", "seasons", "event_loads")
+        )
+        self.trends = found[found.peril.isna()].set_index("measure")
+        self.peril_trends = found.dropna(subset="peril").set_index(["measure", "peril"])
+        self.observed = tables["observed_exposures"].to_pandas()
         rows = (connection.from_arrow(engine.fetch(each)) for each in (policies, losses))
         asked = (book.portfolio.in_force, book.portfolio.years)
         self._scope = partial(portfolio_scope, book, *asked, *rows, maturity)
@@ -173,6 +173,7 @@ class Features:
     def scope(self):
         return self._scope().to_pylist()[0]
 
-    def factors(self, measure, peril=None):
+    def factors(self, measure, peril=None, segment=""):
         rows = self.development[self.development.peril.fillna("") == (peril or "")]
+        rows = rows[rows.segment.fillna("") == segment]
         return rows[rows.measure == measure].set_index("age_months")

@@ -45,6 +45,7 @@ policies as materialized (
         cleaned.policy_id,
         null::varchar as claim_id,
         cleaned.exposure,
+        cleaned.observed_exposure,
         cleaned.charged_premium,
         {{ book_layout()['has_charges'] | lower }} as has_charges,
         {{ book_layout()['has_exposure'] | lower }} as has_exposure,

@@ -1,5 +1,5 @@
 with records as (
-    {{ candidate_records('deciles', 'holdout_scores') }}
+    {{ candidate_records('deciles', 'model_rankings') }}
 ),
 
 totals as (
@@ -30,6 +30,7 @@ select
     actual,
     expected,
     10 * actual / whole as lift,
-    captured / whole as capture
+    captured / whole as capture,
+    sample
 from wholes
 order by slot, basis, candidate, position

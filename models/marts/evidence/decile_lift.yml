@@ -58,3 +58,7 @@ models:
         data_type: double
         description: The share of the whole that fell in this decile and those above it.
         config: {meta: {unit: ratio}}
+      - name: sample
+        data_type: varchar
+        description: holdout, or in a book with none, cross_validation.
+        config: {meta: {unit: label}}

@@ -1,5 +1,5 @@
 with records as (
-    {{ candidate_records('double_lift', 'holdout_scores') }}
+    {{ candidate_records('double_lift', 'model_rankings') }}
 )
 
 select
@@ -11,6 +11,7 @@ select
     volume,
     actual,
     expected,
-    published_expected
+    published_expected,
+    sample
 from records
 order by slot, basis, candidate, position

@@ -45,3 +45,7 @@ models:
         data_type: double
         description: What the published model, or pairing, expected of it.
         config: {meta: {unit: claims or currency}}
+      - name: sample
+        data_type: varchar
+        description: holdout, or in a book with none, cross_validation.
+        config: {meta: {unit: label}}

@@ -2,7 +2,7 @@
 -- depends_on: {{ ref('risk_peril_losses') }}
 -- depends_on: {{ ref('risk_expected_loss') }}
 with
-{% if book_layout()['develops_perils'] %}
+{% if book_layout()['weighs_perils'] %}
     expected as (
         {{ expected_over_perils() }}
     ),
@@ -15,7 +15,7 @@ modelled as (
         policies.observed_exposure as exposure,
         policies.paid_claim_count as claim_count,
         policies.claim_amount,
-        {% if book_layout()['develops_perils'] %}
+        {% if book_layout()['weighs_perils'] %}
             coalesce(expected.claims, 0) as expected_claims,
             coalesce(expected.loss, 0) as expected_loss
         {% else %}
@@ -24,7 +24,7 @@ modelled as (
                 as expected_loss
         {% endif %}
     from {{ ref('policy_exposures') }} as policies
-    {% if book_layout()['develops_perils'] %}
+    {% if book_layout()['weighs_perils'] %}
         left join expected on policies.policy_id = expected.policy_id
     {% else %}
         inner join {{ ref('risk_expected_loss') }} as expected

@@ -14,5 +14,5 @@ select
     largest_change,
     std_error
 from {{ ref('development') }}
-where is_applied and measure <> 'geometric_mean_claim'
+where is_applied and segment is null and measure <> 'geometric_mean_claim'
 order by peril nulls first, measure, age_months

@@ -10,3 +10,4 @@ select
     mean_loss_date,
     trended_to
 from {{ ref('trend_estimates') }}
+where peril is null and yearly_rate is not null

@@ -1,6 +1,6 @@
 models:
   - name: trends
-    description: One row per measure whose trend the dates can show.
+    description: One row per measure whose trend the dates can show. Perils count by their cost.
     columns:
       - name: measure
         data_type: varchar
@@ -17,7 +17,7 @@ models:
         config: {meta: {unit: ratio}}
       - name: applied_rate
         data_type: double
-        description: The rate that the prices use. Always 0 for the frequency.
+        description: The rate that the prices use.
         config: {meta: {unit: ratio}}
       - name: claims
         data_type: bigint
@@ -29,5 +29,5 @@ models:
         config: {meta: {unit: date}}
       - name: trended_to
         data_type: date
-        description: The day that applied_rate brings the amounts to, if any.
+        description: The day that applied_rate brings the claims to, if any.
         config: {meta: {unit: date}}

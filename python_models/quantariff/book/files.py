@@ -82,7 +82,11 @@ class Claims(DataFile):
     date: Text | None = None
     report_date: Text | None = None
     as_at: Text | None = None
+    # Null where the book file does not say, and a build must look.
+    increments: bool | None = None
+    absent: Literal["nil", "unchanged"] | None = None
     peril: Text | None = None
+    event: Text | None = None
     repeated_ids: Literal["stop", "set_aside", "add_up"] = "stop"
     # Only where there are no policies to hold them.
     deductible: Deductible | None = None

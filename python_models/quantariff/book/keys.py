@@ -5,12 +5,13 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import BeforeValidator, Field, model_validator
 
 from quantariff.book.development import Development
+from quantariff.book.experience import Events, Experience
 from quantariff.book.factor_settings import Factor, Location
 from quantariff.book.files import Claims, Policies
 from quantariff.book.model_choices import Candidate, Models
 from quantariff.book.optional_outputs import Expectiles, Intervals, Sensitivity, switch
 from quantariff.book.perils import Peril, by_name
-from quantariff.book.portfolio import Date, Inflation, Portfolio, RateChange
+from quantariff.book.portfolio import Changes, Date, Inflation, Portfolio
 from quantariff.book.resources import Resources
 from quantariff.book.section import Amount, Probability, Section, Text, as_list
 from quantariff.book.tariff import TariffSection
@@ -102,6 +103,8 @@ class BookKeys(Section):
     valuation_date: Date | None = None
     development: Development = Development()
     inflation: Inflation | None = None
+    experience: Experience = Experience()
+    events: Events = Events()
     cleaning: Cleaning = Cleaning()
     holdout: Holdout = Holdout(fraction=DEFAULT_HOLDOUT_FRACTION)
     models: Models = Models.model_validate("auto")
@@ -117,7 +120,7 @@ class BookKeys(Section):
     layers: list[Layer] = Field(default_factory=list)
     deductibles: Amounts | None = None
     portfolio: Portfolio = Portfolio()
-    rate_changes: list[RateChange] = Field(default_factory=list)
+    rate_changes: Changes = Field(default_factory=list)
     tariff: Annotated[TariffSection | None, BeforeValidator(switch)] = None
     resources: Resources = Resources()
     keep_releases: int = Field(default=4, ge=2)
@@ -179,14 +182,20 @@ class BookKeys(Section):
         return self.risk_file.start is not None
 
     @property
-    def develops_exposure(self) -> bool:
-        """Whether only part of the earned exposure counts as observed."""
-        return self.has_periods and self.development.counts != "none"
+    def weighs_exposure(self) -> bool:
+        """Whether the observed exposure may differ from the earned."""
+        return self.has_loss_dates and not self.is_claims_only
 
     @property
-    def develops_perils(self) -> bool:
-        """Whether the observed share of the exposure may differ between perils."""
-        return self.develops_exposure and self.has_perils
+    def weighs_perils(self) -> bool:
+        """Whether it may also differ between perils."""
+        return self.weighs_exposure and self.has_perils
+
+    @property
+    def is_by_loss_date(self) -> bool:
+        """Whether each claim can be set against the cover of its own day."""
+        has_totals = any(peril.claim_amount for peril in self.perils.values())
+        return self.has_periods and bool(self.claims and self.claims.date) and not has_totals
 
     @property
     def has_groups(self) -> bool:
@@ -207,9 +216,9 @@ class BookKeys(Section):
 
     @property
     def has_claim_history(self) -> bool:
-        """Whether claim rows may be left out as later than the valuation date, or superseded."""
+        """Whether the claims file has dates, by which its rows may be left out or superseded."""
         claims = self.claims
-        return bool(claims and (claims.report_date or claims.as_at or self.valuation_date))
+        return bool(claims and (claims.date or claims.report_date or claims.as_at))
 
     @property
     def has_dates(self) -> bool:
@@ -285,6 +294,15 @@ class BookKeys(Section):
         """The book, with any models that this peril names in place of the book's."""
         peril_models = self.perils[name].models if name in self.perils else None
         return self.model_copy(update={"models": self.models.model_copy(update=peril_models)})
+
+    def inflation_of(self, peril: str | None) -> Inflation | None:
+        own = self.perils[peril].inflation if peril in self.perils else None
+        changes = {key: value for key, value in own or () if value is not None}
+        return self.inflation and self.inflation.model_copy(update=changes)
+
+    def experience_of(self, peril: str | None) -> Experience:
+        own = self.perils[peril].experience if peril in self.perils else None
+        return own or self.experience
 
     @property
     def named_models(self) -> list[Candidate]:

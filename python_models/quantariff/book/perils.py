@@ -4,7 +4,9 @@ from typing import Annotated, Any, Self
 
 from pydantic import BeforeValidator, field_validator, model_validator
 
+from quantariff.book.experience import Experience, Load
 from quantariff.book.model_choices import Candidate, Models
+from quantariff.book.portfolio import PerilInflation
 from quantariff.book.section import Deductible, Limit, Section, Text, as_list
 
 # The peril's name in a book that names no perils.
@@ -22,6 +24,9 @@ class Peril(Section):
     models: dict[str, list[Candidate]] | None = None
     claim_count: Text | None = None
     claim_amount: Text | None = None
+    inflation: PerilInflation | None = None
+    experience: Experience | None = None
+    event_load: Load | None = None
 
     @classmethod
     def expand_shorthand(cls, given: Any) -> Any:

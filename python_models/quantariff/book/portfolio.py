@@ -1,6 +1,7 @@
 """The book file's `inflation`, `portfolio` and `rate_changes` sections."""
 
 import datetime
+from itertools import pairwise
 from typing import Annotated, Any, Literal
 
 from pydantic import AfterValidator, BeforeValidator, Field
@@ -50,16 +51,35 @@ def _change(value: float) -> float:
 
 
 Date = Annotated[datetime.date, BeforeValidator(_iso_date)]
-
-
-class Inflation(Section):
-    rate: Annotated[float | Literal["estimate"], BeforeValidator(_rate)]
-    to: Date
+Rate = Annotated[float | Literal["estimate"], BeforeValidator(_rate)]
 
 
 class RateChange(Section):
     date: Date
     change: Annotated[float, AfterValidator(_change)]
+
+
+def _one_a_day(changes: list[RateChange]) -> list[RateChange]:
+    for day, following in pairwise(sorted(change.date for change in changes)):
+        if day == following:
+            raise ValueError(f"{day} is listed twice. Give each day's whole change once.")
+    return changes
+
+
+Changes = Annotated[list[RateChange], AfterValidator(_one_a_day)]
+
+
+class Inflation(Section):
+    rate: Rate
+    frequency: Rate = 0.0
+    to: Date
+    steps: Changes = Field(default_factory=list)
+
+
+class PerilInflation(Section):
+    rate: Rate | None = None
+    frequency: Rate | None = None
+    steps: Changes | None = None
 
 
 class Portfolio(Section):

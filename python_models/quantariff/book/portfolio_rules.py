@@ -1,7 +1,6 @@
 """Checks the keys that say what the coming year's book is, and what it is charged."""
 
 from collections.abc import Iterator
-from itertools import pairwise
 
 from quantariff.book.keys import BookKeys
 from quantariff.book.portfolio import ALL_ROWS
@@ -32,9 +31,6 @@ def _faults(book: BookKeys) -> Iterator[str]:
             "rate_changes needs to know when each row was written. Set policies.date, or "
             "policies.start and policies.end."
         )
-    days = sorted(change.date for change in book.rate_changes)
-    for day in (day for day, following in pairwise(days) if day == following):
-        yield f"rate_changes lists {day} twice. Give each day's whole change once."
     if book.tariff and book.tariff.large_loss_load == "auto" and not book.cleaning.claim_cap:
         yield (
             "tariff.large_loss_load: auto puts back what a cap removed, but there is no cap. Set "

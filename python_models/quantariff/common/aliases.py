@@ -12,6 +12,7 @@ PREFIX = "quantariff."
 # Each released module, and where it is now.
 MODULES = {
     "cautions": "report.cautions",
+    "evidence.ranking": "fits.choosing.ranking",
     "cli": "terminal.cli",
     "demo": "builds.demo",
     "estimators.additive": "estimators.means.additive",
@@ -95,6 +96,10 @@ NAMES = {
     "drafting.book_text": {"drafting.retired": ["KINDS"]},
     "drafting.factors": {
         "drafting.retired": ["AFTER_A_CLAIM", "CODE", "IDENTIFIER", "LEAK_ABOVE", "SPLIT", "judge"]
+    },
+    "evidence.scores": {
+        "common.retired": ["outcomes"],
+        "fits.choosing.records": ["FIGURES", "TENTH"],
     },
     "features.cleaning": {"common.days": ["DAYS_IN_A_YEAR"]},
     "builds.libraries": {"common.retired": ["BOOSTERS", "NETWORKS", "load_for_predicting"]},

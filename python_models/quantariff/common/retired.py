@@ -52,3 +52,7 @@ def call_with(method: Callable[..., Any], *arguments: Any, **offered: Any) -> An
     """Drops the keywords that the method does not take. `registry.fit` refuses instead."""
     accepted = inspect.signature(method).parameters
     return method(*arguments, **{name: offered[name] for name in offered if name in accepted})
+
+
+def outcomes(task: Any, rows: Any, predictions: Any) -> Any:
+    return task.outcomes(rows, predictions) if task.outcomes else None

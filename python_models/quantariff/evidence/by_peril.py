@@ -26,6 +26,7 @@ from quantariff.losses.payments import Payments
 
 # The name of the model of all the perils together.
 BY_PERIL = "by_peril"
+IS_SEEN = "is_modelled and observed_exposure > 0"
 Samples = dict[str, tuple[DuckDBPyRelation, DuckDBPyRelation]]
 
 
@@ -63,7 +64,7 @@ def all_back_tests(
         name = peril_risks.peril.name
         counts = peril_risks.models(candidates.filter("slot = 'frequency'")).frequency
         alone = models.of_peril(name, counts.count_law() if counts else CountLaw())
-        covered, rates = peril_risks.rows_in(covers).filter("is_modelled"), rates_of(name)
+        covered, rates = peril_risks.rows_in(covers).filter(IS_SEEN), rates_of(name)
         risk = OBSERVED_RISK if perils.book.has_controls else "risk_id"
         covered = covered.select(f"* replace (observed_exposure as exposure, {risk} as risk_id)")
         by_sample = {
@@ -84,7 +85,7 @@ def all_back_tests(
     has_perils, rates = perils.book.has_perils, rates_of(*models.perils)
     fair_mix = _unless_in_totals if has_perils else None
     weighed = None
-    if perils.book.develops_perils:
+    if perils.book.weighs_perils:
         weighed = partial(_weighed, covers, {name: rates_of(name) for name in models.perils})
     whole = back_tests(
         models.distribution, risks, samples, rates, members, True, fair_mix, tops, weighed
@@ -130,7 +131,7 @@ def all_scores(
     )
     if not perils.book.is_claims_only:
         held = risks.policies(policies, "policy_id", "exposure as loss_exposure")
-        held = _weighed(covers, paid, held) if perils.book.develops_perils else held
+        held = _weighed(covers, paid, held) if perils.book.weighs_perils else held
         held = held.with_columns(claim_count=held["paid_claim_count"])
         judge(frequency.TASK, "frequency", frequency.BASIS, held, rates)
         held = held.with_columns(exposure=held["loss_exposure"])

@@ -11,7 +11,11 @@ from duckdb import DuckDBPyRelation
 from quantariff.book import Book
 from quantariff.estimators.shared.base import Floats
 from quantariff.evidence.immaturity import is_immature
-from quantariff.features.maturity import Maturity, Spans, days_of
+from quantariff.features.cleaning import risk_columns
+from quantariff.features.maturity import Maturity
+from quantariff.features.observing import Observation
+from quantariff.features.rules import OBSERVED_RISK
+from quantariff.features.spans import Spans, days_of, months_of
 from quantariff.features.triangles import Days
 
 SUMS = ("recorded_loss", "developed_loss", "trended_loss")
@@ -25,6 +29,14 @@ SCHEMA = pa.schema(
 )
 # Stands for the quarter of a row with no date.
 UNDATED = -10_000
+NEEDED = (
+    "exposure",
+    "observed_exposure",
+    "policy_date",
+    "usual_loss_date",
+    "spans",
+    "valuation_date",
+)
 
 
 @dataclass(frozen=True)
@@ -36,25 +48,33 @@ class Pieces:
     exposure: Floats
     spans: Spans | None = None
 
-    def mean(self, maturity: Maturity, peril: str | None, with_amounts: bool = False) -> Floats:
-        """The share of each piece's claims that is known, or of their cost."""
+    def weights(self, observation: Observation, peril: str, rows: pa.Table) -> Floats:
+        """Each piece's means of the observation's three weights."""
+        if (spans := self.spans) is None:
+            return observation.shares(peril, rows)
+        parts = observation.weights(peril, rows, spans.days)
+        sums = [own[self.row] * [*map(spans.sums, days)] for own, days in parts]
+        return np.sum(sums, axis=0) / spans.lengths
+
+    def cost_known(self, maturity: Maturity) -> Floats:
         if self.spans is None:
             return np.ones(self.row.size)
-        known = maturity.share_known(self.spans.days, peril)
-        if with_amounts:
-            known = known / maturity.factor("mean_claim", self.spans.days, peril)
-        return self.spans.sums(known) / (self.spans.last - self.spans.first + 1)
+        known = maturity.share_known(self.spans.days) / maturity.factor(
+            "mean_claim", self.spans.days
+        )
+        return self.spans.sums(known) / self.spans.lengths
 
 
 def experience(
-    book: Book,
+    observation: Observation,
     policies: DuckDBPyRelation,
     rates: DuckDBPyRelation,
     losses: DuckDBPyRelation,
     development: pa.Table,
 ) -> pa.Table:
     """A row a quarter. `policies` has spans and risks; `rates` a row a risk and covered peril."""
-    table = by_quarter(book, policies, rates, losses, development)
+    book = observation.book
+    table = by_quarter(observation, policies, rates, losses, Maturity(development))
     dated = table[table.index != UNDATED]
     table["is_immature"] = table.index.isin(dated.index[is_immature(dated, book)])
     if not book.has_exposure_dates:
@@ -64,22 +84,27 @@ def experience(
 
 
 def by_quarter(
-    book: Book,
+    observation: Observation,
     policies: DuckDBPyRelation,
     rates: DuckDBPyRelation,
     losses: DuckDBPyRelation,
-    development: pa.Table,
+    indicated: Maturity,
     earning: tuple[str, ...] = (),
 ) -> pd.DataFrame:
-    """The sums, by quarters since 1970. The columns `earning` are for a year of exposure."""
-    rows = policies.order("policy_id").to_arrow_table()
+    """The sums, by quarters since 1970. The columns `earning` are for a year of exposure.
+
+    `unseen_loss` is how far its season, or a peril's own experience, puts it below an average.
+    """
+    book, risk_id = observation.book, OBSERVED_RISK if observation.book.has_controls else "risk_id"
+    columns = ["policy_id", f"{risk_id} as risk_id", *NEEDED, *risk_columns(book), *earning]
+    rows = policies.select(", ".join(columns)).order("policy_id").to_arrow_table()
     by_risk = rates.order("peril, risk_id").df()
     has_loss_dates = bool(book.claims and book.claims.date)
     has_time = book.has_exposure_dates or bool(earning)
     is_by_loss = has_loss_dates and (book.has_periods or not has_time)
     claims = _claims(losses, rows, by_risk, is_by_loss)
     pieces = _pieces(book, rows, is_by_loss) if has_time else _even_pieces(rows, claims)
-    maturity, risk = Maturity.applied(development), rows["risk_id"].to_numpy()
+    risk, observed = rows["risk_id"].to_numpy(), np.zeros(pieces.row.size)
 
     def summed(**values: Floats) -> pd.DataFrame:
         return pd.DataFrame(values).groupby(pieces.quarter).sum()
@@ -88,21 +113,32 @@ def by_quarter(
     for peril, peril_rates in by_risk.groupby("peril"):
         piece_rates = peril_rates.set_index("risk_id").reindex(risk[pieces.row]).fillna(0)
         weight = piece_rates.claims_per_year.to_numpy() if has_time else 1.0
-        count, known = pieces.exposure * weight, pieces.mean(maturity, peril)
-        cost = pieces.exposure * piece_rates.pure_premium.to_numpy()
-        expected = summed(expected_claims=count, known_claims=count * known, expected_loss=cost)
+        count, cost = (
+            pieces.exposure * weight,
+            pieces.exposure * piece_rates.pure_premium.to_numpy(),
+        )
+        seen, known, levelled = pieces.weights(observation, str(peril), rows)
+        observed += (count + 1e-300 * pieces.exposure) * levelled
+        expected = summed(
+            expected_claims=count * seen,
+            reported_claims=count * known,
+            known_claims=count * levelled,
+            expected_loss=cost * seen,
+            unseen_loss=cost * (1 - seen),
+        )
         actual = claims[claims.peril == peril].drop(columns="peril").groupby("quarter").sum()
         totals = expected.join(actual, how="outer").fillna(0)
-        grossed = (totals.expected_claims / totals.known_claims).fillna(1)
-        totals[[*SUMS[1:]]] = totals[[*SUMS[1:]]].mul(grossed, axis=0)
+        grossed = (totals.expected_claims / totals.reported_claims).fillna(1)
+        totals["developed_loss"] *= grossed
+        totals["trended_loss"] *= (totals.expected_claims / totals.known_claims).fillna(1)
         by_peril.append(totals.assign(developed_claim_count=totals.claim_count * grossed))
 
-    indicated = pieces.mean(Maturity(development), None, with_amounts=True)
-    observed = pieces.exposure * pieces.mean(maturity, None)
+    by_row = np.bincount(pieces.row, observed, len(rows)).clip(min=1e-320)
+    observed = observed / by_row[pieces.row] * rows["observed_exposure"].to_numpy()[pieces.row]
     exposures = summed(
         exposure=pieces.exposure,
         observed_exposure=observed,
-        indicated=pieces.exposure * indicated,
+        indicated=pieces.exposure * pieces.cost_known(indicated),
         **{name: pieces.exposure * rows[name].to_numpy()[pieces.row] for name in earning},
     )
     table = pd.concat(by_peril).groupby(level=0).sum().join(exposures).fillna(0)
@@ -160,7 +196,7 @@ def _quarters(dates: pa.ChunkedArray) -> Days:
 
 
 def _quarter(days: Days) -> Days:
-    return days.astype("datetime64[D]").astype("datetime64[M]").astype(np.int64) // 3
+    return months_of(days) // 3
 
 
 def _first_days(quarters: Days) -> np.typing.NDArray[np.datetime64]:

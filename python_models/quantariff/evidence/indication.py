@@ -13,6 +13,7 @@ from quantariff.estimators.means.net_slope import effects, linear_slope
 from quantariff.estimators.shared.base import single_threaded
 from quantariff.evidence.experience import SUMS, UNDATED, by_quarter
 from quantariff.features.cleaning import risk_columns
+from quantariff.features.observing import Observation
 
 PREMIUMS = ("earned_premium", "on_level_premium")
 FIGURES = ("exposure", *PREMIUMS, *SUMS)
@@ -26,11 +27,10 @@ MOST_ROWS, ERRORS = 100_000, 3
 
 @single_threaded
 def charged_years(
-    book: Book,
+    observation: Observation,
     policies: DuckDBPyRelation,
     rates: DuckDBPyRelation,
     losses: DuckDBPyRelation,
-    development: pa.Table,
 ) -> pa.Table:
     """A row a year, of the `policies` that have a charge. Rows with no date have no year."""
     charged = policies.filter("current_rate > 0 and exposure > 0").select(
@@ -38,10 +38,9 @@ def charged_years(
     )
     if not len(charged):
         return SCHEMA.empty_table()
-    risk = "observed_risk_id as risk_id" if book.has_controls else "risk_id"
-    rows = charged.select(f"policy_id, {risk}, exposure, policy_date, spans, {', '.join(PREMIUMS)}")
-    own_losses = losses.join(charged.select("policy_id"), "policy_id")
-    quarters = by_quarter(book, rows, rates, own_losses, development, PREMIUMS)
+    book, own_losses = observation.book, losses.join(charged.select("policy_id"), "policy_id")
+    quarters = by_quarter(observation, charged, rates, own_losses, observation.maturity, PREMIUMS)
+    quarters["trended_loss"] += quarters.unseen_loss
     years = pd.Series(1970 + quarters.index // 4, quarters.index).mask(quarters.index == UNDATED)
     table = quarters[[*FIGURES]].groupby(years.rename("year"), dropna=False).sum().reset_index()
     table = table.assign(basis=quarters.basis.iloc[0], unlisted_change=_unlisted(book, charged))

@@ -1,16 +1,16 @@
-"""The errors in a book's level that its fits cannot see: of trend, development and mix."""
+"""The errors in a book's level that its fits cannot see: of trend, development, events and mix."""
 
 from dataclasses import dataclass
 
 import numpy as np
 from duckdb import DuckDBPyRelation
 
-from quantariff.book import Book
-from quantariff.book.portfolio import ESTIMATE
 from quantariff.common.days import DAYS_IN_A_YEAR
 from quantariff.estimators.shared.base import Floats
-from quantariff.features.development import COUNTS
-from quantariff.features.maturity import Maturity, days_of
+from quantariff.features.ladders import COUNTS
+from quantariff.features.observing import Observation
+from quantariff.features.perils import rows_of
+from quantariff.features.spans import days_of
 from quantariff.losses.doubt import DRAWS, Laws
 
 # Before any claim is seen, a level's cost has a log spread of 0.5, as in the macro share_doubt.
@@ -21,30 +21,35 @@ PRIOR_PRECISION = 4
 class Restating:
     """How the training `losses` were brought to one level. What the user gave is taken as known."""
 
-    book: Book
-    trends: DuckDBPyRelation
-    maturity: Maturity
+    observation: Observation
     losses: DuckDBPyRelation
 
     def with_errors(self, by_peril: dict[str, Laws]) -> dict[str, Laws]:
-        # One rate of inflation serves every peril, and so may one set of factors.
-        trend, sizes, counts = _normals(0, 3)
+        # The perils' trends borrow from each other, and one set of factors may serve them all.
+        inflation, sizes, counts, drift, events = _normals(0, 5)
         dated = self.losses.filter("loss_date is not null").select("peril, loss_date")
-        table, shifted = dated.to_arrow_table(), {}
+        table, maturity, shifted = dated.to_arrow_table(), self.observation.maturity, {}
         for peril, laws in by_peril.items():
             days = days_of(table["loss_date"])[table["peril"].to_numpy() == peril]
-            in_size = self._trend_error() * trend
-            in_size += self.maturity.error(("mean_claim",), days, peril) * sizes
-            in_count = self.maturity.error(COUNTS, days, peril) * counts
+            in_size = self._trend_error("severity", peril) * inflation
+            in_size += maturity.error(("mean_claim",), days, peril) * sizes
+            in_count = maturity.error(COUNTS, days, peril) * counts
+            in_count += self._trend_error("frequency", peril) * drift
+            in_count += self._load_error(peril) * events
             shifted[peril] = laws.with_errors(in_size, in_count)
         return shifted
 
-    def _trend_error(self) -> float:
-        if not (self.book.inflation and self.book.inflation.rate == ESTIMATE):
-            return 0.0
-        error = "abs(trended_to - mean_loss_date) * std_error / (1 + yearly_rate)"
-        [(by_days,)] = self.trends.filter("measure = 'severity'").select(error).fetchall()
-        return by_days / DAYS_IN_A_YEAR
+    def _trend_error(self, measure: str, peril: str) -> float:
+        return sum(
+            abs((row["trended_to"] - row["mean_loss_date"]).days / DAYS_IN_A_YEAR)
+            * (row["std_error"] / (1 + row["yearly_rate"]))
+            for row in rows_of(peril, self.observation.trends).to_pylist()
+            if row["measure"] == measure and row["is_estimated"]
+        )
+
+    def _load_error(self, peril: str) -> float:
+        loads = rows_of(peril, self.observation.loads).to_pylist()
+        return sum(row["std_error"] / (1 + row["applied_load"]) for row in loads)
 
 
 def with_error_of_mix(perils: list[Laws], segments: DuckDBPyRelation, error: float) -> list[Laws]:

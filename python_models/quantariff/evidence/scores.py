@@ -4,23 +4,21 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from typing import Any, Generic
 
-import numpy as np
 import pyarrow as pa
 from duckdb import DuckDBPyRelation
 
 from quantariff import registry
+from quantariff.common.aliases import keep_released_names
 from quantariff.estimators.means.contracts import FrequencyModel, MeanModel
 from quantariff.estimators.shared.base import Floats, side_by_side
 from quantariff.estimators.shared.contracts import AnyModel
-from quantariff.evidence.ranking import Outcomes
-from quantariff.fits.choosing.records import NUMBER, SCORES, TEXT
+from quantariff.fits.choosing.ranking import rankings
+from quantariff.fits.choosing.records import RANKING, SCORES, TEXT
 from quantariff.fits.choosing.task import Task, compare
 from quantariff.fits.fitted.store import StoredModels
 from quantariff.fits.rows.inputs import Risks, Sample
 from quantariff.fits.slots import direct, frequency, mean_severity, severity
 
-FIGURES = ("mse", "mae", "correlation", "lift", "rate_lift", "gini", "actual_over_expected")
-TENTH = {"decile": pa.int32(), "volume": NUMBER, "actual": NUMBER, "expected": NUMBER}
 SCHEMA = pa.schema(
     {
         "slot": TEXT,
@@ -31,10 +29,8 @@ SCHEMA = pa.schema(
         "metric": TEXT,
         "holdout_rows": pa.int64(),
         "holdout": SCORES,
-        "figures": pa.struct(dict.fromkeys(FIGURES, NUMBER)),
-        "deciles": pa.list_(pa.struct({"ranking": TEXT} | TENTH)),
-        "double_lift": pa.list_(pa.struct(TENTH | {"published_expected": NUMBER})),
     }
+    | RANKING
 )
 PAIRING = "pairing"
 
@@ -101,30 +97,16 @@ def judge(
     published = [entrant.is_published for entrant in entrants].index(True)
     losses = [task.losses(entrant.estimator, sample, entrant.predictions) for entrant in entrants]
     scores = compare(losses, published)
-    reference = outcomes(task, sample, entrants[published].predictions)
+    ranked = rankings(task.outcomes, sample, [each.predictions for each in entrants], published)
 
     def describe(index: int) -> dict[str, Any]:
         entrant = entrants[index]
         row: dict[str, Any] = {"slot": entrant.slot, "basis": basis, "metric": task.metric}
         row |= {"candidate": entrant.candidate, "model": entrant.model}
         row |= {"is_published": entrant.is_published, "holdout": scores[index]}
-        if (outcome := outcomes(task, sample, entrant.predictions)) and reference:
-            row |= {"figures": outcome.figures(), "deciles": outcome.deciles}
-            row |= {"double_lift": [] if entrant.is_published else outcome.double_lift(reference)}
-        return row | {"holdout_rows": losses[index].size}
+        return row | ranked[index] | {"holdout_rows": losses[index].size}
 
-    return side_by_side(describe, range(len(entrants)))
-
-
-def outcomes(task: Task[Any], rows: Sample, predictions: Floats) -> Outcomes | None:
-    """Actual beside predicted by row, or None for a model that does not predict a mean."""
-    if task is mean_severity.TASK:
-        claims = rows["weight"].astype(float)
-        return Outcomes(rows["amount"] * claims, predictions, claims, claims)
-    if task is frequency.TASK or task is direct.TASK:
-        actual = rows["claim_count" if task is frequency.TASK else "claim_amount"].astype(float)
-        return Outcomes(actual, predictions, rows["exposure"], np.ones(len(rows)))
-    return None
+    return list(map(describe, range(len(entrants))))
 
 
 def _entrants(
@@ -176,3 +158,6 @@ def _label(entrant: Entrant[AnyModel], slot: list[Entrant[AnyModel]]) -> str:
     """The model's name, with its candidate number where the slot has two of that name."""
     is_repeated = sum(other.model == entrant.model for other in slot) > 1
     return f"{entrant.model} ({entrant.candidate})" if is_repeated else entrant.model
+
+
+keep_released_names(__name__)

@@ -1,37 +1,42 @@
 """The cleaning rules: which amounts count, what is capped and which policies are modelled."""
 
 import math
+from collections.abc import Mapping
 
 import ibis
 import ibis.expr.types as ir
 
 from quantariff.book import Book
 from quantariff.book.factors import factor_columns
-from quantariff.book.perils import ONLY_PERIL
-from quantariff.book.terms import peril_column, term_columns, total_columns
+from quantariff.book.terms import term_columns
 from quantariff.common.aliases import keep_released_names
-from quantariff.features import splits
-from quantariff.features.covers import capped_limit, with_terms
-from quantariff.features.restating import ROUNDING, restated, with_losses_lifted_over_deductibles
+from quantariff.features import splits, windows
+from quantariff.features.covers import capped_limit
+from quantariff.features.recorded import recorded_losses
+from quantariff.features.restating import ROUNDING, trended, with_losses_lifted_over_deductibles
 from quantariff.features.rules import OBSERVED_RISK
 
 TRENDED = "trended_amount"
 
 
-def clean_losses(
-    policies: ir.Table,
-    claims: ir.Table,
-    book: Book,
-    factors: ir.Table | None = None,
-    rate: float | None = None,
-) -> ir.Table:
+def clean_losses(policies: ir.Table, claims: ir.Table, book: Book) -> ir.Table:
+    """The cleaned losses with no development, and with any inflation that the book file gives."""
+    return cleaned(recorded_losses(policies, claims, book), book, given_rates(book))
+
+
+def given_rates(book: Book) -> dict[str | None, float]:
+    """By peril, and under None the book's. A rate that is to be estimated is 0."""
+    rates = {name: own.rate for name in (None, *book.perils) if (own := book.inflation_of(name))}
+    return {name: rate if isinstance(rate, float) else 0.0 for name, rate in rates.items()}
+
+
+def cleaned(developed: ir.Table, book: Book, rates: Mapping[str | None, float] | None) -> ir.Table:
     """One row per recorded loss: a claim, or a policy's total where there are no claim rows.
 
     Only a positive amount on a known policy is used. Nil claims are left out of the counts as
     well as the amounts, or frequency times severity would overstate the loss. `amount` is what was
     paid, and `over_deductible` all that is known of the loss, which is only a lower bound where it
-    `is_censored`. claim_cap acts as a limit. `factors` develop the amounts, by peril and day, and
-    `rate` stands in for the book's inflation.
+    `is_censored`. claim_cap acts as a limit. `rates` are the inflation, or None for none.
     """
 
     def over_deductible(rows: ir.Table, name: str) -> ir.NumericValue:
@@ -39,18 +44,18 @@ def clean_losses(
         is_net = book.amounts == "net"
         return rows[name] if is_net else rows[name] - rows.claim_count * rows.deductible
 
-    if rate is None:
-        rate = float(book.inflation.rate) if book.inflation else 0.0
-    rows = restated(with_terms(_recorded(policies, claims, book), book), book, factors, rate)
-    least = ibis.least(*(over_deductible(rows, name) for name in ("recorded_amount", TRENDED)))
+    rows = trended(developed, book, rates)
+    least = ibis.least(*(over_deductible(rows, name) for name in ("developed_amount", TRENDED)))
     reason = ibis.cases(
         (rows.set_aside_as.notnull(), rows.set_aside_as),
         (~rows.has_policy, "no_policy"),
+        (windows.is_outside(book, rows.peril, rows.cover_date), "outside_experience"),
         (rows.recorded_amount.isnull(), "missing"),
         (rows.recorded_amount < 0, "negative"),
         (rows.recorded_amount == 0, "nil"),
         (~rows.is_covered, "not_covered"),
         (least <= 0, "under_deductible"),
+        (rows.is_loaded, "event"),
         else_="used",
     )
     losses = with_losses_lifted_over_deductibles(rows.mutate(status=reason), book)
@@ -60,8 +65,9 @@ def clean_losses(
     def if_used(value: ir.NumericValue) -> ir.Value:
         return (status == "used").ifelse(value, 0.0).cast("float64")
 
-    def payment(name: str) -> ir.Value:
-        return if_used(ibis.least(over_deductible(losses, name).clip(lower=0), count * limit))
+    def payment(name: str, of_status: str = "used") -> ir.Value:
+        paid = ibis.least(over_deductible(losses, name).clip(lower=0), count * limit)
+        return (status == of_status).ifelse(paid, 0.0).cast("float64")
 
     unlimited = if_used(over_deductible(losses, TRENDED))
     is_at_limit = unlimited >= count * losses.policy_limit - ROUNDING
@@ -74,6 +80,9 @@ def clean_losses(
         "policy_id",
         "peril",
         "loss_date",
+        "cover_date",
+        "is_dated",
+        "event",
         "recorded_amount",
         "deductible",
         "is_added",
@@ -84,6 +93,7 @@ def clean_losses(
         uncapped_amount=if_used(losses[TRENDED]),
         recorded_payment=payment("recorded_amount"),
         developed_payment=payment("developed_amount"),
+        event_amount=payment(TRENDED, "event"),
         payable_amount=payable,
         amount=capped(payable, count, cap),
         over_deductible=known,
@@ -101,7 +111,7 @@ def clean_policies(
 ) -> ir.Table:
     """Every policy, with its cleaned outcome, its split and the risk that it is priced as.
 
-    `observed` has each policy's exposure, less the part whose claims are not yet known.
+    `observed` has each policy's observed exposure.
     """
     used = losses.filter(losses.status == "used")
     totals = used.group_by("policy_id").aggregate(
@@ -109,13 +119,9 @@ def clean_policies(
         # Added in order: a parallel sum's last digit varies from run to run.
         paid_amount=used.amount.collect(order_by=used.amount).sums(),
     )
-    keyed = policies.mutate(split_key=splits.split_key(policies, book))
-    factors = risk_columns(book)
-    keyed = keyed.mutate(
-        draw=splits.draw(keyed, book.seed),
-        risk_id=risk_id(factors),
-        is_holdout=splits.is_holdout(keyed, book.holdout, book.seed),
-    )
+    keyed, factors = splits.with_split(policies, book), risk_columns(book)
+    keyed = keyed.mutate(draw=splits.draw(keyed, book.seed), risk_id=risk_id(factors))
+    keyed = keyed.mutate(group_draw=keyed.draw)
     if book.has_controls:
         keyed = keyed.mutate(
             **{OBSERVED_RISK: (keyed.risk_id + keyed.risk_id.max() + 1).cast("int32")}
@@ -127,6 +133,7 @@ def clean_policies(
         keyed = keyed.inner_join(whole, "policy_id").select(*keyed.columns, "observed")
     joined = keyed.left_join(totals, "policy_id")
     exposure = joined.exposure.fill_null(0.0).clip(lower=0.0)
+    seen = exposure if observed is None else joined.observed
     paid_count = joined.paid_count.fill_null(0).cast("int32")
     most_claims = book.cleaning.max_claim_count
     return joined.select(
@@ -134,15 +141,16 @@ def clean_policies(
         "charged_premium",
         "policy_date",
         "draw",
+        "group_draw",
         *factors,
         "risk_id",
         *[OBSERVED_RISK] * book.has_controls,
         exposure=exposure,
-        observed_exposure=exposure if observed is None else joined.observed,
+        observed_exposure=seen,
         paid_claim_count=paid_count,
         claim_count=paid_count.clip(upper=most_claims) if most_claims else paid_count,
         claim_amount=joined.paid_amount.fill_null(0.0).cast("float64"),
-        is_modelled=(exposure > 0) & (exposure >= (book.cleaning.min_exposure or 0.0)),
+        is_modelled=(seen > 0) & (exposure >= (book.cleaning.min_exposure or 0.0)),
         is_holdout=joined.is_holdout,
         fold=splits.fold(joined.draw),
     ).order_by("risk_id", "policy_id")
@@ -155,68 +163,6 @@ def risk_columns(book: Book) -> list[str]:
 def risk_id(factors: list[str]) -> ir.IntegerValue:
     """Policies that agree on every factor and term are one risk, which is priced once."""
     return (ibis.dense_rank().over(order_by=factors) if factors else ibis.literal(0)).cast("int32")
-
-
-def _recorded(policies: ir.Table, claims: ir.Table, book: Book) -> ir.Table:
-    """Every loss, from the claims file and from totals, beside its policy's term columns."""
-    terms, peril_term = [term.column for term in term_columns(book)], peril_column(book)
-    policies = _with_default(policies, "usual_loss_date", policies.policy_date)
-    claims = _with_default(claims, "set_aside_as", ibis.null("string"))
-    sources = [
-        _policy_totals(policies, terms, ibis.literal(peril), count, amount)
-        for peril, (count, amount) in total_columns(book).items()
-    ]
-    if book.reads_claim_rows:
-        sources.append(_claim_rows(policies, claims, terms))
-    elif not sources:
-        peril = policies[peril_term.column] if peril_term else ibis.literal(ONLY_PERIL)
-        columns = ("claim_count", "claim_amount")
-        sources.append(_policy_totals(policies, terms, peril, *columns, book.is_claims_only))
-    return ibis.union(*sources)
-
-
-def _with_default(rows: ir.Table, name: str, value: ir.Value) -> ir.Table:
-    """Adds the column where it is missing, as it is in a book with no dates."""
-    return rows if name in rows.columns else rows.mutate(**{name: value})
-
-
-def _claim_rows(policies: ir.Table, claims: ir.Table, terms: list[str]) -> ir.Table:
-    known = policies.select("policy_id", "usual_loss_date", *terms, is_known=True)
-    matched = claims.left_join(known, "policy_id")
-    return matched.select(
-        "policy_id",
-        *terms,
-        peril=matched.peril.fill_null(ONLY_PERIL),
-        claim_id=matched.claim_id,
-        loss_date=matched.claim_date.coalesce(matched.usual_loss_date),
-        set_aside_as=matched.set_aside_as,
-        has_policy=matched.is_known.notnull(),
-        claim_count=ibis.literal(1, "int64"),
-        recorded_amount=matched.amount,
-    )
-
-
-def _policy_totals(
-    policies: ir.Table,
-    terms: list[str],
-    peril: ir.StringValue,
-    count: str,
-    amount: str,
-    is_each_a_claim: bool = False,
-) -> ir.Table:
-    rows = policies.mutate(peril=peril)
-    claimed = rows if is_each_a_claim else rows.filter((rows[amount] != 0) | (rows[count] > 0))
-    return claimed.select(
-        "policy_id",
-        *terms,
-        "peril",
-        claim_id=ibis.null("string"),
-        loss_date=claimed.usual_loss_date,
-        set_aside_as=ibis.null("string"),
-        has_policy=True,
-        claim_count=claimed[count].fill_null(1).clip(lower=1),
-        recorded_amount=claimed[amount],
-    )
 
 
 keep_released_names(__name__)

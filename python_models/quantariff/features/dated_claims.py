@@ -1,4 +1,4 @@
-"""Which value of each claim counts, and which period of cover it belongs to."""
+"""Which value of each claim counts, and which day and period of cover it belongs to."""
 
 import datetime
 
@@ -8,23 +8,68 @@ import ibis.expr.types as ir
 from quantariff.book import Book
 from quantariff.common.days import LAST_REAL_DAY
 from quantariff.errors import InputError
-from quantariff.features.dates import day_number, real, real_loss_date
+from quantariff.features import splits, valuations, windows
+from quantariff.features.coarse_dates import Period
+from quantariff.features.dates import date_of, day_number, real, real_loss_date
 from quantariff.features.engine import Engine
+from quantariff.features.events import with_events
 
 
-def valued(engine: Engine, claims: ir.Table, valuation: datetime.date | None) -> ir.Table:
-    """Marks one row of each claim `is_current`: its last by the valuation, or else its first."""
+def dated_claims(
+    engine: Engine,
+    claims: ir.Table,
+    policies: ir.Table | None,
+    book: Book,
+    valuation: datetime.date | None,
+) -> ir.Table:
+    """Every row of the claims file. `set_aside_as` is null unless its dates rule it out.
+
+    Without `policies`, no claim gets a period or an event.
+    """
+    if book.is_claims_only:
+        claims = claims.mutate(policy_id=claims.claim_id.coalesce(claims.source_row.cast("string")))
     cut = valuation or LAST_REAL_DAY
-    loss, report = real_loss_date(engine, claims, "claim_date"), real(claims.report_date)
-    lost = (claims.claim_date.notnull() & loss.isnull()) | (
-        claims.report_date.notnull() & report.isnull()
+    rows = valuations.with_flags(engine, _valued(engine, claims, cut), book.claims, cut)
+    periods = policies if book.has_periods else None
+    rows = _on_a_day(engine, engine.stored(rows), periods, cut)
+    if periods is not None:
+        _require_a_way_to_match(engine, periods, book)
+        rows = _in_periods(rows, periods)
+    else:
+        rows = rows.mutate(is_outside_periods=False, is_period_guessed=False)
+    has_window = book.is_by_loss_date or book.is_claims_only
+    absent = book.claims and book.claims.absent
+    reason = ibis.cases(
+        (~rows.is_current, "other_snapshot"),
+        (rows.is_after_valuation, "after_valuation"),
+        (windows.is_outside(book, rows.peril, rows.claim_date) & has_window, "outside_experience"),
+        (rows.is_outside_periods, "outside_periods"),
+        (rows.absent_from.notnull() & (absent == "nil"), "absent"),
     )
-    is_early = (report < loss).fill_null(False)
+    rows = rows.mutate(set_aside_as=reason, is_absent=rows.absent_from.notnull() & (not absent))
+    rows = rows.drop("is_after_valuation", "is_outside_periods", "last_loss_date")
+    if policies is not None:
+        rows = with_events(engine, engine.stored(rows), splits.training_rows(policies, book), book)
+    return rows.order_by("source_row")
+
+
+def _valued(engine: Engine, claims: ir.Table, cut: datetime.date) -> ir.Table:
+    """Marks one row of each claim `is_current`: its last by the valuation, or else its first."""
+    dates = real_loss_date(engine, claims, "claim_date"), real(claims.report_date)
+    lost = (claims.claim_date.notnull() & dates[0].isnull()) | (
+        claims.report_date.notnull() & dates[1].isnull()
+    )
+    loss, report = (Period.of(engine, claims, date) for date in dates)
+    is_early = (report.last < loss.first).fill_null(False)
+    told = (report.first <= cut).ifelse(ibis.least(report.last, cut), report.first)
     rows = claims.mutate(
         has_placeholder_date=lost,
         is_reported_before_loss=is_early,
-        claim_date=loss,
-        report_date=is_early.ifelse(loss, report),
+        claim_date=loss.first,
+        last_loss_date=loss.last,
+        loss_months=loss.months,
+        report_months=report.months,
+        report_date=is_early.ifelse(loss.first, told),
     )
     days_left = ibis.literal(cut).delta(rows.as_at, unit="day")
     place = ibis.row_number().over(
@@ -37,29 +82,38 @@ def valued(engine: Engine, claims: ir.Table, valuation: datetime.date | None) ->
     )
 
 
-def dated_claims(
-    engine: Engine,
-    claims: ir.Table,
-    policies: ir.Table,
-    book: Book,
-    valuation: datetime.date | None,
+def _on_a_day(
+    engine: Engine, rows: ir.Table, periods: ir.Table | None, cut: datetime.date
 ) -> ir.Table:
-    """Every row of the claims file. `set_aside_as` is null unless its dates rule it out."""
-    if book.is_claims_only:
-        claims = claims.mutate(policy_id=claims.claim_id.coalesce(claims.source_row.cast("string")))
-    rows = valued(engine, claims, valuation)
-    if book.has_periods:
-        _require_a_way_to_match(engine, policies, book)
-        rows = _in_periods(rows, policies)
-    else:
-        rows = rows.mutate(is_outside_periods=False, is_period_guessed=False)
-    reason = ibis.cases(
-        (~rows.is_current, "other_snapshot"),
-        (rows.is_after_valuation, "after_valuation"),
-        (rows.is_outside_periods, "outside_periods"),
+    """Gives a loss that is dated by its year or month any day of that on which it had cover."""
+    if not engine.value(rows.loss_months.max()):
+        return rows
+    order = [rows.amount, rows.report_date, rows.peril]
+    place = ibis.row_number().over(group_by=["policy_id", "claim_date"], order_by=order)
+    unnamed = rows.policy_id.concat("|", rows.claim_date.cast("string"), "|", place.cast("string"))
+    runs = rows.select(
+        "source_row",
+        policy_number=rows.policy_id,
+        draw=splits.uniform(rows.claim_id.coalesce(unnamed), "day:"),
+        first=day_number(rows.claim_date),
+        last=day_number(ibis.least(rows.last_loss_date, cut)),
     )
-    dropped = ("is_after_valuation", "is_outside_periods")
-    return rows.mutate(set_aside_as=reason).drop(*dropped).order_by("source_row")
+    if periods is not None:
+        spans = periods.select("policy_number", span=periods.spans.unnest())
+        runs = runs.inner_join(spans, "policy_number")
+        runs = runs.mutate(
+            first=ibis.greatest(runs["first"], runs.span.first_day),
+            last=ibis.least(runs["last"], runs.span.last_day),
+        )
+    runs = runs.filter(runs["first"] <= runs["last"])
+    length = runs["last"] - runs["first"] + 1
+    so_far = length.sum().over(ibis.cumulative_window(group_by="source_row", order_by="first"))
+    chosen = (runs.draw * length.sum().over(group_by="source_row")).floor()
+    runs = runs.mutate(day=runs["last"] + 1 - so_far + chosen)
+    days = runs.filter(runs.day.between(runs["first"], runs["last"])).select("source_row", "day")
+    joined = rows.left_join(days, "source_row")
+    day = (joined.loss_months > 0).ifelse(date_of(joined.day), None)
+    return joined.mutate(claim_date=day.coalesce(joined.claim_date)).select(*rows.columns)
 
 
 def _require_a_way_to_match(engine: Engine, policies: ir.Table, book: Book) -> None:

@@ -11,6 +11,7 @@ from duckdb import DuckDBPyRelation
 from quantariff.book import Book
 from quantariff.common.days import DAYS_IN_A_YEAR, FIRST_REAL_DAY, LAST_REAL_DAY
 from quantariff.errors import InputError
+from quantariff.features.coarse_dates import Period
 from quantariff.features.engine import Engine
 
 EPOCH = datetime.date(1970, 1, 1)
@@ -82,7 +83,9 @@ def _inferred(
     loss = real_loss_date(engine, claims, "claim_date")
     known = claims.filter(loss <= (engine.value(end.max()) or LAST_REAL_DAY))
     lost, reported = (real_loss_date(engine, known, name) for name in ("claim_date", "report_date"))
-    latest = engine.value(ibis.greatest(lost, reported).max())
+    # A year of loss says no more than the reports do.
+    lost = lost if book.claims and book.claims.report_date else Period.of(engine, known, lost).last
+    latest = engine.value(ibis.greatest(lost, Period.of(engine, known, reported).last).max())
     if latest is None or book.development.is_on:
         return latest
     first, last, cut = day_number(start), day_number(end), as_day(latest)

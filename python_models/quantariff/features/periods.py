@@ -8,7 +8,8 @@ import ibis.expr.types as ir
 from quantariff.book import Book
 from quantariff.common.days import DAYS_IN_A_YEAR, LAST_REAL_DAY
 from quantariff.errors import InputError
-from quantariff.features.dated_claims import valued
+from quantariff.features import windows
+from quantariff.features.dated_claims import dated_claims
 from quantariff.features.dates import as_day, date_of, day_number, real, real_loss_date
 from quantariff.features.engine import Engine
 
@@ -20,6 +21,8 @@ MOST_REPEATS, MOST_REPEATED_SHARE = 10, 0.05
 SAME_LENGTH = 0.02
 QUARTER_DAYS, HALF_YEAR_DAYS, YEAR_DAYS = (89, 92), (181, 184), (365, 366)
 FEWEST_HALF_YEARS = 20
+# The days that a row holds, those of them up to the valuation, and those in the experience too.
+DAY_COUNTS = ("held_days", "run_days", "earned_days")
 
 
 def dated_policies(
@@ -36,7 +39,7 @@ def dated_policies(
     would earn in a year, and `charged_rate` its premium for each year of exposure.
     """
     if book.is_claims_only and book.has_claim_history:
-        policies = _as_last_valued(engine, policies, claims, valuation)
+        policies = _as_last_valued(engine, policies, claims, book, valuation)
     date, start = real_loss_date(engine, policies, "policy_date"), real(policies.start_date)
     lost_date = policies.policy_date.notnull() & date.isnull()
     lost_start = policies.start_date.notnull() & start.isnull()
@@ -49,7 +52,8 @@ def dated_policies(
     )
     if not book.has_periods:
         flags = dict.fromkeys(FLAGS, False)
-        return rows.mutate(usual_loss_date=rows.policy_date, spans=ibis.null(SPANS), **flags)
+        rows = rows.mutate(usual_loss_date=rows.policy_date, spans=ibis.null(SPANS), **flags)
+        return _within_experience(rows, book)
     rows = _with_policy_year(_named(engine, rows, book))
     rows = rows.mutate(
         first_day=day_number(rows.start_date),
@@ -58,21 +62,35 @@ def dated_policies(
         ),
     )
     # Stored, since the checks and the result all read these rows.
-    held = engine.stored(_with_days_held(rows, as_day(valuation or LAST_REAL_DAY)))
+    held = engine.stored(_with_days_held(rows, book, as_day(valuation or LAST_REAL_DAY)))
     _require_usable(engine, held, book, valuation)
-    return _earned(_for_a_year(_with_written_date(held, book), book), book).order_by("source_row")
+    earned = _earned(_for_a_year(_with_written_date(held, book), book), book)
+    return _within_experience(earned, book).order_by("source_row")
+
+
+def _within_experience(rows: ir.Table, book: Book) -> ir.Table:
+    """Where claims cannot be placed within a row's cover, it counts whole or not at all."""
+    if book.is_by_loss_date or book.is_claims_only or not windows.edges(book):
+        return rows
+    is_out = windows.is_outside_all(book, day_number(rows.usual_loss_date))
+    earned = {name: is_out.ifelse(0.0, rows[name]) for name in ("exposure", "charged_premium")}
+    return rows.mutate(**earned, spans=is_out.ifelse(None, rows.spans))
 
 
 def _as_last_valued(
-    engine: Engine, policies: ir.Table, claims: ir.Table, valuation: datetime.date | None
+    engine: Engine,
+    policies: ir.Table,
+    claims: ir.Table,
+    book: Book,
+    valuation: datetime.date | None,
 ) -> ir.Table:
     """In a claims-only book, the one row of each claim that is its risk."""
-    values = valued(engine, claims, valuation)
-    current = values.filter(values.is_current).select("source_row", "is_after_valuation")
+    values = dated_claims(engine, claims, None, book, valuation)
+    current = values.filter(values.is_current).select("source_row", "amount", "set_aside_as")
     rows = policies.inner_join(current, "source_row")
-    return rows.mutate(exposure=rows.is_after_valuation.ifelse(0.0, rows.exposure)).select(
-        *policies.columns
-    )
+    counts = ((rows.amount > 0) & rows.set_aside_as.isnull()).fill_null(False)
+    rows = rows.mutate(exposure=counts.cast("float64"), claim_amount=rows.amount)
+    return rows.select(*policies.columns)
 
 
 def _named(engine: Engine, rows: ir.Table, book: Book) -> ir.Table:
@@ -115,14 +133,15 @@ def _with_policy_year(rows: ir.Table) -> ir.Table:
     return rows.mutate(policy_year=rows.policy_year.max().over(so_far))
 
 
-def _with_days_held(rows: ir.Table, valuation: int) -> ir.Table:
+def _with_days_held(rows: ir.Table, book: Book, valuation: int) -> ir.Table:
     """A day belongs to the row that started last, then to the shortest, then to the last listed."""
     usable = rows.filter(rows.first_day <= rows.last_day).select(
         "policy_number", "source_row", start="first_day", end="last_day"
     )
+    cuts = [ibis.literal(day) for day in windows.edges(book) if book.is_by_loss_date]
+    starts = (usable.start, usable.end + 1, *cuts)
     edges = ibis.union(
-        usable.select("policy_number", first_day=usable.start),
-        usable.select("policy_number", first_day=(usable.end + 1).cast("int32")),
+        *(usable.select("policy_number", first_day=day.cast("int32")) for day in starts),
         distinct=True,
     )
     following = edges.first_day.lead().over(group_by="policy_number", order_by="first_day")
@@ -136,7 +155,8 @@ def _with_days_held(rows: ir.Table, valuation: int) -> ir.Table:
     )
     held = claimed.filter(rank == 0)
     first, last = held.first_day, ibis.least(held.last_day, valuation).cast("int32")
-    is_earned = first <= last
+    has_run = first <= last
+    is_earned = has_run & ~windows.is_outside_all(book, first) if cuts else has_run
     span, whole = (
         ibis.struct({"first_day": first, "last_day": end}) for end in (last, held.last_day)
     )
@@ -144,13 +164,13 @@ def _with_days_held(rows: ir.Table, valuation: int) -> ir.Table:
         spans=span.collect(where=is_earned, order_by=first),
         cover=whole.collect(order_by=first),
         held_days=(held.last_day - first + 1).sum().cast("int32"),
+        run_days=(last - first + 1).sum(where=has_run).cast("int32"),
         earned_days=(last - first + 1).sum(where=is_earned).cast("int32"),
         day_sum=((last - first + 1).cast("float64") * (first + last) / 2).sum(where=is_earned),
     )
     joined = rows.left_join(days, "source_row").drop("source_row_right")
     return joined.mutate(
-        held_days=joined.held_days.fill_null(0),
-        earned_days=joined.earned_days.fill_null(0),
+        **{name: joined[name].fill_null(0) for name in DAY_COUNTS},
         written_days=joined.last_day - joined.first_day + 1,
     )
 
@@ -159,7 +179,7 @@ def _require_usable(
     engine: Engine, rows: ir.Table, book: Book, valuation: datetime.date | None
 ) -> None:
     is_open = rows.end_date.isnull() & (rows.earned_days > 0)
-    is_cut = rows.end_date.notnull() & (rows.earned_days > 0) & (rows.earned_days < rows.held_days)
+    is_cut = rows.end_date.notnull() & (rows.run_days > 0) & (rows.run_days < rows.held_days)
 
     def measures(days: ir.IntegerValue) -> ir.BooleanValue:
         return (rows.exposure - days / DAYS_IN_A_YEAR).abs() < SAME_LENGTH
@@ -168,14 +188,14 @@ def _require_usable(
         earning=rows.count(where=rows.earned_days > 0),
         endless=rows.policy_number.min(where=is_open & (rows.spans[-1].last_day == rows.last_day)),
         cut=rows.count(where=is_cut),
-        earned=rows.count(where=is_cut & measures(rows.earned_days) & ~measures(rows.written_days)),
+        earned=rows.count(where=is_cut & measures(rows.run_days) & ~measures(rows.written_days)),
     )
     [tally] = engine.fetch(counts).to_pylist()
     if not tally["earning"]:
         until = f" by the valuation date, {valuation}" if valuation else ""
         raise InputError(
-            f"No policy has a day on cover{until}. Check policies.start, policies.end and "
-            "valuation_date."
+            f"No policy has a day on cover{until}. Check policies.start, policies.end, "
+            "valuation_date and experience."
         )
     if tally["endless"] and valuation is None:
         raise InputError(
@@ -206,7 +226,7 @@ def _with_written_date(rows: ir.Table, book: Book) -> ir.Table:
 
 def _for_a_year(rows: ir.Table, book: Book) -> ir.Table:
     is_open = rows.end_date.isnull()
-    days = is_open.ifelse(rows.earned_days, rows.written_days).nullif(0)
+    days = is_open.ifelse(rows.run_days, rows.written_days).nullif(0)
     exposure, size = days / DAYS_IN_A_YEAR, ibis.literal(1.0)
     if book.risk_file.exposure:
         years = days.between(*YEAR_DAYS).ifelse(1.0, exposure)
@@ -222,7 +242,9 @@ def _earned(rows: ir.Table, book: Book) -> ir.Table:
     share = (rows.earned_days > 0).ifelse(rows.earned_days / rows.written_days, 0.0)
     exposure = rows.earned_days / DAYS_IN_A_YEAR
     if book.risk_file.exposure:
-        exposure = rows.exposure * (is_open & (share > 0)).ifelse(1.0, share)
+        exposure = rows.exposure * (is_open & (share > 0)).ifelse(
+            rows.earned_days / rows.run_days, share
+        )
     middle = date_of((rows.day_sum / rows.earned_days.nullif(0)).floor())
     return rows.mutate(
         exposure=exposure.cast("float64"),
@@ -233,5 +255,5 @@ def _earned(rows: ir.Table, book: Book) -> ir.Table:
         ends_before_start=(rows.end_date < rows.start_date).fill_null(False),
         is_open=is_open,
         is_overlapped=(~is_open & (rows.held_days < rows.written_days)).fill_null(False),
-        is_past_valuation=rows.earned_days < rows.held_days,
-    ).drop("first_day", "last_day", "held_days", "earned_days", "written_days", "day_sum")
+        is_past_valuation=rows.run_days < rows.held_days,
+    ).drop("first_day", "last_day", *DAY_COUNTS, "written_days", "day_sum")

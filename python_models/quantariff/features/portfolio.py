@@ -10,13 +10,16 @@ import pyarrow as pa
 from duckdb import DuckDBPyRelation
 
 from quantariff.book import Book
+from quantariff.book.experience import Experience
 from quantariff.book.factors import factor_columns
 from quantariff.book.portfolio import ALL_ROWS
 from quantariff.common.days import DAYS_IN_A_YEAR
 from quantariff.errors import InputError
 from quantariff.features.dates import as_date, as_day
-from quantariff.features.maturity import Maturity, Spans, days_of
+from quantariff.features.maturity import Maturity
+from quantariff.features.spans import Spans, days_of
 from quantariff.features.triangles import Days
+from quantariff.features.windows import counts_on
 
 SCHEMA = pa.schema(
     {"basis": pa.string(), "in_force_date": pa.date32(), "years": pa.float64()}
@@ -55,7 +58,7 @@ def portfolio_scope(
     if book.has_periods and not is_asked_for_all:
         row = _in_force(policies, in_force)
     elif book.is_claims_only and loss_days.size and (years or not is_asked_for_all):
-        row = _of_claims(loss_days, years, maturity)
+        row = _of_claims(loss_days, years, maturity, book.experience)
     elif not (years or is_asked_for_all):
         row |= _signs_of_years(book, policies, loss_days)
     has_frequency = not book.is_claims_only or row["basis"] != ALL_ROWS
@@ -83,7 +86,7 @@ def _in_force(policies: DuckDBPyRelation, asked: str | None) -> Row:
             f"{fault} {as_date(day)}. Set portfolio.in_force to a day of the experience, which "
             f"runs from {as_date(first)} to {as_date(last)}."
         )
-    years = (last - first + 1) / DAYS_IN_A_YEAR
+    years = (earned.by_day(np.ones(earned.row_count)) > 1e-9).sum() / DAYS_IN_A_YEAR
     return {"basis": "in_force", "in_force_date": as_date(day), "years": years}
 
 
@@ -94,16 +97,17 @@ def _last_day_written(renewals: Days, last: int) -> int:
     return min(int(renewals[-1] + waits.max()) - 1, last) if waits.size else last
 
 
-def _of_claims(days: Days, years: float | None, maturity: Maturity) -> Row:
+def _of_claims(days: Days, years: float | None, maturity: Maturity, experience: Experience) -> Row:
     """The claims' dates give the time that they cover, even if known only to the month or year."""
     kept = _without_thin_ends(days, maturity)
     distinct, span = np.unique(kept).size, np.arange(kept[0], kept[-1] + 1)
     covered = (span.size - 1) * distinct / (distinct - 1) / DAYS_IN_A_YEAR if distinct > 1 else 1.0
-    known = {peril: maturity.share_known(span, peril).mean() for peril in maturity.perils}
+    counts = counts_on(experience, span)
+    known = {peril: maturity.share_known(span[counts], peril).mean() for peril in maturity.perils}
     is_in_doubt = not years and np.ptp(days) > (1 + NOTABLE_ENDS) * span.size
     return {
         "basis": "years" if years else "claim_dates",
-        "years": years or covered,
+        "years": years or covered * counts.mean(),
         "suggested_years": round(np.ptp(days) / DAYS_IN_A_YEAR) if is_in_doubt else None,
         "suggested_by": "first and last dates" if is_in_doubt else None,
         "known_share": known.pop(None),

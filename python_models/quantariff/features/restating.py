@@ -1,43 +1,61 @@
-"""Develops each loss to ultimate, and trends it to today's prices under the same terms."""
+"""Trends each developed loss to today's prices, and applies the same terms to it."""
 
 import math
+from collections.abc import Mapping
 
 import ibis
 import ibis.expr.types as ir
 
 from quantariff.book import Book
+from quantariff.book.portfolio import Inflation
 from quantariff.common.days import DAYS_IN_A_YEAR
+from quantariff.features.rules import exact
 
 # A payment this near its limit is at it.
 ROUNDING = 0.005
 
 
-def restated(losses: ir.Table, book: Book, factors: ir.Table | None, rate: float) -> ir.Table:
-    """Adds `developed_amount`, `trended_amount` and `growth`, which are net if the records are.
+def is_cut(rows: ir.Table, book: Book) -> ir.BooleanValue:
+    """Whether the recorded amount shows only that the loss reached its limit."""
+    top = rows.claim_count * rows.policy_limit
+    if book.amounts == "net":
+        return rows.recorded_amount >= top - ROUNDING
+    return (rows.recorded_amount - rows.claim_count * rows.deductible - top).abs() <= ROUNDING
 
-    The terms stay as written, so inflation acts on the whole loss. A loss that was cut at its
-    limit stays there.
+
+def trended(rows: ir.Table, book: Book, rates: Mapping[str | None, float] | None) -> ir.Table:
+    """Adds `growth`, and `trended_amount`, which is net if the records are.
+
+    `rates` has the yearly rate of each peril that differs, and under None the others'. The terms
+    stay as written, so inflation acts on the whole loss. A loss cut at its limit stays there.
     """
-    rows = losses if factors is None else _with_factor(losses, factors)
-    growth = ibis.literal(1.0)
-    if book.inflation:
-        years = ibis.literal(book.inflation.to).delta(rows.loss_date, unit="day") / DAYS_IN_A_YEAR
-        growth = (years * math.log1p(rate)).exp().fill_null(1.0)
-    amount, limit = rows.recorded_amount, rows.claim_count * rows.policy_limit
-    deductible, is_net = rows.claim_count * rows.deductible, book.amounts == "net"
-    is_cut = (
-        amount >= limit - ROUNDING if is_net else (amount - deductible - limit).abs() <= ROUNDING
-    )
+    if rates is None or book.inflation is None:
+        return rows.mutate(trended_amount=rows.developed_amount, growth=exact(1.0))
 
-    def within_terms(value: ir.NumericValue) -> ir.NumericValue:
-        if not book.has_terms:
-            return value
-        return is_cut.ifelse(amount, (value > limit).ifelse(limit, value) if is_net else value)
+    def log_growth(peril: str | None) -> ir.NumericValue:
+        inflation = book.inflation_of(peril)
+        assert inflation is not None
+        return _log_growth(inflation, rates.get(peril, rates[None]), rows.loss_date)
 
-    developed = amount if factors is None else within_terms(amount * rows.factor)
-    lifted = deductible * (growth - 1) if is_net else 0.0
-    trended = within_terms(developed * growth + lifted) if book.inflation else developed
-    return rows.mutate(developed_amount=developed, trended_amount=trended, growth=growth)
+    named = [name for name in dict.fromkeys([*book.perils, *rates]) if name is not None]
+    by_peril = [(rows.peril == name, log_growth(name)) for name in named if book.has_perils]
+    logs = ibis.cases(*by_peril, else_=log_growth(None)) if by_peril else log_growth(None)
+    rows = rows.mutate(growth=logs.exp().fill_null(1.0))
+    amount = rows.developed_amount * rows.growth
+    if book.amounts == "net" and book.has_terms:
+        amount += rows.claim_count * rows.deductible * (rows.growth - 1)
+        amount = ibis.least(amount, rows.claim_count * rows.policy_limit)
+    is_fixed = is_cut(rows, book) | rows.recorded_amount.isnull()
+    return rows.mutate(trended_amount=is_fixed.ifelse(rows.recorded_amount, amount))
+
+
+def _log_growth(inflation: Inflation, rate: float, lost: ir.DateValue) -> ir.NumericValue:
+    years = ibis.literal(inflation.to).delta(lost, unit="day") / DAYS_IN_A_YEAR
+    logs = years * exact(math.log1p(rate))
+    for step in inflation.steps:
+        passed = (lost < step.date).cast("int32") - int(inflation.to < step.date)
+        logs += passed * exact(math.log1p(step.change))
+    return logs
 
 
 def with_losses_lifted_over_deductibles(rows: ir.Table, book: Book) -> ir.Table:
@@ -63,11 +81,3 @@ def with_losses_lifted_over_deductibles(rows: ir.Table, book: Book) -> ir.Table:
         is_added=True,
     )
     return rows.union(added.select(*rows.columns))
-
-
-def _with_factor(losses: ir.Table, factors: ir.Table) -> ir.Table:
-    shared = factors.filter(factors.peril.isnull()).select("loss_date", shared="factor")
-    by_peril = factors.select("peril", "loss_date", by_peril="factor")
-    rows = losses.left_join(shared, "loss_date").select(*losses.columns, "shared")
-    rows = rows.left_join(by_peril, ["peril", "loss_date"])
-    return rows.select(*losses.columns, factor=ibis.coalesce(rows.by_peril, rows.shared, 1.0))

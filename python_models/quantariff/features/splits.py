@@ -19,6 +19,16 @@ def split_key(policies: ir.Table, book: Book) -> ir.StringValue:
     return policies.group_id.coalesce(row_key) if book.has_groups else row_key
 
 
+def with_split(policies: ir.Table, book: Book) -> ir.Table:
+    keyed = policies.mutate(split_key=split_key(policies, book))
+    return keyed.mutate(is_holdout=is_holdout(keyed, book.holdout, book.seed))
+
+
+def training_rows(policies: ir.Table, book: Book) -> ir.Table:
+    rows = with_split(policies, book)
+    return rows.filter(~rows.is_holdout)
+
+
 def _row_key(policies: ir.Table, book: Book) -> ir.StringValue:
     if book.risk_file.id:
         return policies.policy_id
@@ -42,13 +52,13 @@ def is_holdout(policies: ir.Table, holdout: Holdout, seed: int) -> ir.BooleanVal
         same_number = label.try_cast("float64") == value.try_cast("float64")
         held = (label.lower() == value.lower()) | same_number
     else:
-        held = _uniform(policies.split_key, f"holdout:{seed}:") < holdout.fraction
+        held = uniform(policies.split_key, f"holdout:{seed}:") < holdout.fraction
     return held.fill_null(False)
 
 
 def draw(policies: ir.Table, seed: int) -> ir.FloatingValue:
     """Gives a row its fold, and its place in the order in which fits see the rows."""
-    return _uniform(policies.split_key, f"fold:{seed}:")
+    return uniform(policies.split_key, f"fold:{seed}:")
 
 
 def with_a_draw_for_each_year(policies: ir.Table, book: Book) -> ir.Table:
@@ -74,7 +84,7 @@ def fold(drawn: ir.FloatingValue) -> ir.IntegerValue:
     return (drawn * FOLD_COUNT).floor().cast("int32")
 
 
-def _uniform(key: ir.StringValue, salt: str) -> ir.FloatingValue:
+def uniform(key: ir.StringValue, salt: str) -> ir.FloatingValue:
     """A number in [0, 1) that depends on the key alone. DuckDB's hash() changes by version."""
     digest = (salt + key).hexdigest("md5")
     return ("0x" + digest[:13]).cast("int64") / float(16**13)

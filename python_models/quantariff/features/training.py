@@ -46,7 +46,7 @@ def training_policies(engine: Engine, policies: ir.Table, book: Book) -> ir.Tabl
 
 
 def as_observed(policies: ir.Table) -> ir.Table:
-    """The policies as observed: only the exposure whose claims are known counts.
+    """The policies as observed: only their observed exposure counts.
 
     A control factor takes each policy's actual value, not the value that it is priced at.
     """

@@ -11,11 +11,25 @@ from quantariff.book.development import LARGEST_FACTOR, OLDEST_AGE
 from quantariff.estimators.shared.base import Floats
 
 Days = NDArray[np.int64]
-# A link ratio from fewer claims would move every younger period by one claim's luck.
+# A step's links, from fewer claims, would move every younger period by one claim's luck.
 FEWEST_CLAIMS = 30
 # With this many late-reported claims, their observed size has a credibility of a half.
 HALF_CREDIBLE = 200
 HALF_A_MONTH = 15
+# A file is one of snapshots if this share of its rows is on days of valuation.
+MOST_ROWS = 0.8
+
+
+def valuation_days(days: Days, firsts: Days) -> Days:
+    """The days on which the claims were valued together. None in a log of changes.
+
+    `days` dates each row, and `firsts` each claim's first. A valuation lists more claims than
+    arrive in half a month, which a stray row or a day in a log does not.
+    """
+    dates, rows = np.unique(days, return_counts=True)
+    before, by_then = np.searchsorted(np.sort(firsts), [dates - 365, dates], side="right")
+    is_common = rows >= np.maximum((by_then - before) / 24, min(5, firsts.size))
+    return dates[is_common & (rows[is_common].sum() >= MOST_ROWS * days.size)]
 
 
 def month_ends(last: int) -> Days:
@@ -28,11 +42,12 @@ def month_ends(last: int) -> Days:
     return np.minimum(firsts + into_month, next_firsts).astype(np.int64) - 1
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Calendar:
     """Periods of `months` months, counted back from the one that ends on `last_day`, which is 0.
 
     The claims were valued at the ends of the periods `valued`, and a link spans `step` periods.
+    No link passes the end of a period in `breaks`.
     """
 
     last_day: int
@@ -41,23 +56,28 @@ class Calendar:
     valued: Days | None = None
     # How many days after a period's end a valuation may still be that period's.
     leeway: int = 0
+    breaks: tuple[int, ...] = ()
 
     @classmethod
-    def of_snapshots(cls, days: Days, valuation: int) -> Self:
-        """Infers the calendar. Dates a month or more apart are snapshots; closer are changes."""
-        dates = np.unique(days)
-        backs = np.unique(cls(int(dates[-1])).period(dates - HALF_A_MONTH))
-        if backs.size < dates.size:
-            return cls(valuation, valued=np.arange(cls(valuation).period(dates[:1])[0] + 1))
+    def of_valuations(cls, days: Days, firsts: Days, valuation: int, broken: Days) -> list[Self]:
+        """One for each wait between valuations, the usual wait first. A log has a link a month."""
+        dates = valuation_days(days, firsts)
+        if not dates.size:
+            return [cls(valuation, valued=np.arange(cls(valuation).period(days).max() + 1))]
+        last = int(dates[-1])
+        backs, breaks = (np.unique(cls(last).period(x - HALF_A_MONTH)) for x in (dates, broken))
         gaps, counts = np.unique(np.diff(backs) if backs.size > 1 else [1], return_counts=True)
-        months, usual = int(np.gcd.reduce(gaps)), int(gaps[counts == counts.max()][-1])
-        return cls(int(dates[-1]), months, usual // months, backs // months, HALF_A_MONTH)
+        months = int(np.gcd.reduce(gaps))
+        shared = (backs // months, HALF_A_MONTH, tuple(breaks // months))
+        steps = gaps[np.lexsort([-gaps, -counts])] // months
+        return [cls(last, months, int(step), *shared) for step in steps]
 
     @property
     def monthly(self) -> Self:
         """The same valuations and links, with an origin for each month."""
         valued = None if self.valued is None else self.valued * self.months
-        return replace(self, months=1, step=self.step * self.months, valued=valued)
+        breaks = tuple(period * self.months for period in self.breaks)
+        return replace(self, months=1, step=self.step * self.months, valued=valued, breaks=breaks)
 
     def period(self, days: Days) -> Days:
         return np.searchsorted(-month_ends(self.last_day)[1:], -days, side="right") // self.months
@@ -75,6 +95,8 @@ class Triangle:
 
     totals: Floats
     step: int
+    # Whether a cell and the cell a step older may be compared.
+    is_linked: NDArray[np.bool_]
 
     @classmethod
     def of_changes(cls, calendar: Calendar, lost: Days, changed: Days, by: Floats) -> Self:
@@ -87,14 +109,15 @@ class Triangle:
         is_known = (
             valued_at >= 0 if calendar.valued is None else np.isin(valued_at, calendar.valued)
         )
-        return cls(np.where(is_known, totals, np.nan), calendar.step)
+        blocked = np.add.outer(calendar.breaks, np.arange(calendar.step) + 1)
+        return cls(np.where(is_known, totals, np.nan), calendar.step, ~np.isin(valued_at, blocked))
 
     @property
     def pairs(self) -> tuple[Floats, Floats]:
         """Each cell and the cell a step older, both 0 unless both are known."""
         later = np.full_like(self.totals, np.nan)
         later[:, : -self.step] = self.totals[:, self.step :]
-        is_pair = np.isfinite(self.totals + later)
+        is_pair = np.isfinite(self.totals + later) & self.is_linked
         return np.where(is_pair, self.totals, 0), np.where(is_pair, later, 0)
 
     def links(self) -> Floats:
@@ -118,7 +141,7 @@ class Triangle:
 
     def claims_behind(self) -> Floats:
         """For a triangle of counts: by age, the latest count of the origins that its link uses."""
-        ones = Triangle(self.totals * 0 + 1, self.step)
+        ones = replace(self, totals=self.totals * 0 + 1)
         return self.totals.diagonal() @ ones.pairs[0]
 
 
@@ -156,14 +179,6 @@ def mean_log_links(log_sums: Triangle, counts: Triangle, months: int) -> Floats:
 
 def _by_age(cells: Floats, months: int) -> Floats:
     return np.add.reduceat(cells.sum(axis=0), np.arange(0, len(cells), months))
-
-
-def to_ultimate(links: Floats, step: int) -> Floats:
-    """Age-to-ultimate factors. A link that is NaN could not be estimated, and counts as 1."""
-    factors = np.nan_to_num(links, nan=1.0)
-    for first in range(step):
-        factors[first::step] = factors[first::step][::-1].cumprod()[::-1]
-    return factors.clip(1 / LARGEST_FACTOR, LARGEST_FACTOR)
 
 
 def as_dates(days: Days) -> list[datetime.date]:

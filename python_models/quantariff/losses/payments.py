@@ -57,7 +57,7 @@ class Payments:
             else replace(self, limit=np.minimum(self.limit, most))
         )
 
-    def scaled(self, frequency: float = 1.0, loss: float | Floats = 1.0) -> Self:
+    def scaled(self, frequency: float | Floats = 1.0, loss: float | Floats = 1.0) -> Self:
         return replace(self, loss_rate=self.loss_rate * frequency, losses=self.losses.times(loss))
 
     @property

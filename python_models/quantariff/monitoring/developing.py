@@ -1,26 +1,28 @@
-"""Allows for the claims that a later book has still to see, by the published book's pattern.
+"""Allows for a later book's late claims, seasons and events, by the published book's pattern.
 
 A young book's own triangle stops at its oldest loss, and so misses all that is reported later.
 """
 
 import datetime
 from dataclasses import dataclass
+from typing import Self
 
 import duckdb
-import ibis.expr.types as ir
 import numpy as np
 import pandas as pd
 import pyarrow as pa
 
 from quantariff.book import Book
 from quantariff.book.development import CHAIN_LADDER, Development
-from quantariff.features.cleaning import clean_losses, clean_policies
 from quantariff.features.dates import as_day, valuation_date
-from quantariff.features.development import AMOUNTS, COUNTS, SCHEMA
+from quantariff.features.development import SCHEMA
 from quantariff.features.engine import Engine
-from quantariff.features.maturity import Maturity, Spans, days_of, observed_exposures
-from quantariff.features.trends import applied_rate, trends
+from quantariff.features.ladders import AMOUNTS, COUNTS
+from quantariff.features.levelling import levelled
+from quantariff.features.maturity import Maturity
+from quantariff.features.spans import Spans, days_of
 from quantariff.features.triangles import as_dates, month_ends
+from quantariff.warehouse.reading import is_format_3, mart_names
 
 MEASURES = {"counts": COUNTS, "amounts": AMOUNTS}
 # An open triangle's reports are taken to fall at least this fast, from one half of it to the next.
@@ -42,6 +44,23 @@ class Developed:
 AS_RECORDED = Developed()
 
 
+@dataclass(frozen=True)
+class Pattern:
+    """The published book's development factors, and by name its seasons and loads for events."""
+
+    factors: pd.DataFrame
+    tables: dict[str, pa.Table]
+
+    @classmethod
+    def read(cls, warehouse: duckdb.DuckDBPyConnection) -> Self:
+        factors = pd.DataFrame()
+        if "development_factors" in mart_names(warehouse):
+            factors = warehouse.table("features.development").df()
+        names = ("seasons", "event_loads") if is_format_3(warehouse) else ()
+        tables = {name: warehouse.table(f"features.{name}").to_arrow_table() for name in names}
+        return cls(factors.reindex(columns=SCHEMA.names), tables)
+
+
 def borrowed_keys(later: Book, published: pd.DataFrame) -> list[str]:
     """The keys under `development` for which the published pattern stands in.
 
@@ -59,13 +78,13 @@ def borrowed_keys(later: Book, published: pd.DataFrame) -> list[str]:
 
 
 def develop(
-    source: duckdb.DuckDBPyConnection, later: Book, published: pd.DataFrame, keys: list[str]
+    source: duckdb.DuckDBPyConnection, later: Book, pattern: Pattern, keys: list[str]
 ) -> tuple[Book, Developed]:
     """Replaces the features in `source` where its own factors will not do."""
     own = source.sql("from features.development where is_applied").df()
     own, tail = _with_tail(own)
     notes = [f"its reports are extended by {tail - 1:.0%} past its own triangle"] * (tail > 1.005)
-    parts = [own]
+    parts, published = [own], pattern.factors
     if keys and (valued := _valued_on(source)):
         measures = [measure for key in keys for measure in MEASURES[key]]
         borrowed = _as_at(published[published.measure.isin(measures)], valued)
@@ -75,12 +94,28 @@ def develop(
             asked = later.development.model_dump() | dict.fromkeys(keys, CHAIN_LADDER)
             later = later.model_copy(update={"development": Development(**asked)})
     maturity = _maturity(pd.concat(parts))
-    if notes:
-        _replace_features(source, later, maturity)
+    loads = pattern.tables.get("event_loads", pa.table({})).to_pylist()
+    is_loaded = any(row["applied_load"] for row in loads)
+    if later.has_dates and (notes or is_loaded or pattern.tables.get("seasons") or _events(source)):
+        _replace_features(source, later, maturity, pattern.tables)
     days = _loss_days(source)
     errors = (maturity.error(measures, days) for measures in (COUNTS, ("mean_claim",)))
-    note = f"The later book is young, so {', and '.join(notes)}" if notes else None
-    return later, Developed(note, *errors)
+    notes = [f"The later book is young, so {', and '.join(notes)}"] * bool(notes)
+    if pattern.tables.get("seasons") and later.is_by_loss_date:
+        notes.append("Its months count by the published book's seasons")
+    if is_loaded and later.has_dates:
+        notes.append("The load for events is not expected of its other claims")
+    if events := _events(source):
+        notes.append(f"Its own events are left out: {', '.join(events)}")
+    return later, Developed(". ".join(notes) or None, *errors)
+
+
+def _events(source: duckdb.DuckDBPyConnection) -> list[str]:
+    listed = """
+        select format('{} ({:,} claims, costing {:,.0f})', event, count(*), sum(event_amount))
+        from features.losses where status = 'event' group by event order by event
+    """
+    return [text for (text,) in source.sql(listed).fetchall()]
 
 
 def _maturity(factors: pd.DataFrame) -> Maturity:
@@ -101,7 +136,9 @@ def _valued_on(source: duckdb.DuckDBPyConnection) -> datetime.date | None:
 def _as_at(factors: pd.DataFrame, valued: datetime.date) -> pd.DataFrame:
     """The same factors by age, for the losses that have those ages on another day."""
     rows, ends = factors.sort_values("age_months"), month_ends(as_day(valued))
-    younger = rows.groupby(["peril", "measure"], dropna=False).age_months.shift(fill_value=0)
+    younger = rows.groupby(["peril", "rule", "measure"], dropna=False).age_months.shift(
+        fill_value=0
+    )
     first, last = as_dates(ends[rows.age_months] + 1), as_dates(ends[younger])
     return rows.assign(first_loss_date=first, last_loss_date=last)
 
@@ -122,7 +159,7 @@ def _with_tail(factors: pd.DataFrame) -> tuple[pd.DataFrame, float]:
     """Extends each chain ladder of counts, whose reports are taken to keep falling as they have."""
     factors, largest = factors.copy(), 1.0
     counts = factors[(factors.measure == COUNTS[0]) & (factors.source == CHAIN_LADDER)]
-    for _, bands in counts.sort_values("age_months").groupby("peril", dropna=False):
+    for _, bands in counts.sort_values("age_months").groupby(["peril", "rule"], dropna=False):
         known = 1 / bands.to_ultimate.to_numpy()[: bands.age_to_age.count() + 1]
         # The first links hold the claims that are reported at once, which say nothing of the tail.
         if (half := (known.size - 3) // 2) < 1:
@@ -136,21 +173,13 @@ def _with_tail(factors: pd.DataFrame) -> tuple[pd.DataFrame, float]:
     return factors, largest
 
 
-def _replace_features(source: duckdb.DuckDBPyConnection, later: Book, maturity: Maturity) -> None:
-    engine = Engine(source)
-
-    def stored(name: str, rows: pa.Table) -> ir.Table:
-        source.execute(f"drop table features.{name}")
-        source.from_arrow(rows).create(f"features.{name}")
-        return engine.table(rows)
-
+def _replace_features(
+    source: duckdb.DuckDBPyConnection, later: Book, maturity: Maturity, known: dict[str, pa.Table]
+) -> None:
+    engine, valued = Engine(source), valuation_date(source.table("features.valuation"))
     policies, claims = (
         engine.table(source.table(f"features.dated_{name}")) for name in ("policies", "claims")
     )
-    rate = applied_rate(later, trends(engine, policies, claims, maturity, later))
-    losses = clean_losses(policies, claims, later, maturity.by_day(engine, "mean_claim"), rate)
-    losses, observed = stored("losses", engine.fetch(losses)), None
-    if later.develops_exposure:
-        spans = engine.fetch(policies.select("policy_id", "exposure", "spans"))
-        observed = stored("observed_exposures", observed_exposures(spans, maturity))
-    stored("policy_exposures", engine.fetch(clean_policies(policies, losses, later, observed)))
+    for name, rows in levelled(engine, policies, claims, maturity, later, valued, **known).items():
+        source.execute(f"drop table features.{name}")
+        source.from_arrow(rows).create(f"features.{name}")

@@ -53,7 +53,7 @@ def experience(tariff: Tariff, later: Book, source: duckdb.DuckDBPyConnection) -
     claims, loss = (years * expected[key].to_numpy() for key in ("claims_per_year", "pure_premium"))
     # Format 2 divides 0 by 0 for a risk that is covered for nothing.
     claims = np.where(loss > 0, claims, 0)
-    if later.develops_perils:
+    if later.weighs_perils:
         claims, loss = _over_perils(risks, tariff.steps.peril_payments(risks), source, rows)
     places, counts = np.arange(len(rows)), rows["paid_claim_count"].to_numpy()
     variance = claims + claims**2 * risks.predicted.paid.models.distribution.law.dispersion

@@ -3,7 +3,6 @@
 from pathlib import Path
 
 import duckdb
-import pandas as pd
 import yaml
 
 from quantariff.book import Book, load_book
@@ -12,7 +11,7 @@ from quantariff.builds.building import checked_book
 from quantariff.builds.dbt_process import run_dbt
 from quantariff.common.layout import DATABASE_NAME, project_folder
 from quantariff.errors import InputError
-from quantariff.monitoring.developing import Developed, borrowed_keys, develop
+from quantariff.monitoring.developing import Developed, Pattern, borrowed_keys, develop
 
 # These say where the later claims are, and how to value them. The rest is the published book's.
 LATER_KEYS = {
@@ -23,26 +22,34 @@ LATER_KEYS = {
     "perils",
     "valuation_date",
     "inflation",
+    "experience",
+    "events",
     "resources",
 }
 
 
 def cleaned(
-    path: Path, published: Book, pattern: pd.DataFrame, scratch: Path
+    path: Path, published: Book, pattern: Pattern, scratch: Path
 ) -> tuple[Book, Developed, Path]:
     """The later book as it was read and developed, and a database of its features.
 
-    It may lack the controls. `pattern` has the published book's development factors.
+    It may lack the controls.
     """
     later = load_book(path)
     _require_the_same_cover(later, published, path)
     settings = later.model_dump(mode="json", include=LATER_KEYS, exclude_defaults=True)
     for peril in settings.get("perils", {}).values():
         peril.update(factors=None, models=None)
+    # A young book's empty months are for the comparison to judge.
+    for part in (
+        settings,
+        *(own for own in settings.get("perils", {}).values() if "experience" in own),
+    ):
+        part["experience"] = {"gaps": "keep"} | part.get("experience", {})
     factors = published.factors
     kinds = {name: factor.kind for name, factor in factors.items() if factor.control is None}
     settings |= {"factors": kinds, "cleaning": published.cleaning.model_dump(), "holdout": "none"}
-    borrowed = borrowed_keys(later, pattern)
+    borrowed = borrowed_keys(later, pattern.factors)
     settings["development"] = later.development.model_dump() | dict.fromkeys(borrowed, "none")
     book_file = scratch / "later.yml"
     book_file.write_text(yaml.safe_dump(settings, sort_keys=False), encoding="utf-8")

@@ -5,17 +5,17 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 import duckdb
-import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
 from quantariff.features.rules import FLAGS
+from quantariff.monitoring.developing import Pattern
 from quantariff.monitoring.experience import experience
 from quantariff.monitoring.judging import judged, parts_of_the_change
 from quantariff.monitoring.later_book import cleaned
 from quantariff.monitoring.published import Published
 from quantariff.scoring import Tariff
-from quantariff.warehouse.reading import mart_names, open_warehouse
+from quantariff.warehouse.reading import open_warehouse
 
 
 @dataclass(frozen=True)
@@ -49,9 +49,7 @@ def monitor(book: Path | str, warehouse: Path | str = "warehouse") -> Monitored:
     """
     tariff = Tariff.load(warehouse)
     with open_warehouse(Path(warehouse)) as connection:
-        published, pattern = Published.read(connection), pd.DataFrame({"measure": []})
-        if "development_factors" in mart_names(connection):
-            pattern = connection.table("features.development").df()
+        published, pattern = Published.read(connection), Pattern.read(connection)
     with tempfile.TemporaryDirectory(prefix="quantariff-") as scratch:
         path = Path(book).absolute()
         later, developed, database = cleaned(path, tariff.book, pattern, Path(scratch))

@@ -5,8 +5,7 @@ from typing import Any
 
 from duckdb import DuckDBPyConnection
 
-from quantariff.book import Book
-from quantariff.report.stakes import Stakes, as_money
+from quantariff.report.stakes import TOUCHED, Caution, Stakes, as_money
 from quantariff.staging.settings import read_book
 from quantariff.warehouse.reading import fetch_rows, is_format_3
 
@@ -57,53 +56,57 @@ def how_the_methods_differ(connection: DuckDBPyConnection) -> str | None:
     return f"The loss-ratio method indicates {steps[0]['rate_change']:+.1%}.{gap}"
 
 
-def about_the_portfolio(stakes: Stakes) -> Iterator[str]:
+def about_the_portfolio(stakes: Stakes) -> Iterator[Caution]:
     if is_format_3(stakes.connection):
         [basis] = fetch_rows(stakes.connection, "from marts.portfolio_basis")
-        book = read_book(stakes.connection.table("staging.book_settings"))
         yield from _about_its_size(stakes, basis)
-        yield from _about_its_rates(stakes, basis, book)
+        yield from _about_its_rates(stakes, basis)
 
 
-def _about_its_size(stakes: Stakes, basis: Row) -> Iterator[str]:
+def _about_its_size(stakes: Stakes, basis: Row) -> Iterator[Caution]:
     years, expected = basis["suggested_years"], stakes.money(basis["expected_loss"])
     if basis["suggested_by"] and basis["basis"] == "claim_dates":
-        yield (
+        yield Caution(
+            TOUCHED * stakes.expected_loss,
             f"The claims' dates are taken to cover {basis['years']:.3g} years, though a few lie "
             f"far outside those. The expected loss of {expected}, the capital and the layers rest "
-            "on that length. Check the first and last dates, and set portfolio.years."
+            "on that length. Check the first and last dates, and set portfolio.years.",
         )
     elif years:
-        yield (
+        yield Caution(
+            stakes.expected_loss * (1 - 1 / years),
             f"The {basis['suggested_by']} suggest that the file holds about {years} years of "
             f"business, but it is taken as one. Then the expected loss of {expected}, the capital, "
             "the layers and the confidence are all too high. Set portfolio.years, to 1 if it is "
-            "one year."
+            "one year.",
         )
     usual = basis["experience_exposure"] / max(basis["years"], 1)
     if basis["basis"] == "in_force" and basis["exposure"] < SMALL_SHARE * usual:
-        yield (
+        yield Caution(
+            stakes.expected_loss * (1 - basis["exposure"] / usual),
             f"Only {basis['exposure']:,.0f} years of exposure are in force on "
             f"{basis['in_force_date']}, against {usual:,.0f} in an average year. Capital, layers "
             f"and the rate change are for that small book, and its {expected} of expected loss. If "
-            "it is not next year's, set portfolio.in_force to another day."
+            "it is not next year's, set portfolio.in_force to another day.",
         )
 
 
-def _about_its_rates(stakes: Stakes, basis: Row, book: Book) -> Iterator[str]:
+def _about_its_rates(stakes: Stakes, basis: Row) -> Iterator[Caution]:
     unlisted = "select unlisted_change from marts.rate_indication where year is null"
     for (change,) in stakes.connection.sql(unlisted).fetchall():
         if basis["basis"] != "in_force" and abs(change) > NOTABLE_UNLISTED_CHANGE:
-            yield (
+            yield Caution(
+                abs(change) * stakes.expected_loss,
                 f"Like risks were charged {change:+.0%} in the last year against the whole file. "
                 "The rate change is measured from the whole file's rates, and so is out by about "
-                "as much. List the past changes under rate_changes."
+                "as much. List the past changes under rate_changes.",
             )
     [(last,)] = stakes.connection.sql("select max(written_date) from pricing.portfolio").fetchall()
-    for listed in book.rate_changes:
+    for listed in stakes.book.rate_changes:
         if last and (listed.date - last).days > LONGEST_NOTICE:
-            yield (
+            yield Caution(
+                abs(listed.change) * stakes.expected_loss,
                 f"The rate change of {listed.change:+.1%} on {listed.date} is long after the last "
                 f"row was written, on {last}. It is in every current premium, and so moves the "
-                "indicated rate change by about as much. Check its date under rate_changes."
+                "indicated rate change by about as much. Check its date under rate_changes.",
             )

@@ -3,8 +3,7 @@
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
-from quantariff.report.stakes import Stakes
-from quantariff.staging.settings import read_book
+from quantariff.report.stakes import TOUCHED, Caution, Stakes
 from quantariff.warehouse.reading import fetch_rows
 
 CLAIM, POLICY, ROW = ("claim", "claims"), ("policy", "policies"), ("row", "rows")
@@ -21,10 +20,16 @@ class Finding(NamedTuple):
     # Empty for what every sound book has, which needs no caution.
     advice: str = ""
     amount_is: str = "worth"
+    # About what share of the amount could be priced wrongly.
+    error: float = 1.0
 
 
 def _of_policies(which: str, advice: str = "", things: tuple[str, str] = POLICY) -> Finding:
-    return Finding(things, which, advice, "with claims of")
+    return Finding(things, which, advice, "with claims of", TOUCHED)
+
+
+def _of_claims(which: str, advice: str) -> Finding:
+    return Finding(CLAIM, which, advice, error=TOUCHED)
 
 
 FINDINGS = {
@@ -39,16 +44,32 @@ FINDINGS = {
     "inflation_claims_added": Finding(CLAIM, "added for inflation"),
     "losses_outside_terms": Finding(CLAIM, "partly outside the terms"),
     "period_past_valuation": _of_policies("running past the valuation date", things=PERIOD),
+    "losses_outside_experience": Finding(CLAIM, "outside the experience"),
+    "losses_absent": Finding(CLAIM, "taken as nil for leaving the valuations"),
+    "losses_in_events": Finding(CLAIM, "in events"),
+    "claims_with_coarse_date": Finding(CLAIM, "dated only by year, quarter or month"),
+    "claims_valued_before_loss": _of_claims(
+        "valued before the loss", f"That value is taken to date from the loss. {CHECK_DATES}"
+    ),
+    "claims_not_in_last_valuation": _of_claims(
+        "missing from the last valuation",
+        "They keep their last value. If that is right, set claims.absent: unchanged; if they "
+        "closed at nil, nil. If the rows are payments, set claims.increments: true.",
+    ),
+    "claims_with_late_history": _of_claims(
+        "first valued long after the loss, at a valuation with far too many such",
+        "They count, but not as late reports: the chain ladder skips that step. If they were "
+        "really reported then, set claims.report_date.",
+    ),
     "totals_and_notes": Finding(
         ROW, "of totals or notes", "They were skipped. Check that none is a real record."
     ),
-    "development_without_date": Finding(
-        CLAIM,
+    "development_without_date": _of_claims(
         "with no date",
         "They are taken as final, which underprices any that are still open. Give them dates.",
     ),
-    "inflation_without_date": Finding(
-        CLAIM, "with no date", "No inflation was added to them. Give them dates."
+    "inflation_without_date": _of_claims(
+        "with no date", "No inflation was added to them. Give them dates."
     ),
     "losses_above_cap": Finding(
         CLAIM,
@@ -116,18 +137,15 @@ FINDINGS = {
         "sharing an id with a row that differs",
         f"All were left out, {TOO_LOW}. Keep the right row of each.",
     ),
-    "claims_with_placeholder_date": Finding(
-        CLAIM,
+    "claims_with_placeholder_date": _of_claims(
         "with a placeholder date, such as 1900-01-01",
         f"The date is taken as missing. {CHECK_DATES}",
     ),
-    "claims_reported_before_loss": Finding(
-        CLAIM,
+    "claims_reported_before_loss": _of_claims(
         "reported before the loss",
         f"They are taken as reported on the day of the loss. {CHECK_DATES}",
     ),
-    "claims_with_period_guessed": Finding(
-        CLAIM,
+    "claims_with_period_guessed": _of_claims(
         "with no loss date, on a policy with several periods",
         "Their period was guessed, so they may count under the wrong factors. Give them dates.",
     ),
@@ -216,23 +234,28 @@ FINDINGS = {
         "They are priced at the nearest end of the range. Check that the values are real.",
     ),
 }
-# These name a date or a column in their action, so the action is the caution.
+# These name a date or a column in their action, so the action is the caution. The number is the
+# share of the expected loss that is at stake.
 ON_THE_WHOLE_BOOK = {
     "valuation_date_inferred": (
         "A valuation date that was not given",
         "The valuation date was {action}. A later one would add exposure, and lower every price.",
+        0.02,
     ),
     "id_part_repeats": (
         "Rows that share part of an id",
         "{rows:,} {action}. No price is wrong for it, but the holdout is a weaker test.",
+        0.0,
     ),
     "factor_may_leak": (
         "A factor that may be known only after the claim",
         "The factor {action}. If it is not known when you quote, every price is wrong.",
+        1.0,
     ),
     "factor_may_be_exposure": (
         "A factor that may be the exposure",
         "The factor {action}. If it is the exposure, prices are not for one year of cover.",
+        1.0,
     ),
 }
 
@@ -244,28 +267,28 @@ def finding_title(check_name: str) -> str:
     return f"{finding.things[1].capitalize()} {finding.which}"
 
 
-def about_data(stakes: Stakes) -> Iterator[str]:
-    """The cautions on the data: first those that bear on every price, then the largest amounts."""
-    query = "from marts.data_quality where row_count > 0 order by abs(amount) desc, check_name"
-    checks = fetch_rows(stakes.connection, query)
-    book = read_book(stakes.connection.table("staging.book_settings"))
+def about_data(stakes: Stakes) -> Iterator[Caution]:
+    query = "from marts.data_quality where row_count > 0 order by check_name"
+    checks, book = fetch_rows(stakes.connection, query), stakes.book
     capped = next((check for check in checks if check["check_name"] == "losses_above_cap"), None)
     if capped and book.tariff and book.tariff.large_loss_load:
         checks.remove(capped)
     for check in checks:
         if wording := ON_THE_WHOLE_BOOK.get(check["check_name"]):
-            yield wording[1].format(action=check["action"], rows=check["row_count"])
-    for check in checks:
-        if (finding := FINDINGS.get(check["check_name"])) and finding.advice:
-            yield _caution(finding, check, stakes)
+            text = wording[1].format(action=check["action"], rows=check["row_count"])
+            yield Caution(wording[2] * stakes.expected_loss, text)
+        elif (finding := FINDINGS.get(check["check_name"])) and finding.advice:
+            amount = finding.error * stakes.as_expected(check["amount"])
+            yield Caution(amount, _caution(finding, check, stakes))
     if capped and (cap := book.cleaning.claim_cap):
         cut = [layer.name for layer in book.layers if layer.attachment + layer.limit > cap]
         if cut:
-            yield (
+            yield Caution(
+                stakes.as_expected(capped["amount"]),
                 f"No layer is priced for anything above the claim cap of {stakes.money(cap)}, "
                 f"which removed {stakes.money(capped['amount'])}. So the cost of {', '.join(cut)} "
                 "is too low, with or without a large-loss load. To price a layer, raise "
-                "cleaning.claim_cap to its top."
+                "cleaning.claim_cap to its top.",
             )
 
 

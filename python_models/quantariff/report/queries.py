@@ -27,8 +27,34 @@ CONFIDENCE, LAYERS, TOTALS, UNCERTAINTY, TARIFF = (
         "tariff_summary",
     )
 )
+# Those in events too, and not those that are added for inflation.
+CLAIMS_RECORDED = """
+    select (select sum(claim_count) from marts.policies)::bigint
+        + coalesce(sum(row_count) filter (check_name = 'losses_in_events'), 0)::bigint
+        - coalesce(sum(row_count) filter (check_name = 'inflation_claims_added'), 0)::bigint
+    from marts.data_quality
+"""
 # Format 2 lacks the marts that these read.
 LATER_QUERIES = {
+    "peril_trends": """
+        from marts.peril_trends where exists (from marts.peril_leaderboard)
+        order by measure desc, peril
+    """,
+    "events": f"""
+        from marts.events order by trended_loss desc, event, peril limit {MOST_LEVELS_SHOWN}
+    """,
+    "event_load": "from marts.event_load order by peril",
+    "seasons": """
+        select peril, list(relativity order by month) as months from marts.seasonality
+        group by peril order by peril
+    """,
+    "speeds": """
+        from marts.segment_development where measure in ('claim_count', 'mean_claim')
+        qualify age_months = min(age_months) filter (age_months >= 12)
+            over (partition by peril, measure)
+        order by all
+    """,
+    "term_effects": "from marts.term_effects order by peril, term, band",
     "tail_fit": "from marts.tail_fit order by peril, amount",
     "indication": "from marts.rate_indication order by year nulls last",
     "reconciliation": "from marts.rate_reconciliation order by step_order",
@@ -44,7 +70,7 @@ QUERIES = {
             max(row_count) filter (check_name = 'policies_read') as policies,
             max(row_count) filter (check_name = 'holdout') as held_out,
             max(amount) filter (check_name = 'losses_used') as losses,
-            (select sum(claim_count)::bigint from marts.policies) as claims,
+            ({CLAIMS_RECORDED}) as claims,
             (select max(exposure) from marts.segment_premiums where {BOOK}) as exposure
         from marts.data_quality
     """,

@@ -1,12 +1,24 @@
 """How much money a caution touches, in words."""
 
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 from duckdb import DuckDBPyConnection
 
+from quantariff.book import Book
 from quantariff.common.text import quote_text
-from quantariff.warehouse.reading import fetch_rows, is_format_3
+from quantariff.staging.settings import read_book
+from quantariff.warehouse.reading import fetch_rows, is_format_3, mart_names
+
+# Where a doubt only touches an amount, about this share of it is taken to be at stake.
+TOUCHED = 0.1
+
+
+class Caution(NamedTuple):
+    """`amount` is about how much of the experience's expected loss could be wrong."""
+
+    amount: float
+    text: str
 
 
 class Stakes:
@@ -15,15 +27,31 @@ class Stakes:
     def __init__(self, connection: DuckDBPyConnection) -> None:
         self.connection = connection
 
+    @cached_property
+    def book(self) -> Book:
+        return read_book(self.connection.table("staging.book_settings"))
+
+    def rows(self, mart: str, condition: str = "true") -> list[dict[str, Any]]:
+        """None from a warehouse whose format lacks the mart."""
+        query = f"from marts.{mart} where {condition} order by all"
+        return fetch_rows(self.connection, query) if mart in mart_names(self.connection) else []
+
+    def for_peril(self, peril: str | None) -> str:
+        return f" for {peril}" if peril and self.book.has_perils else ""
+
+    def as_expected(self, loss: float) -> float:
+        """An amount of the file's losses, as the same share of the expected loss."""
+        return abs(loss) * self.expected_loss / self._totals["losses"]
+
     def money(self, amount: float) -> str:
-        return f"{self._book['currency'] or ''} {as_money(amount)}".strip()
+        return f"{self._totals['currency'] or ''} {as_money(amount)}".strip()
 
     def yearly(self, amount: float) -> str:
         """An amount on the whole experience, scaled to one year of the portfolio."""
         return self.money(amount * self._yearly_share)
 
     def of_losses(self, amount: float) -> str:
-        share = _share(amount, self._book["losses"])
+        share = _share(amount, self._totals["losses"])
         return f"{self.money(amount)} ({share} of the book's losses)"
 
     def of_expected(self, amount: float) -> str:
@@ -32,7 +60,7 @@ class Stakes:
 
     @property
     def expected_loss(self) -> float:
-        return self._book["expected_loss"]
+        return self._totals["expected_loss"]
 
     def expected_in(
         self, segment: str = "portfolio", level: str = "all", peril: str | None = None
@@ -56,7 +84,7 @@ class Stakes:
         return year["expected_loss"] / self.expected_loss
 
     @cached_property
-    def _book(self) -> dict[str, Any]:
+    def _totals(self) -> dict[str, Any]:
         [book] = fetch_rows(
             self.connection,
             """

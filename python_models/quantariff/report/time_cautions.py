@@ -3,7 +3,8 @@
 from collections.abc import Iterator
 
 from quantariff.common.days import DAYS_IN_A_YEAR
-from quantariff.report.stakes import Stakes
+from quantariff.report.scan_cautions import is_a_real_change
+from quantariff.report.stakes import Caution, Stakes
 from quantariff.warehouse.reading import fetch_rows, mart_names
 
 # The move, over a triangle's last year, that suggests more to come.
@@ -13,36 +14,49 @@ ONE_CLAIMS_PART = 0.05
 NOTABLE_RATE, ERRORS = 0.02, 3
 # The intervals and the predictive figures carry a trend's error, so only a large one is reported.
 NOTABLE_PRICE_ERROR = 0.1
+# Prices are usually wanted for this many years after the middle of the data.
+USUAL_YEARS = 2
 MEASURES = {
     "claim_count": "The number of claims",
     "share_not_nil": "The share of claims that cost something",
     "mean_claim": "The mean claim",
 }
+TRENDS = {
+    "severity": ("The size of claims", "rate"),
+    "frequency": ("The claim frequency", "frequency"),
+}
 
 
-def about_time(stakes: Stakes) -> Iterator[str]:
+def about_time(stakes: Stakes) -> Iterator[Caution]:
     # A warehouse of format 1 has none of these marts.
-    if "trends" in mart_names(stakes.connection):
-        yield from _about_maturity(stakes)
-        yield from _about_trends(stakes)
+    if "trends" not in mart_names(stakes.connection):
+        return
+    immature = [*_about_immaturity(stakes)]
+    yield from (*immature, *_about_factors(stakes))
+    # Claims that are still to come look like a falling trend.
+    yield from _about_trends(stakes, only_rises=bool(immature))
 
 
-def _about_maturity(stakes: Stakes) -> Iterator[str]:
-    connection = stakes.connection
+def _about_immaturity(stakes: Stakes) -> Iterator[Caution]:
     latest = """
         select min(period), sum(trended_loss order by period)
         from marts.experience_by_period where is_immature
     """
-    [(since, loss)] = connection.sql(latest).fetchall()
-    if since:
-        is_developed = len(connection.table("marts.development_factors")) > 0
+    [(since, loss)] = stakes.connection.sql(latest).fetchall()
+    steps = stakes.rows("residual_scan", "is_found and kind = 'step' and ratio < 1")
+    if since and not any(is_a_real_change(stakes, step) for step in steps):
+        is_developed = len(stakes.connection.table("marts.development_factors")) > 0
         fix = "Check valuation_date and the factors" if is_developed else "Set development"
-        yield (
+        yield Caution(
+            stakes.as_expected(loss) / 2,
             f"The periods from {since} look immature{', even as developed' * is_developed}: their "
             f"claims are too few or too small, which makes every price too low. They hold "
             f"{stakes.of_losses(loss)} so far. {fix}, unless that is a real change. See "
-            "marts.experience_by_period."
+            "marts.experience_by_period.",
         )
+
+
+def _about_factors(stakes: Stakes) -> Iterator[Caution]:
     last_years = """
         from (
             from marts.development_factors
@@ -52,54 +66,66 @@ def _about_maturity(stakes: Stakes) -> Iterator[str]:
         qualify age_months = min(age_months) over (partition by peril, measure)
         order by abs(to_ultimate - 1) desc, peril, measure limit 1
     """
-    for factor in fetch_rows(connection, last_years):
+    for factor in fetch_rows(stakes.connection, last_years):
         if abs(move := factor["to_ultimate"] - 1) > STILL_DEVELOPING:
-            whose = f" for {factor['peril']}" if factor["peril"] else ""
-            yield (
-                f"{MEASURES[factor['measure']]}{whose} still moves by {move:+.0%} after "
-                f"{factor['age_months']} months, in the triangle's last year, and prices allow for "
-                "nothing beyond it. One more such year would move them by about "
-                f"{stakes.of_expected(abs(move) * stakes.expected_in(peril=factor['peril']))}. If "
-                "more is to come, give your own factors under development."
+            amount = abs(move) * stakes.expected_in(peril=factor["peril"])
+            yield Caution(
+                amount,
+                f"{MEASURES[factor['measure']]}{stakes.for_peril(factor['peril'])} still moves by "
+                f"{move:+.0%} after {factor['age_months']} months, in the triangle's last year, "
+                "and prices allow for nothing beyond it. One more such year would move them by "
+                f"about {stakes.of_expected(amount)}. If more is to come, give your own factors "
+                "under development.",
             )
     luckiest = """
         from marts.development_factors where measure = 'mean_claim' and age_to_age is not null
         order by largest_change desc, peril, age_months limit 1
     """
-    for factor in fetch_rows(connection, luckiest):
+    for factor in fetch_rows(stakes.connection, luckiest):
         if (change := factor["largest_change"] or 0) > ONE_CLAIMS_PART:
-            whose = f" for {factor['peril']}" if factor["peril"] else ""
-            yield (
-                f"A single claim moves the development factor{whose} at {factor['age_months']} "
-                f"months by {change:.0%}, and so every younger claim. That is up to "
-                f"{stakes.of_expected(change * stakes.expected_in(peril=factor['peril']))}. If it "
-                "was luck, give your own factors under development."
+            amount = change * stakes.expected_in(peril=factor["peril"])
+            yield Caution(
+                amount / 2,
+                f"A single claim moves the development factor{stakes.for_peril(factor['peril'])} "
+                f"at {factor['age_months']} months by {change:.0%}, and so every younger claim. "
+                f"That is up to {stakes.of_expected(amount)}. If it was luck, give your own "
+                "factors under development.",
             )
 
 
-def _about_trends(stakes: Stakes) -> Iterator[str]:
-    for trend in fetch_rows(stakes.connection, "from marts.trends order by measure desc"):
+def _about_trends(stakes: Stakes, only_rises: bool) -> Iterator[Caution]:
+    bent = {
+        (row["peril"], row["measure"])
+        for row in stakes.rows("residual_scan", "is_found and segment = 'time'")
+    }
+    known = "yearly_rate is not null"
+    for trend in stakes.rows("peril_trends", known) or stakes.rows("trends"):
         rate, applied, error = trend["yearly_rate"], trend["applied_rate"], trend["std_error"]
+        peril, (what, key) = trend.get("peril"), TRENDS[trend["measure"]]
+        whose, cost = stakes.for_peril(peril), stakes.expected_in(peril=peril)
+        key = f"perils.{peril}.inflation.{key}" if whose else f"inflation.{key}"
         estimate = f"{rate:+.1%} a year (standard error {error:.1%})"
-        if abs(rate - applied) > max(NOTABLE_RATE, ERRORS * error):
-            gap = abs(rate - applied) * stakes.expected_loss
-            yearly = f"Each year of that is worth {stakes.of_expected(gap)}."
-            if trend["measure"] == "frequency":
-                yield (
-                    f"The claim frequency moves by {estimate}, but prices are at its average over "
-                    f"the data. {yearly} If you expect it to last, make the year a control."
-                )
-            else:
-                used = f"{applied:+.1%}" if trend["trended_to"] else "none"
-                yield (
-                    f"The size of claims moves by {estimate}, but the prices' inflation is {used}. "
-                    f"{yearly} Set inflation.rate to match, or to estimate."
-                )
+        years = (
+            abs((trend["trended_to"] - trend["mean_loss_date"]).days) / DAYS_IN_A_YEAR
+            if trend["trended_to"]
+            else USUAL_YEARS
+        )
+        if (peril, trend["measure"]) in bent or (only_rises and rate < applied):
+            continue
+        if (gap := abs(rate - applied)) > max(NOTABLE_RATE, ERRORS * error):
+            used = f"{applied:+.1%}" if trend["trended_to"] else "no trend"
+            yield Caution(
+                years * gap * cost,
+                f"{what}{whose} moves by {estimate}, but the prices allow for {used}. Each year of "
+                f"that is worth {stakes.of_expected(gap * cost)}. If you expect it to last, set "
+                f"{key} to match, or to estimate.",
+            )
         elif trend["trended_to"] and rate == applied:
-            years = abs((trend["trended_to"] - trend["mean_loss_date"]).days) / DAYS_IN_A_YEAR
-            if (spread := years * error / (1 + rate)) > NOTABLE_PRICE_ERROR:
-                yield (
-                    f"Inflation is estimated at {estimate}, which gives every price a standard "
-                    f"error of {spread:.0%}, or {stakes.yearly(spread * stakes.expected_loss)} on "
-                    "the book. If an index gives a firmer rate, set inflation.rate to it."
+            amount = (spread := years * error / (1 + rate)) * cost
+            if amount > NOTABLE_PRICE_ERROR * stakes.expected_loss:
+                yield Caution(
+                    amount,
+                    f"{what}{whose} is estimated to move by {estimate}, which gives its prices a "
+                    f"standard error of {spread:.0%}, or {stakes.yearly(amount)} on the book. If "
+                    f"an index gives a firmer rate, set {key} to it.",
                 )

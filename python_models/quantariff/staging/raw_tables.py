@@ -154,7 +154,9 @@ class Source:
             repeat = set_aside(table, key, keeps_conflicts=repeats.are_allowed)
         elif repeats.rule == "add_up":
             amount = next(name for name in self.roles if name.endswith("amount"))
-            (table, repeat), key = added_up(table, key, amount), [id_role]
+            # Rows of one id on several policies or perils stay apart, and so are refused below.
+            owners = [name for name in ("policy_id", "peril") if name in self.roles]
+            table, repeat = added_up(table, [*key, *owners], amount)
         if not repeats.are_allowed:
             self._require_unique(file, table.select(key).filter(repeat.is_null()))
         return table, repeat

@@ -74,6 +74,9 @@ def layout_of(book: Book) -> dict[str, Any]:
         "thin_fit_budget": THIN_FIT_BUDGET,
         "terms": [term.column for term in term_columns(book)],
         "published_terms": [asdict(term) for term in published_terms(book)],
+        "chosen_terms": [
+            asdict(term) for term in published_terms(book) if term.kind in ("deductible", "limit")
+        ],
         "peril_totals": list(total_columns(book).values()),
         "max_claim_count": book.cleaning.max_claim_count,
         "has_cover": book.has_cover,
@@ -90,7 +93,8 @@ def layout_of(book: Book) -> dict[str, Any]:
         "reads_claim_rows": book.reads_claim_rows,
         "is_inflated": book.inflation is not None,
         "is_developed": book.development.is_on,
-        "develops_perils": book.develops_perils,
+        "weighs_perils": book.weighs_perils,
+        "has_increments": bool(book.claims and book.claims.increments),
         "is_held_out_by_column": book.holdout.column is not None,
         "id_parts": _id_parts(book),
         "has_charges": book.risk_file.charged_premium is not None,

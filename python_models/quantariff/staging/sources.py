@@ -33,6 +33,8 @@ def policy_source(book: Book) -> Source:
         key = "amount" if book.is_claims_only and name == "claim_amount" else name
         roles[name] = _optional(f"{section}.{key}", kind, getattr(named, name))
     roles["exposure"] = replace(roles["exposure"], unit=named.exposure_unit)
+    if book.is_claims_only:
+        roles["date"] = replace(roles["date"], kind="first_day")
     last: Kind = "first_day" if named.end_is_exclusive else "last_day"
     roles["start_date"] = _optional("policies.start", "first_day", named.start)
     roles["end_date"] = _optional("policies.end", last, named.end)
@@ -63,19 +65,20 @@ def claim_source(book: Book) -> Source:
         "claim_id": Role("claims.id", "id", (claims and claims.id) or []),
         "policy_id": Role("claims.policy_id", "id", (claims and claims.policy_id) or []),
         "amount": _optional("claims.amount", "number", claims.amount if claims else None),
-        "date": _optional("claims.date", "date", claims.date if claims else None),
+        "date": _optional("claims.date", "first_day", claims.date if claims else None),
         "peril": _term(book, "claims.peril", "peril", claims.peril if claims else None),
         "report_date": _optional(
-            "claims.report_date", "date", claims.report_date if claims else None
+            "claims.report_date", "first_day", claims.report_date if claims else None
         ),
+        "event": _optional("claims.event", "id", claims.event if claims else None),
         "as_at": Role("claims.as_at", "last_day", as_at, _checked_valuations),
     }
     if claims and book.is_claims_only:
         # Given the same factors as labels, both tables of this file skip the same rows of totals.
         policy_roles = policy_source(book).roles.items()
         roles |= {name: role for name, role in policy_roles if role.key == "factors"}
-    rule = claims.repeated_ids if claims else "stop"
-    apart_by = ("policy_id", "peril") if rule == "add_up" else ("as_at",) * len(as_at)
+    rule = ("add_up" if claims.increments else claims.repeated_ids) if claims else "stop"
+    apart_by = ("as_at",) * len(as_at)
     return Source(claims, roles, needs_id=bool(as_at), repeats=Repeats(rule, apart_by))
 
 

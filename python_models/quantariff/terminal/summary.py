@@ -8,7 +8,10 @@ from duckdb import DuckDBPyConnection
 
 from quantariff.book.perils import ONLY_PERIL
 from quantariff.common.text import printable
+from quantariff.report.allowances import allowances
 from quantariff.report.cautions import cautions
+from quantariff.report.queries import CLAIMS_RECORDED
+from quantariff.report.stakes import Stakes
 from quantariff.terminal.headlines import rate_change, scenarios, totals
 from quantariff.terminal.tables import format_table
 from quantariff.warehouse.reading import fetch_rows, has_perils, is_format_3, mart_names
@@ -49,11 +52,12 @@ def _heading(connection: DuckDBPyConnection) -> Iterator[str]:
     [book] = fetch_rows(
         connection,
         """
-        select count(*) as risks, sum(claim_count) as claims, count(frequency) = 0 as is_claims_only
-        from marts.policies inner join marts.policy_expected_loss using (policy_id)
+        select count(*) as risks, count(frequency) = 0 as is_claims_only
+        from marts.policy_expected_loss
         """,
     )
     [info] = fetch_rows(connection, "from marts.build_info")
+    [(book["claims"],)] = connection.sql(CLAIMS_RECORDED).fetchall()
     size = f"{book['risks']:,} policies, {book['claims']:,} claims"
     if book["is_claims_only"]:
         size = f"{book['claims']:,} claims and no policies, so severity only"
@@ -82,6 +86,10 @@ def _models(connection: DuckDBPyConnection) -> Iterator[str]:
     """
     for rows, ratio in connection.sql(holdout).fetchall():
         yield f"Holdout: {rows:,} rows, actual over expected loss {ratio:.2f}"
+    folds = "is_published and holdout_rows = 0 and gini is not null and basis <> 'per_policy'"
+    if ranked := Stakes(connection).rows("model_leaderboard", folds):
+        ginis = (f"{row['slot'].replace('_', ' ')} {row['gini']:.3f}" for row in ranked)
+        yield f"No holdout. Cross-validated Gini: {', '.join(ginis)}"
 
 
 def _time(connection: DuckDBPyConnection) -> Iterator[str]:
@@ -94,13 +102,17 @@ def _time(connection: DuckDBPyConnection) -> Iterator[str]:
     [(recorded, developed, trended)] = connection.sql(sums).fetchall()
     if recorded != trended:
         stages = {"recorded": recorded, "developed": developed, "trended": trended}
-        yield "Losses: " + ", ".join(f"{loss:,.0f} {stage}" for stage, loss in stages.items())
+        losses = ", ".join(f"{loss:,.0f} {stage}" for stage, loss in stages.items())
+        is_loaded = Stakes(connection).rows("event_load")
+        yield f"Losses outside events: {losses} and loaded" if is_loaded else f"Losses: {losses}"
     trends = [
         f"{trend['measure']} {trend['yearly_rate']:+.1%} (standard error {trend['std_error']:.1%})"
         for trend in fetch_rows(connection, "from marts.trends order by measure desc")
     ]
     if trends:
         yield f"Yearly trends: {', '.join(trends)}"
+    if allowed := allowances(connection):
+        yield f"Allowed for: {'; '.join(allowed)}"
 
 
 def _evidence(connection: DuckDBPyConnection) -> Iterator[str]:

@@ -105,7 +105,8 @@ def _shrunk(layer: Layer, response: Response, means: Floats, masks: NDArray[np.b
     losses = [
         weight @ deviances(ratio, (above + k) / (below + k), response.power) for k in PRIOR_CLAIMS
     ]
-    k = PRIOR_CLAIMS[np.argmin(losses)]
+    # The last of equals, so that cells which no fold can test get no credibility.
+    k = PRIOR_CLAIMS[::-1][np.argmin(losses[::-1])]
     return np.log((actual + k) / (expected + k))
 
 

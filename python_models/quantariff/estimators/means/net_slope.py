@@ -30,6 +30,21 @@ class Slope:
     std_error: float
 
 
+def shrunk(slopes: list[Slope], least_spread: float = 0.0) -> tuple[list[Slope], Slope]:
+    """Each drawn towards their mean (DerSimonian and Laird, 1986), and what a new one gets."""
+    values, variances = np.array([(each.value, each.std_error**2 + 1e-18) for each in slopes]).T
+    spread, weights = 0.0, 1 / variances
+    if len(slopes) > 1:
+        excess = weights @ (values - np.average(values, weights=weights)) ** 2 - (len(slopes) - 1)
+        spread = excess / (weights @ (weights.sum() - weights) / weights.sum())
+    spread = max(spread, least_spread**2)
+    weights = 1 / (variances + spread)
+    mean, doubt, own = np.average(values, weights=weights), 1 / weights.sum(), spread * weights
+    errors = np.sqrt(own * variances + (1 - own) ** 2 * doubt)
+    drawn = list(map(Slope, (mean + own * (values - mean)).tolist(), errors.tolist()))
+    return drawn, Slope(float(mean), float(np.sqrt(doubt + spread)))
+
+
 def effects(factors: pd.DataFrame) -> sparse.csr_matrix:
     """A constant, an effect for each common level, and a spline for each number."""
     blocks = [sparse.csr_matrix(np.ones((len(factors), 1)))]
@@ -51,7 +66,7 @@ def unexplained(design: sparse.csr_matrix, values: Floats, weight: Floats) -> Fl
     """What is left of each column of `values` after weighted least squares."""
     centred = values - np.average(values, axis=0, weights=weight)
     model = Ridge(RIDGE, fit_intercept=False, solver="cholesky").fit(design, centred, weight)
-    return centred - model.predict(design)
+    return centred - model.predict(design).reshape(centred.shape)
 
 
 def with_seasons(
@@ -83,16 +98,29 @@ def poisson_slope(
     exposure: Floats,
     clusters: NDArray[np.int64],
 ) -> Slope | None:
+    found = poisson_slopes(design, years[:, None], counts, exposure, clusters)
+    return found and Slope(float(found[0][0]), float(found[1][0, 0] ** 0.5))
+
+
+def poisson_slopes(
+    design: sparse.csr_matrix,
+    columns: Floats,
+    counts: Floats,
+    exposure: Floats,
+    clusters: NDArray[np.int64],
+) -> tuple[Floats, Floats] | None:
+    """The columns' slopes, and their covariance. None where the design explains one away."""
     expected = exposure * counts.sum() / exposure.sum()
-    time = unexplained(design, years, expected)
-    if expected @ time**2 < LEAST_SPREAD**2 * expected.sum():
+    net = unexplained(design, columns, expected)
+    if np.linalg.eigvalsh(net.T * expected @ net)[0] < LEAST_SPREAD**2 * expected.sum():
         return None
-    X = sparse.hstack([time[:, None], design], format="csr")
+    X = sparse.hstack([net, design], format="csr")
     model = PoissonRegressor(alpha=RIDGE / counts.sum(), solver="newton-cholesky", tol=1e-8)
     fitted = expected * model.fit(X, counts / expected, expected).predict(X)
-    time = unexplained(design, years, fitted)
-    error = _error(time * (counts - fitted), clusters) / (fitted @ time**2)
-    return Slope(float(model.coef_[0]), float(error))
+    net = unexplained(design, columns, fitted)
+    scores = np.array([np.bincount(clusters, column * (counts - fitted)) for column in net.T])
+    influence = np.linalg.solve(net.T * fitted @ net, scores)
+    return model.coef_[: net.shape[1]], influence @ influence.T
 
 
 def _error(scores: Floats, clusters: NDArray[np.int64]) -> float:

@@ -8,6 +8,7 @@ from dataclasses import replace
 from typing import Any, Unpack
 
 import numpy as np
+import pandas as pd
 import pyarrow as pa
 
 from quantariff import registry
@@ -19,14 +20,17 @@ from quantariff.estimators.means.response import Response
 from quantariff.estimators.shared.base import Floats, inputs_of, single_threaded
 from quantariff.estimators.shared.contracts import AnyModel, Estimator, as_contract
 from quantariff.estimators.shared.folds import fold_masks
-from quantariff.estimators.shared.tables import TableProduct
+from quantariff.estimators.shared.tables import TableProduct, cells_of
 from quantariff.features.lookups import Lookups
 from quantariff.features.rules import NumericRule
+from quantariff.features.splits import FOLD_COUNT
 from quantariff.fits.choosing.selection import Choice, choose
 from quantariff.fits.choosing.task import Task, naming_the_model
 from quantariff.fits.rows.inputs import NO_FACTOR, Risks, Sample
 
 OFFSET = "offset"
+# A factor marks accounts if this share of its levels with several rows lie in one fold.
+MOST_IN_ONE_FOLD = 0.9
 
 
 def fit_mean(model: AnyModel, rows: Sample, y: Floats, **inputs: Any) -> AnyModel:
@@ -59,7 +63,7 @@ def choose_under_control(
             response = replace(response_of(sample).less(offset), table=sample.X)
             others = narrowed(sample.X)
             fitted = GAM().fit_response(replace(response, table=others))._mean(others)
-            held = fold_masks(sample["fold"], len(sample), book.seed)
+            held = fold_masks(_folds(sample, lookups), len(sample), book.seed)
             tables, logs = credible_tables(response, fitted, held, lookups.levels, lookups.location)
         known, offset = TableProduct((*known.tables, *tables)), offset + logs
     rows = sample.with_columns(offset=offset) if known.tables else sample
@@ -93,3 +97,18 @@ def choose_under_control(
             ratio = (means @ np.exp(offset)) / (means @ np.exp(known.log_mean(sample.X)))
             model.scales_ = replace(known, log_base=float(np.log(ratio)))
     return replace(choice, task=task)
+
+
+def _folds(sample: Sample, lookups: Lookups) -> Floats:
+    """The folds that choose credibility's strength.
+
+    An account's rows share a fold, so no other fold says anything of it. There, its years are set
+    against each other: their draws lie evenly within their fold.
+    """
+    folds = pd.Series(sample["fold"])
+    for axes in lookups.levels:
+        cells = cells_of(axes, sample.X)
+        is_repeated = pd.Series(cells).duplicated(keep=False)
+        if (folds.groupby(cells).transform("nunique")[is_repeated] == 1).mean() > MOST_IN_ONE_FOLD:
+            return np.floor(sample["draw"] * FOLD_COUNT % 1 * FOLD_COUNT)
+    return sample["fold"]

@@ -32,6 +32,13 @@ EFFECT = pa.struct(
     | {"is_base": pa.bool_(), "log_relativity": NUMBER, "margin": NUMBER}
     | SIDES
 )
+FIGURES = ("mse", "mae", "correlation", "lift", "rate_lift", "gini", "actual_over_expected")
+TENTH = {"decile": pa.int32(), "volume": NUMBER, "actual": NUMBER, "expected": NUMBER}
+RANKING = {
+    "figures": pa.struct(dict.fromkeys(FIGURES, NUMBER)),
+    "deciles": pa.list_(pa.struct({"ranking": TEXT} | TENTH)),
+    "double_lift": pa.list_(pa.struct(TENTH | {"published_expected": NUMBER})),
+}
 SCHEMA = pa.schema(
     {
         "slot": TEXT,
@@ -53,6 +60,7 @@ SCHEMA = pa.schema(
         "wald_tests": pa.list_(WALD_TEST),
         "limited_means": pa.list_(pa.struct({"draw": NUMBER, "mean": NUMBER})),
     }
+    | RANKING
 )
 
 
@@ -68,6 +76,7 @@ def fitted_table(choices: Sequence[Choice[Any]], risks: Risks) -> pa.Table:
             "cross_validation": choice.scores[index],
             "effects": effects(candidate.estimator, risks.rules),
         }
+        | (choice.rankings[index] if choice.rankings else {})
         | _describe(candidate, logged_factors(candidate.estimator, risks.rules))
         for choice in choices
         for index, candidate in enumerate(choice.candidates)

@@ -1,6 +1,7 @@
 """Fits a slot's candidates, and chooses among them on the training rows alone."""
 
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import Any, Generic, Unpack
 
@@ -9,8 +10,9 @@ import numpy as np
 from quantariff import registry
 from quantariff.book import Book
 from quantariff.estimators.means.gam import GAM
-from quantariff.estimators.shared.base import Floats, side_by_side, single_threaded
+from quantariff.estimators.shared.base import FitError, Floats, side_by_side, single_threaded
 from quantariff.estimators.shared.contracts import AnyModel, as_contract
+from quantariff.fits.choosing.ranking import rankings
 from quantariff.fits.choosing.task import Task, compare, naming_the_model
 from quantariff.fits.fitted.blending import Blended
 from quantariff.fits.rows.inputs import Sample
@@ -38,6 +40,8 @@ class Choice(Generic[AnyModel]):
     candidates: list[Candidate[AnyModel]]
     scores: list[dict[str, float | None]]
     index: int
+    # In a book with no holdout, each candidate's figures and lifts out of fold.
+    rankings: list[dict[str, Any]] = field(default_factory=list)
 
     @property
     def published(self) -> Candidate[AnyModel]:
@@ -59,6 +63,7 @@ def choose(
     `further_members` were fitted elsewhere, and join the blend's members.
     """
     listed, shared = getattr(book.models, task.slot), shared | {"random_state": book.seed}
+    is_ranked = task.outcomes is not None and book.holdout.fraction == 0
     is_compared = len(listed) > 1 or registry.BLEND in listed
 
     def fitted(
@@ -69,6 +74,10 @@ def choose(
                 return curve_mean(is_compared)
             estimator = task.fit(task.create(entry, shared), rows, **earlier)
             out_of_fold = task.out_of_fold(estimator, rows) if is_compared else None
+        if is_ranked and not is_compared:
+            # It is only evidence, so a fold that cannot be fitted stops nothing.
+            with suppress(FitError):
+                out_of_fold = task.out_of_fold(estimator, rows)
         return Candidate(entry, estimator, out_of_fold)
 
     members: list[Candidate[AnyModel]] = []
@@ -104,7 +113,9 @@ def choose(
     ]
     # Rounded, so that of two models that predict alike the one listed first is published.
     best = min(eligible, key=lambda index: float(f"{losses[index].sum():.9e}"))
-    return Choice(task, basis, len(sample), candidates, compare(losses, best), best)
+    left_out = [each.out_of_fold for each in candidates if each.out_of_fold is not None]
+    ranked = rankings(task.outcomes, sample, left_out, best) if is_ranked and left_out else []
+    return Choice(task, basis, len(sample), candidates, compare(losses, best), best, ranked)
 
 
 def _claims(task: Task[AnyModel], rows: Sample) -> int:

@@ -12,6 +12,7 @@ from quantariff import registry
 from quantariff.errors import InputError
 from quantariff.estimators.shared.base import FitError, Floats
 from quantariff.estimators.shared.contracts import AnyModel, Estimator, Model, as_contract
+from quantariff.fits.choosing.ranking import OutcomesOf
 from quantariff.fits.rows.inputs import Sample
 
 __all__ = ["Estimator", "Task", "compare", "naming_the_model"]
@@ -37,6 +38,8 @@ class Task(Generic[AnyModel]):
     blend: Callable[[list[AnyModel], Floats, Sample], AnyModel] | None = None
     rows_for_blend: Callable[[Sample], Sample] = lambda rows: rows
     is_published: bool = True
+    # Sets a mean's predictions beside what happened.
+    outcomes: OutcomesOf | None = None
     # The interface of the slot's models, whether they were fitted, blended or derived.
     contract: type[AnyModel] = Model  # type: ignore[assignment]
 

@@ -11,6 +11,7 @@ from scipy.optimize import brentq
 from quantariff import registry
 from quantariff.estimators.shared.base import Floats
 from quantariff.fits.choosing.records import NUMBER
+from quantariff.fits.cover.choices import BANDS, Choices
 from quantariff.fits.cover.peril_losses import as_one_claim_each
 from quantariff.fits.cover.perils import PerilRisks
 from quantariff.fits.rows.inputs import Sample
@@ -18,7 +19,7 @@ from quantariff.losses.payments import Payments
 
 SCHEMA = pa.schema(
     dict.fromkeys(("frequency_factor", "loss_factor", "adjustment", "share_beyond_data"), NUMBER)
-    | {"is_balanced": pa.bool_()}
+    | {"is_balanced": pa.bool_(), "choices": BANDS}
 )
 MOST_LOG_FACTOR = 1.5
 # Above the horizon, what unlimited cover paid is mostly luck. It may move all prices only so far.
@@ -32,13 +33,15 @@ def fit(
     if payments is None:
         return SCHEMA.empty_table()
     if not risks.peril.claims:
-        return _row(1.0, 1.0, 1.0, 0.0, False)
+        return _row(1.0, 1.0, 1.0, 0.0, False, [])
     book, rows = risks.book, risks.sample(covers.select("draw, risk_id, exposure"))
     claims = risks.sample(losses)
     count, paid = claims["weight"].sum(), claims["weight"] @ claims["amount"]
     paid_within = paid - paid_beyond(claims, payments.top).sum()
     ids, inverse = np.unique(rows["risk_id"], return_inverse=True)
     years, (_, trained) = np.bincount(inverse, rows["exposure"]), payments.among(ids)
+    choices = Choices.of(risks.choices).with_sizes(trained, years, claims)
+    trained = choices.applied(trained)
 
     @cache
     def totals(log_factor: float) -> tuple[float, float, float]:
@@ -68,9 +71,8 @@ def fit(
             by = paid / totals(log_factor)[1]
     by, (_, cost, within) = 1.0 if book.is_claims_only else by, totals(log_factor)
     is_balanced = is_wanted and abs(by * cost / paid - 1) < 1e-7
-    return _row(
-        by, np.exp(log_factor), by * cost / totals(0.0)[1], 1 - within / cost, bool(is_balanced)
-    )
+    figures = (by, np.exp(log_factor), by * cost / totals(0.0)[1], 1 - within / cost)
+    return _row(*figures, bool(is_balanced), choices.bands.to_dict("records"))
 
 
 def paid_beyond(claims: Sample, top: float | Floats) -> Floats:
@@ -89,5 +91,5 @@ def _root(gap: Callable[[float], float]) -> float:
     return brentq(lambda log: gap(log) + 1e-10, 0.0, end, xtol=1e-9)
 
 
-def _row(*values: float | bool) -> pa.Table:
+def _row(*values: object) -> pa.Table:
     return pa.table([[value] for value in values], schema=SCHEMA)

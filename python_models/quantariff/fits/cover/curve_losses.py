@@ -1,5 +1,7 @@
 """The losses that the severity curves are fitted on, and the law that completes them."""
 
+from dataclasses import replace
+
 import numpy as np
 import pyarrow as pa
 from duckdb import DuckDBPyRelation
@@ -10,6 +12,7 @@ from quantariff.estimators.means.gam import GammaGAM
 from quantariff.estimators.means.single_claims import as_single_claims
 from quantariff.estimators.shared import storage
 from quantariff.fits.choosing.task import naming_the_model
+from quantariff.fits.cover.choices import BANDS, Choices
 from quantariff.fits.cover.perils import PerilRisks
 from quantariff.fits.rows.inputs import Risks, Sample
 from quantariff.fits.rows.several_claims import as_any_claim, may_differ
@@ -17,7 +20,7 @@ from quantariff.fits.rows.several_claims import as_any_claim, may_differ
 # With fewer single claims than this, and than this share of the totals, other totals stand in.
 ENOUGH_CLAIMS, ENOUGH_SHARE = 1000, 0.75
 MOST_CLAIMS_FOR_A_LAW = 60_000
-LAW_SCHEMA = pa.schema({"state": pa.string()})
+LAW_SCHEMA = pa.schema({"state": pa.string(), "choices": BANDS})
 
 
 def curve_losses(book: Book, risks: Risks, losses: DuckDBPyRelation) -> pa.Table:
@@ -35,9 +38,12 @@ def curve_losses(book: Book, risks: Risks, losses: DuckDBPyRelation) -> pa.Table
     return pa.concat_tables(tables)
 
 
-def fit_law(risks: PerilRisks, losses: DuckDBPyRelation) -> pa.Table:
-    """The loss law as one row. Empty if the terms hid nothing, or too few claims are uncut."""
-    peril, states = risks.peril, []
+def fit_law(risks: PerilRisks, losses: DuckDBPyRelation, covers: DuckDBPyRelation) -> pa.Table:
+    """One row: the loss law, and how the number of losses differs with the terms that are chosen.
+
+    There is no law if the terms hid nothing, or too few claims are uncut.
+    """
+    peril, law, choices = risks.peril, None, Choices.of([])
     is_truncated = peril.largest_deductible > peril.smallest_deductible
     may_be_cut = risks.book.cuts_losses and peril.claims
     if may_be_cut and (is_truncated or len(losses.filter("is_censored"))):
@@ -48,8 +54,13 @@ def fit_law(risks: PerilRisks, losses: DuckDBPyRelation) -> pa.Table:
         if can_fit(whole[~is_censored]):
             with naming_the_model("The allowance for deductibles and limits"):
                 law = CensoredLossLaw().fit(rows.X, whole, deductible, is_censored)
-            states.append(storage.to_json(law))
-    return pa.table([states], schema=LAW_SCHEMA)
+    if may_be_cut and not (peril.is_simple or risks.book.is_claims_only):
+        columns = "policy_id, draw, group_draw, risk_id, exposure, claim_count"
+        rows = risks.sample(covers.select(f"{columns}, deductible, policy_limit"))
+        completion = replace(risks.completion, law=law)
+        choices = Choices.learn(rows, completion.reach(rows.X, rows["deductible"]))
+    row = {"state": law and storage.to_json(law), "choices": choices.bands.to_dict("records")}
+    return pa.Table.from_pylist([row], LAW_SCHEMA)
 
 
 def _covered_singles(risks: PerilRisks, rows: Sample) -> Sample:

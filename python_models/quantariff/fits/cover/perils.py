@@ -1,6 +1,6 @@
 """Runs a step once for each peril. A plain book has one peril, with no terms."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from copy import copy
 from functools import cached_property
 from typing import Any, Self
@@ -17,6 +17,7 @@ from quantariff.estimators.censored.loss_law import CensoredLossLaw
 from quantariff.estimators.shared import storage
 from quantariff.features.perils import AnyRows, Peril, read_perils, rows_of
 from quantariff.features.rules import CategoricalRule, rules_to_table
+from quantariff.fits.cover.choices import TERMS, Choices
 from quantariff.fits.fitted.store import StoredModels
 from quantariff.fits.rows.completing import Completion
 from quantariff.fits.rows.inputs import Risks, Rows, Sample, as_arrow, in_risk_order
@@ -26,9 +27,13 @@ from quantariff.losses.loss_curves import HEAVIEST_SHAPE
 class PerilRisks(Risks):
     """The risks as one peril's models see them: its own factors, and its losses before terms."""
 
-    def __init__(self, book: Book, features: Rows, peril: Peril, law: str | None = None) -> None:
+    def __init__(
+        self, book: Book, features: Rows, peril: Peril, law: Mapping[str, Any] | None = None
+    ) -> None:
+        """`law` is the peril's row of fitted_laws."""
         super().__init__(features, rules_to_table(peril.rules))
-        self.peril, self.book, self.law = peril, _peril_book(book, peril), law
+        self.peril, self.book = peril, _peril_book(book, peril)
+        self.law, self.choices = (law["state"], law["choices"]) if law else (None, [])
 
     def rows_in(self, table: AnyRows) -> AnyRows:
         return rows_of(self.peril.name, table)
@@ -48,10 +53,11 @@ class PerilRisks(Risks):
         )
 
     def policies(self, policies: DuckDBPyRelation, *further: str) -> Sample:
-        if not self.completion.law:
+        if not (self.law or self.choices):
             return super().policies(policies, *further)
-        rows = super().policies(policies, "deductible", *further)
+        rows = super().policies(policies, *TERMS, *further)
         at_risk = rows["years"] * self.completion.reach(rows.X, rows["deductible"])
+        at_risk *= Choices.of(self.choices).effect("frequency", *(rows[term] for term in TERMS))
         return rows.with_columns(exposure=at_risk, years_at_risk=at_risk)
 
     def for_means(self, losses: DuckDBPyRelation) -> dict[str, Sample]:
@@ -89,7 +95,7 @@ class PerilRisks(Risks):
 class Perils:
     def __init__(self, book: Book, features: Rows, rules: Rows, laws: Rows | None = None) -> None:
         stored = [] if laws is None else as_arrow(laws).to_pylist()
-        states = {row["peril"]: row["state"] for row in stored}
+        states = {row["peril"]: row for row in stored}
         self.book = book
         self._perils = [
             PerilRisks(book, features, peril, states.get(peril.name))

@@ -1,5 +1,6 @@
 """Models of a policy's total loss. They are compared with frequency times severity, not priced."""
 
+from functools import partial
 from typing import Unpack
 
 import pyarrow as pa
@@ -12,6 +13,7 @@ from quantariff.estimators.means.deviance import deviances
 from quantariff.estimators.means.response import Response
 from quantariff.estimators.shared.base import Floats
 from quantariff.fits.choosing.control import choose_under_control, fit_mean
+from quantariff.fits.choosing.ranking import Outcomes
 from quantariff.fits.choosing.records import fitted_table
 from quantariff.fits.choosing.task import Task
 from quantariff.fits.rows.inputs import Risks, Sample
@@ -37,6 +39,7 @@ TASK = Task[MeanModel](
     predict=lambda model, rows: model.predict(rows.X),
     losses=_deviances,
     is_published=False,
+    outcomes=partial(Outcomes.per_year, "claim_amount"),
     contract=MeanModel,
 )
 

@@ -1,5 +1,6 @@
 """Claim frequency."""
 
+from functools import partial
 from typing import Unpack
 
 import numpy as np
@@ -15,6 +16,7 @@ from quantariff.estimators.means.negative_binomial import NegativeBinomialGLM
 from quantariff.estimators.means.response import Response
 from quantariff.estimators.shared.base import Floats, single_threaded
 from quantariff.fits.choosing.control import choose_under_control, fit_mean
+from quantariff.fits.choosing.ranking import Outcomes
 from quantariff.fits.choosing.records import fitted_table
 from quantariff.fits.choosing.selection import Choice
 from quantariff.fits.choosing.task import Task
@@ -51,6 +53,7 @@ TASK = Task[FrequencyModel](
     predict=_claim_rates,
     losses=lambda _, rows, rate: deviances(rows["claim_count"], rate * rows["exposure"], 1),
     blend=_blend,
+    outcomes=partial(Outcomes.per_year, "claim_count"),
     contract=FrequencyModel,
 )
 

@@ -16,6 +16,7 @@ from quantariff.estimators.means.large_claims import limited_and_median, uplift
 from quantariff.estimators.means.response import Response
 from quantariff.estimators.shared.base import Floats, side_by_side, single_threaded
 from quantariff.fits.choosing.control import choose_under_control, fit_mean
+from quantariff.fits.choosing.ranking import Outcomes
 from quantariff.fits.choosing.records import fitted_table
 from quantariff.fits.choosing.selection import Candidate, Choice
 from quantariff.fits.choosing.task import Task, naming_the_model
@@ -62,6 +63,7 @@ TASK = Task[MeanModel](
     losses=_deviances,
     blend=_blend,
     rows_for_blend=_with_large_claims_spread,
+    outcomes=Outcomes.per_claim,
     contract=MeanModel,
 )
 

@@ -202,7 +202,7 @@ draw("calibration", () => {
   ];
 }, { ...LEVELS, title: { text: "Quantile level" } }, axis("Actual over expected", { rangemode: "tozero" }));
 
-const lossSlot = data.scenarios.length ? "pairing" : "mean_severity";
+const lossSlot = where(data.lift, "slot", "pairing").length ? "pairing" : "mean_severity";
 for (const [id, slot, title] of [["frequency-lift", "frequency", "Claims per year"], ["loss-lift", lossSlot, "Amount"]]) {
   const rows = where(data.lift, "slot", slot);
   draw(id, () => [

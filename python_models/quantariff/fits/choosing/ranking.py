@@ -1,12 +1,14 @@
 """How well predicted means fit and rank what happened. Tied rows share their outcomes evenly."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 
-from quantariff.estimators.shared.base import Floats
+from quantariff.estimators.shared.base import Floats, side_by_side
+from quantariff.fits.rows.inputs import Sample
 
 DECILES = np.linspace(0, 1, 11)
 
@@ -20,6 +22,15 @@ class Outcomes:
     volume: Floats
     # How many observations a row stands for: above 1 for the total of several claims.
     count: Floats
+
+    @classmethod
+    def per_year(cls, column: str, rows: Sample, rates: Floats) -> Self:
+        return cls(rows[column].astype(float), rates, rows["exposure"], np.ones(len(rows)))
+
+    @classmethod
+    def per_claim(cls, rows: Sample, means: Floats) -> Self:
+        claims = rows["weight"].astype(float)
+        return cls(rows["amount"] * claims, means, claims, claims)
 
     @cached_property
     def expected(self) -> Floats:
@@ -66,6 +77,24 @@ class Outcomes:
     @cached_property
     def _by_rate(self) -> tuple[Floats, list[Floats]]:
         return _cumulative(self.rate, self.volume, *self._totals)
+
+
+OutcomesOf = Callable[[Sample, Floats], Outcomes]
+
+
+def rankings(
+    outcomes: OutcomesOf | None, rows: Sample, predictions: list[Floats], published: int
+) -> list[dict[str, Any]]:
+    """Each model's figures and lifts. Empty for models that do not predict a mean."""
+    if outcomes is None:
+        return [{} for _ in predictions]
+    models = [outcomes(rows, each) for each in predictions]
+
+    def described(model: Outcomes) -> dict[str, Any]:
+        against = [] if model is models[published] else model.double_lift(models[published])
+        return {"figures": model.figures(), "deciles": model.deciles, "double_lift": against}
+
+    return side_by_side(described, models)
 
 
 def _cumulative(key: Floats, size: Floats, *values: Floats) -> tuple[Floats, list[Floats]]:

@@ -1,0 +1,172 @@
+"""One measure's residuals, and the clearest miss in them along each way of looking."""
+
+import datetime
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+
+from quantariff.estimators.means.deviance import deviances
+from quantariff.estimators.shared.base import Floats
+from quantariff.features.spans import days_of, months_of
+
+SUMS = ["actual", "expected", "variance"]
+# A cell that expects fewer claims is not tested.
+FEWEST_CLAIMS, FEWEST_MONTHS, SWEEPS = 30, 3, 5
+
+
+@dataclass(frozen=True)
+class Miss:
+    """`share` is of the peril's cost, and `tries` counts the places of which this was clearest."""
+
+    kind: str
+    segment: str
+    level: str
+    since: datetime.date | None
+    claims: int
+    ratio: float
+    z: float
+    share: float
+    tries: int
+
+
+@dataclass(frozen=True)
+class Residuals:
+    """`SUMS` by risk and by month. For sizes, a claim expects 1 and has 1 plus its log miss."""
+
+    risks: pd.DataFrame
+    months: pd.DataFrame
+    # For sizes, the same by risk with each claim's plain ratio to its mean.
+    ratios: pd.DataFrame | None = None
+
+    @classmethod
+    def of_counts(cls, rows: pa.Table, means: Floats, months: pd.DataFrame) -> Self:
+        counts, group = (
+            rows["paid_claim_count"].to_numpy(),
+            pd.factorize(rows["group_draw"].to_numpy())[0],
+        )
+        # A policy's years share its proneness to claim.
+        seen, due = np.bincount(group, counts), np.bincount(group, means)
+        dispersion = max(((seen - due) ** 2 - seen).sum() / (due @ due), 0)
+        by_row = pd.DataFrame({"actual": counts, "expected": means})
+        by_row["variance"] = means * (1 + dispersion * due[group])
+        return cls(by_row.groupby(rows["risk_id"].to_numpy()).sum(), months)
+
+    @classmethod
+    def of_sizes(cls, claims: pa.Table, groupings: list[pd.Categorical]) -> Self:
+        risk, ratio = claims["risk_id"].to_numpy(), claims["ratio"].to_numpy()
+        logs, ones = pd.Series(np.log(ratio)), np.ones(risk.size)
+        # A mean log also moves with the shape of the claims, which levels need not share.
+        counts = claims["claim_count"].to_numpy().clip(max=10)
+        for codes in [counts, *(each.codes[risk] for each in groupings)] * SWEEPS:
+            logs -= logs.groupby(codes).transform("mean")
+        by_claim = pd.DataFrame(
+            {"actual": 1 + logs, "expected": ones, "variance": logs.var(ddof=0)}
+        )
+        by_claim["variance"] = (by_claim.variance + logs**2) / 2
+        plain = ratio / ratio.mean()
+        ratios = by_claim.assign(actual=plain, variance=np.maximum((plain - 1) ** 2, plain.var()))
+        dated = by_claim[claims["loss_date"].is_valid().to_numpy()]
+        months = dated.groupby(months_of(days_of(claims["loss_date"].drop_null()))).sum()
+        return cls(by_claim.groupby(risk).sum(), months, ratios.groupby(risk).sum())
+
+    def over_term(self, name: str, bands: pd.Categorical) -> Iterator[Miss]:
+        risks = self.risks if self.ratios is None else self.ratios
+        cells = risks.groupby(bands[risks.index], observed=True).sum()
+        cells["expected"] *= cells.actual.sum() / cells.expected.sum()
+        yield from _worst("term", name, cells, is_log=False)
+
+    def over_pair(self, pair: dict[str, pd.Categorical]) -> Iterator[Miss]:
+        across, down = pair.values()
+        shape = (across.categories.size, down.categories.size)
+        cell = np.ravel_multi_index([x.codes[self.risks.index] for x in (across, down)], shape)
+        actual, expected, variance = (
+            np.bincount(cell, self.risks[name], shape[0] * shape[1]).reshape(shape) for name in SUMS
+        )
+        # What one factor alone misses is for the back-tests.
+        for axis in (0, 1) * SWEEPS:
+            sums = (x.sum(axis, keepdims=True).clip(min=1e-9) for x in (actual, expected))
+            expected = expected * np.divide(*sums)
+        # A cell that holds much of its row or column has little room to differ from them.
+        for axis in (0, 1):
+            variance = variance * (
+                1 - expected / expected.sum(axis, keepdims=True).clip(min=1e-9)
+            ).clip(min=0.25)
+        names = [f"{one} x {other}" for one in across.categories for other in down.categories]
+        cells = pd.DataFrame(np.reshape([actual, expected, variance], (3, -1)).T, names, SUMS)
+        yield from _worst("pair", " x ".join(pair), cells, is_log=self.ratios is not None)
+
+    def over_time(self) -> Iterator[Miss]:
+        months = self.months[self.months.expected > 1e-6] if len(self.months) else self.months
+        if len(months) < FEWEST_MONTHS:
+            return
+        month = months.index.to_numpy()
+        steps = {f"from {_day(first)}": month >= first for first in month[1:]}
+        periods = {str(1970 + year): month // 12 == year for year in np.unique(month // 12)}
+        for quarter in np.unique(month // 3):
+            periods[f"{1970 + quarter // 4} Q{quarter % 4 + 1}"] = month // 3 == quarter
+        yield from self._against_a_line("step", months, steps)
+        yield from self._against_a_line("period", months, periods)
+
+    def _against_a_line(
+        self, kind: str, months: pd.DataFrame, places: dict[str, Floats]
+    ) -> Iterator[Miss]:
+        actual, expected, variance = months[SUMS].to_numpy(float).T
+        inside, y = np.array([*places.values()], float).T, actual / expected
+        root, line = (
+            expected / np.sqrt(variance + 1e-12),
+            np.vander(months.index - months.index[0], 2),
+        )
+        columns = np.column_stack([y, inside]) * root[:, None]
+        net = columns - root[:, None] * line @ np.linalg.lstsq(root[:, None] * line, columns)[0]
+        rest, net = net[:, 0], net[:, 1:]
+        information = (net**2).sum(axis=0)
+        is_tested = np.minimum(expected @ inside, expected @ (1 - inside)) >= FEWEST_CLAIMS
+        if not (is_tested := is_tested & (information > 1e-6)).any():
+            return
+        shifts = rest @ net / information.clip(min=1e-6) * is_tested
+        best = int(np.argmax(shifts**2 * information))
+        shift, within = shifts[best], inside[:, best]
+        # Months may vary by more than chance, and then a miss must stand out from that too.
+        left = ((rest - shift * net[:, best]) ** 2).sum() / max(len(months) - 3, 1)
+        usual = np.polyval(np.polyfit(months.index, y - shift * within, 1, w=root), months.index)
+        first, share = within.argmax(), expected @ within / expected.sum()
+        ratio = (
+            np.exp(shift)
+            if self.ratios is not None
+            else max(1 + shift / max(usual[first], 1e-3), 0.01)
+        )
+        yield Miss(
+            kind,
+            "time",
+            list(places)[best],
+            _day(months.index[first]),
+            round((expected if self.ratios is not None else actual) @ within),
+            ratio,
+            shift * np.sqrt(information[best] / max(left, 1)),
+            abs(ratio - 1) * (1 - share if kind == "step" else share),
+            int(is_tested.sum()),
+        )
+
+
+def _worst(kind: str, segment: str, cells: pd.DataFrame, is_log: bool) -> Iterator[Miss]:
+    tested = cells[(cells.expected >= FEWEST_CLAIMS) & (cells.variance > 1e-9)]
+    if tested.empty:
+        return
+    actual, expected, variance = tested[SUMS].to_numpy(float).T
+    # By the deviance, which allows for the skew of a count.
+    squares = (actual - expected) ** 2 if is_log else deviances(actual, expected, 1) * expected
+    best = int(np.argmax(squares / variance))
+    ratio = actual[best] / expected[best]
+    ratio = np.exp(ratio - 1) if is_log else max(ratio, 0.01)
+    z = np.sign(ratio - 1) * np.sqrt(abs(squares[best]) / variance[best])
+    share = abs(ratio - 1) * expected[best] / cells.expected.sum()
+    claims = round((expected if is_log else actual)[best])
+    yield Miss(kind, segment, str(tested.index[best]), None, claims, ratio, z, share, len(tested))
+
+
+def _day(month: int) -> datetime.date:
+    return datetime.date(1970 + month // 12, month % 12 + 1, 1)
