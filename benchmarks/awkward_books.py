@@ -1,10 +1,11 @@
 """The proving ground: seeded books unlike the demo, built by the product and held to their truth.
 
-    python benchmarks/awkward_books.py [--years] [FIRST_SEED [COUNT]]
+    python benchmarks/awkward_books.py [--years | --untidy] [FIRST_SEED [COUNT]]
 
-With `--years`, each book has one to eight years of history. A figure is `right` within 25% of the
-truth, 3 points for a confidence or 5 for a rate change. Otherwise it is `inside` its 90% interval,
-`cautioned` if the build warned about its models, or silently `wrong`.
+With `--years`, each book has one to eight years of history, and with `--untidy` also storms,
+seasons, gaps and the like. A figure is `right` within 25% of the truth, 3 points for a confidence
+or 5 for a rate change. Otherwise it is `inside` its 90% interval, `cautioned` if the build warned
+about its models, or silently `wrong`.
 """
 
 import subprocess
@@ -21,12 +22,14 @@ import duckdb
 import numpy as np
 import pandas as pd
 from awkward_truths import Truth
+from awkward_untidy import Untidy
 from awkward_years import History
 from duckdb import DuckDBPyConnection
 from true_figures import Claims
 
 from quantariff.report.cautions import cautions
 from quantariff.report.data_findings import about_data
+from quantariff.report.event_cautions import about_events
 from quantariff.report.stakes import Stakes
 
 Command = Callable[..., subprocess.CompletedProcess[str]]
@@ -41,6 +44,7 @@ LEVELS = (0, 0.005, 0.3, 0.5, 0.87, 0.9, 0.955, 0.99, 0.9945, 0.9993, 0.99999)
 VERDICTS = ["right", "inside", "cautioned", "wrong"]
 MOST_WRONG, MOST_STOPPED, MOST_CAUTIONED, HELD = 0.02, 1, 0.2, (0.85, 0.95)
 COVERED = (0.93, 0.97)
+KINDS = {"--years": History, "--untidy": Untidy}
 
 
 @dataclass(frozen=True)
@@ -100,8 +104,9 @@ def outcome(truth: Truth, quantariff: Command = installed) -> Outcome:
         with duckdb.connect(path, read_only=True) as connection:
             if faults := [*_unsound(connection)]:
                 return Outcome("broken", faults)
-            # These say what was cleaned, and cast no doubt on a figure.
-            findings = {caution.text for caution in about_data(Stakes(connection))}
+            # These say what was cleaned or loaded for, and cast no doubt on a figure.
+            stakes = Stakes(connection)
+            findings = {caution.text for caution in (*about_data(stakes), *about_events(stakes))}
             doubts = [caution for caution in cautions(connection) if caution not in findings]
             return Outcome(
                 "built", doubts, [*_figures(truth, connection)], _covered(truth, connection)
@@ -253,5 +258,5 @@ def main(kind: type[Truth], first: int = 0, count: int = 200) -> None:
 
 
 if __name__ == "__main__":
-    numbers = [int(word) for word in sys.argv[1:] if word != "--years"]
-    main(History if "--years" in sys.argv else Truth, *numbers)
+    kinds = [KINDS[word] for word in sys.argv[1:] if word in KINDS] or [Truth]
+    main(kinds[0], *(int(word) for word in sys.argv[1:] if word not in KINDS))

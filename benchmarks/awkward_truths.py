@@ -148,14 +148,16 @@ class Truth:
             years = years * random.gamma(1 / self.dispersion, self.dispersion, years.size)
         for source in self.sources(policies):
             counts = random.poisson(source.rate * years[source.rows])
-            claims = self.dated(policies.iloc[np.repeat(source.rows, counts)], random)
+            claims = policies.iloc[np.repeat(source.rows, counts)].assign(peril=source.peril)
+            claims = self.dated(claims, random)
             losses = np.repeat(source.scale, counts) * source.law.drawn(random, len(claims))
             losses[random.random(len(claims)) < source.tied_share] = TIED_AT * self.unit
             losses = self.unit * ((losses * claims.price_level / self.unit).round(5) + 1e-5)
             paid = np.minimum(losses - claims.deductible, claims.limit)
-            tables.append(claims.assign(paid=paid, peril=source.peril)[paid > 0])
+            tables.append(claims.assign(paid=paid, loss=losses)[paid > 0])
         paid_claims = pd.concat(tables)
-        nils = paid_claims.sample(frac=self.nil_share, random_state=random).assign(paid=0.0)
+        nils = paid_claims.sample(frac=self.nil_share, random_state=random)
+        nils = nils.assign(paid=0.0, loss=0.0)
         return pd.concat([paid_claims, nils], ignore_index=True)
 
     def write(self, folder: Path, **settings: Any) -> Path:

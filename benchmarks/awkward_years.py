@@ -11,6 +11,8 @@ from awkward_truths import MOST_ROWS, Truth
 from numpy.random import Generator
 from true_figures import Claims
 
+from quantariff.book.questions import patched
+
 VALUED, PRICED = pd.Timestamp("2025-12-31"), pd.Timestamp("2026-07-01")
 DAY, YEAR = pd.Timedelta(days=1), pd.Timedelta(days=365.25)
 FEWEST_ROWS, COMMISSION = 1000, 0.2
@@ -130,9 +132,12 @@ class History(Truth):
             "tariff": {"expenses": {"commission": COMMISSION}}
             | {"large_loss_load": "auto" if self.claim_cap else None},
         }
-        path = super().write(folder, **book, **settings)
+        path = super().write(folder, **patched(book, settings))
         policies = self.policies.replace(np.inf, np.nan).assign(charged=charged)
-        claims = self.paid_claims[self.paid_claims.told <= VALUED]
         policies.drop(columns="earned").to_parquet(folder / "p.parquet")
-        claims[["id", "paid", "peril", "lost", "told"]].to_parquet(folder / "c.parquet")
+        self.claims_file().to_parquet(folder / "c.parquet")
         return path
+
+    def claims_file(self) -> pd.DataFrame:
+        claims = self.paid_claims[self.paid_claims.told <= VALUED]
+        return claims[["id", "paid", "peril", "lost", "told"]]

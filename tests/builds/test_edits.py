@@ -25,7 +25,7 @@ def keys_in(settings, path=""):
             yield from keys_in(item, path)
     for key, value in settings.items() if isinstance(settings, dict) else ():
         yield (inner := path if path in ("factors", "perils") else f"{path}.{key}".lstrip("."))
-        if path in ("factors", "perils") and isinstance(value, dict):
+        if path == "factors" and isinstance(value, dict):
             yield from (f"{path}.{name}" for name in value)
         else:
             yield from keys_in(value, inner)

@@ -175,6 +175,5 @@ def test_what_the_dates_cannot_show_is_refused(tmp_path):
         features(tmp_path, policies, last, development="chain_ladder")
     with pytest.raises(InputError, match="too few or too close in time"):
         one_quarter = last[last.lost.between("2025-01-01", "2025-03-31")]
-        features(
-            tmp_path, policies, one_quarter, inflation={"rate": "estimate", "to": "2026-07-01"}
-        )
+        settings = {"inflation": {"rate": "estimate", "to": "2026-07-01"}}
+        features(tmp_path, policies, one_quarter, experience={"gaps": "keep"}, **settings)

@@ -126,10 +126,10 @@ def test_the_ways_to_write_a_period(tmp_path, row, keys, years):
     "none", ["1900-01-01", "9999-12-31", "0000-00-00", "1970-01-01", "1980-01-01"]
 )
 def test_a_placeholder_is_never_compounded(tmp_path, none):
-    losses = pd.DataFrame({"lost": [none] + ["2025-01-01"] * 29, "paid": range(1, 31)})
+    losses = pd.DataFrame({"lost": [none] + ["2025-01-09"] * 29, "paid": range(1, 31)})
     book = {
         "claims": {"path": "claims.csv", "amount": "paid", "date": "lost"},
-        "inflation": {"rate": 0.05, "to": "2026-01-01"},
+        "inflation": {"rate": 0.05, "to": "2026-01-09"},
     }
     found = Features(write_book(tmp_path, book, claims=losses)).losses.sort_values(
         "recorded_amount"

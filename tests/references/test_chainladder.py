@@ -28,7 +28,7 @@ def test_a_monthly_triangle_of_counts(tmp_path):
     claims = book.tables()[1]
     # The package leaves out a cell of 0, so the first thin months are left out of both.
     claims = claims[claims.lost >= "2023-01-01"]
-    path = book.write(tmp_path, holdout="none", inflation=None)
+    path = book.write(tmp_path, holdout="none", inflation=None, experience={"start": "2023-01-01"})
     claims.to_csv(tmp_path / "claims.csv", index=False)
     months = {
         name: claims[own].dt.strftime("%Y-%m")

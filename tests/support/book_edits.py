@@ -24,6 +24,10 @@ scenarios: [{name: low, tau: 0.95, gamma: 0.05}, {name: high, tau: 0.99, target_
 PERIODS = "policies: {start: start, end: end}, claims: {date: lost}"
 CHARGED = "policies: {date: start, charged_premium: charged}"
 PERILS = "claims: {peril: peril}, perils"
+DATED_PERILS = "policies: {start: start, end: end}, claims: {date: lost, peril: peril}, perils"
+STEP = "{date: 2022-01-01, change: -0.1}"
+OWN_TREND = f"{{inflation: {{rate: 0.1, frequency: 0.01, steps: [{STEP}]}}}}"
+WINDOW = "{start: 2021-03-01, end: 2023-03-31, exclude: [[2022-02-01, 2022-02-28]], gaps: keep}"
 # A null removes its key.
 PRICE_EDITS = """
 name: renamed
@@ -65,6 +69,11 @@ policies: null, tariff: null, claims: {{deductible: 100, limit: 8000}}
 claims: {{id: claim, repeated_ids: add_up}}
 policies: {{id: [id, fold]}}, claims: {{policy_id: [id, fold], amount: [paid, age]}}
 {PERIODS}, valuation_date: 2023-12-31, inflation: {{rate: 0.05, to: 2024-06-30}}
+{PERIODS}, inflation: {{rate: 0, frequency: 0.02, to: 2024-06-30, steps: [{STEP}]}}
+{PERIODS}, experience: {WINDOW}, events: {{find: false, load: 0.05}}
+{DATED_PERILS}: {{fire: {{experience: {WINDOW}, event_load: 0.1}}, glass: {{}}}}
+inflation: {{rate: 0, to: 2024-01-01}}, {DATED_PERILS}: {{fire: {OWN_TREND}, glass: {{}}}}
+claims: {{id: claim, date: lost, as_at: valued, increments: true, absent: unchanged, event: storm}}
 {PERIODS}, portfolio: {{in_force: 2022-06-30}}
 {CHARGED}, rate_changes: [{{date: 2022-01-01, change: 0.1}}]
 {PERIODS}, development: {{counts: [1.2, 1.05], amounts: [1.1]}}
@@ -158,6 +167,7 @@ def write_files(folder, count=2000):
     claims = pd.DataFrame({"claim": owners.index, "id": owners.id, "valued": "2023-12-31"}).assign(
         paid=chance.lognormal(7, 0.9, len(owners)).round(2),
         peril=np.where(owners.has_glass & (owners.index % 2 == 0), "glass", "fire"),
+        storm=np.where(owners.index % 20 == 0, "S1", None),
         lost=lost.dt.strftime("%Y-%m-%d"),
         told=(lost + pd.Timedelta(days=9)).dt.strftime("%Y-%m-%d"),
     )

@@ -12,7 +12,8 @@ select
     source,
     claims,
     largest_change,
-    std_error
+    std_error,
+    link_months
 from {{ ref('development') }}
 where is_applied and segment is null and measure <> 'geometric_mean_claim'
 order by peril nulls first, measure, age_months

@@ -51,3 +51,7 @@ models:
         data_type: double
         description: The standard error of to_ultimate, as a share of it. Null for given factors.
         config: {meta: {unit: ratio}}
+      - name: link_months
+        data_type: integer
+        description: The wait between valuations that age_to_age is for. Null for given factors.
+        config: {meta: {unit: months}}

@@ -26,6 +26,7 @@ SCHEMA = pa.schema(
     | {"age_months": pa.int32(), "first_loss_date": pa.date32(), "last_loss_date": pa.date32()}
     | {"age_to_age": pa.float64(), "to_ultimate": pa.float64(), "claims": pa.int64()}
     | {"largest_change": pa.float64(), "std_error": pa.float64(), "is_applied": pa.bool_()}
+    | {"link_months": pa.int32()}
 )
 Calendars = tuple[Calendar, list[Calendar]]
 

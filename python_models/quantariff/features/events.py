@@ -47,19 +47,21 @@ def with_events(engine: Engine, claims: ir.Table, training: ir.Table, book: Book
             f"Nearly every claim has a code in {book.claims.event!r}, so none would be ordinary. "
             "Leave it empty for a claim that is of no event, or remove claims.event."
         )
-    dated = paid.filter(paid.event.isnull(), paid.claim_date.notnull(), paid.loss_months == 0)
+    dated = paid.filter(paid.event.isnull(), paid.claim_date.notnull(), paid.loss_months <= 1)
     dated = dated.semi_join(training, "policy_id")
-    counted = dated.group_by("cause", "claim_date").aggregate(count=dated.count())
+    counted = dated.group_by("cause", "claim_date").aggregate(
+        count=dated.count(), by_month=dated.count(where=dated.loss_months == 1)
+    )
     by_day = engine.fetch(counted.limit(None if book.events.find else 0)).to_pandas()
     found = [
         {"cause": cause, "claim_date": day, "found": _name(days)}
         for cause, own in by_day.groupby("cause")
-        for days in _busy_days(own.set_index(pd.DatetimeIndex(own.claim_date))["count"])
+        for days in _busy_days(own.set_index(pd.DatetimeIndex(own.claim_date)).sort_index())
         for day in days.date
     ]
     table = engine.table(pa.Table.from_pylist(found, DAYS))
     joined = rows.left_join(table, ["cause", "claim_date"])
-    event = joined.event.coalesce((joined.loss_months == 0).ifelse(joined.found, None))
+    event = joined.event.coalesce((joined.loss_months <= 1).ifelse(joined.found, None))
     # A peril that is all events has nothing else to be priced by, and nor has a claims-only book.
     ordinary = event.isnull() & joined.set_aside_as.isnull() & (joined.amount > 0)
     ordinary &= joined.policy_id.isin(training.policy_id)
@@ -91,13 +93,16 @@ def _name(days: pd.DatetimeIndex) -> str:
     return " to ".join(dict.fromkeys(str(day) for day in days.date[[0, -1]]))
 
 
-def _busy_days(by_day: pd.Series) -> list[pd.DatetimeIndex]:
-    counts = by_day.sort_index().asfreq("D", fill_value=0)
+def _busy_days(by_day: pd.DataFrame) -> list[pd.DatetimeIndex]:
+    counts, widths = by_day["count"].asfreq("D", fill_value=0), [*WIDTHS]
+    # Claims that are dated by month show only a whole month that is busy.
+    if by_day.by_month.sum() > counts.sum() / 2:
+        counts, widths = counts.groupby(counts.index.to_period("M")).transform("mean"), [27]
     claims, usual = counts.to_numpy(), _usual(counts)
     least = max(FEWEST_CLAIMS, SHARE * claims.sum())
     is_busy = np.zeros(claims.size, bool)
     # Short windows first, so that a day's storm does not take its quiet neighbours with it.
-    for width in WIDTHS:
+    for width in widths:
         window = np.ones(width)
         seen, due = (
             ndimage.convolve1d(np.where(is_busy, 0.0, x), window, mode="constant")

@@ -81,7 +81,8 @@ def _developed(losses: pd.DataFrame, factor: Floats, is_geometric: bool) -> Floa
         return np.where(is_fixed, recorded, np.minimum(amounts, top))
 
     def total(amounts: Floats) -> Floats:
-        return np.bincount(age, counts * (np.log(amounts + kept) if is_geometric else amounts))
+        sizes = np.log(amounts + kept) if is_geometric else amounts
+        return np.bincount(age, counts * sizes).astype(float)
 
     logs, target = np.log(factors), total(recorded) * factors
     if is_geometric:

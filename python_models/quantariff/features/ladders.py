@@ -109,7 +109,10 @@ def factor_rows(measure: str, steps: list[Links], months: int) -> list[Row]:
     """A row for each age. Losses that are dated to periods of `months` share their period's."""
     calendar, size = steps[0].calendar, steps[0].ratios.size
     factors, variances, claims = _to_ultimate(steps)
-    ratios = factors[:size] / factors[calendar.step :][:size].clip(min=1e-300)
+    # An age shows its link over the most usual wait that it has one for.
+    shown = np.isfinite([each.ratios for each in steps]).argmax(axis=0)
+    waits = np.array([each.calendar.step for each in steps])[shown]
+    ratios = factors[:size] / factors[np.arange(size) + waits].clip(min=1e-300)
     ends = calendar.ends(size)
     firsts, lasts, factors = ends[1:] + 1, ends[:-1], factors[:size]
     if months > 1:
@@ -126,6 +129,7 @@ def factor_rows(measure: str, steps: list[Links], months: int) -> list[Row]:
             "age_months": (age + 1) * calendar.months,
             "first_loss_date": as_dates(firsts[age]),
             "last_loss_date": as_dates(lasts[age]),
+            "link_months": waits[age] * calendar.months,
             "age_to_age": ratios[age] if claims[age] else None,
             "to_ultimate": np.clip(factors[age], 1 / LARGEST_FACTOR, LARGEST_FACTOR),
             "std_error": variances[age] ** 0.5,

@@ -72,6 +72,6 @@ def _weights(rows: pd.DataFrame, block: Days) -> Floats:
 def _drawn(block: Days, weights: Floats, owners: Days, seed: int) -> Days:
     """For each owner, a row of its block, with chances in proportion to the weights."""
     edges = np.r_[0, weights.cumsum()]
-    first, after = (np.searchsorted(block, block[owners], side=side) for side in ("left", "right"))
+    first, after = np.searchsorted(block, [block[owners], block[owners] + 1])
     points = np.random.default_rng(seed).uniform(edges[first], edges[after])
     return (np.searchsorted(edges, points, side="right") - 1).clip(first, after - 1)

@@ -88,7 +88,7 @@ class Observation:
                 level *= (1 + trend["applied_rate"]) ** years
         for is_in, maturity in self.maturity.by_segment(COUNTS[0], peril, rows, book):
             known = seen * maturity.share_known(days, peril)
-            yield (is_in & counts) * 1.0, np.array([seen, known, known * level])
+            yield (is_in & counts).astype(float), np.array([seen, known, known * level])
 
     def load(self, peril: str) -> float:
         return sum(row["applied_load"] for row in self._own(self.loads, peril))

@@ -63,7 +63,7 @@ def _against_like_risks(
     both = pd.concat([rows[[*columns, "quarter"]] for rows in (now, new)]).astype({"quarter": str})
     weight = np.arange(len(both)) < len(now)
     sizes = np.r_[now["size"], new["size"]]
-    usual = sizes - unexplained(effects(both), sizes, weight * 1.0)
+    usual = sizes - unexplained(effects(both), sizes, weight.astype(float))
     return now.assign(usual=usual[weight]), new.assign(usual=usual[~weight])
 
 
@@ -110,4 +110,4 @@ def _map(early: Floats, final: Floats) -> tuple[Floats, Floats]:
     basis = np.column_stack([np.interp(early / scale, KNOTS, unit) for unit in np.eye(KNOTS.size)])
     bends = np.diff(np.diff(np.eye(KNOTS.size), axis=0) / np.diff(KNOTS)[:, None], axis=0)
     normal = basis.T @ basis + STIFFNESS * bends.T @ bends
-    return KNOTS * scale, np.linalg.lstsq(normal, basis.T @ (final - early))[0]
+    return KNOTS * scale, np.linalg.lstsq(normal, basis.T @ (final - early))[0].astype(float)

@@ -86,10 +86,9 @@ def trends(
             claims = by_policy.filter(pc.field("peril") == peril)
             places = pc.index_in(rows["policy_id"], claims["policy_id"])
             number = claims["claims"].take(places).fill_null(0).to_numpy()
-            number = number.clip(max=book.cleaning.max_claim_count or np.inf)
             slope, days = slopes.of_counts(observation, peril, rows, number)
             slope = slope and _widened(slope, doubts.get(peril, 0), sizes[sizes.peril == peril])
-            number *= days > 0
+            number = number * (days > 0)
             day = np.average(days, weights=number) if number.any() else own.day
             found[peril] = replace(own, slope=slope, claims=number.sum(), day=day)
         table += _rows("frequency", found, book)

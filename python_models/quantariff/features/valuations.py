@@ -66,7 +66,8 @@ def _one_a_month(days: Days) -> Days:
 
 def _require_values(rows: pd.DataFrame) -> None:
     before = rows.groupby("claim_id").amount.shift()
-    later, earlier = rows.amount[before > 0], before[before > 0]
+    is_pair = (before > 0) & (rows.amount != 0)
+    later, earlier = rows.amount[is_pair], before[is_pair]
     # Claim by claim, so that no large one decides.
     falls, kept = (later < earlier).mean(), (later / earlier).median()
     if earlier.size >= FEWEST_CLAIMS and falls > MOST_FALLS and kept < LEAST_KEPT:

@@ -273,6 +273,9 @@ def about_data(stakes: Stakes) -> Iterator[Caution]:
     capped = next((check for check in checks if check["check_name"] == "losses_above_cap"), None)
     if capped and book.tariff and book.tariff.large_loss_load:
         checks.remove(capped)
+    # The chain ladder allows for the claims that are nil only for now.
+    if stakes.rows("development_factors", "measure = 'share_not_nil' and to_ultimate > 1"):
+        checks = [check for check in checks if check["check_name"] != "losses_nil"]
     for check in checks:
         if wording := ON_THE_WHOLE_BOOK.get(check["check_name"]):
             text = wording[1].format(action=check["action"], rows=check["row_count"])

@@ -59,9 +59,12 @@ def _about_immaturity(stakes: Stakes) -> Iterator[Caution]:
 def _about_factors(stakes: Stakes) -> Iterator[Caution]:
     last_years = """
         from (
-            from marts.development_factors
+            from (from marts.development_factors union all by name select 1 as link_months)
             where source = 'chain_ladder' and measure <> 'claim_amount' and age_to_age is not null
-            qualify age_months > max(age_months) over (partition by peril, measure) - 12
+            qualify age_months >= least(
+                max(age_months + coalesce(link_months, 1)) over (partition by peril, measure) - 12,
+                max(age_months) over (partition by peril, measure)
+            )
         )
         qualify age_months = min(age_months) over (partition by peril, measure)
         order by abs(to_ultimate - 1) desc, peril, measure limit 1

@@ -9,7 +9,6 @@ from typing import Any, Unpack
 
 import numpy as np
 import pandas as pd
-import pyarrow as pa
 
 from quantariff import registry
 from quantariff.book import Book
@@ -26,7 +25,7 @@ from quantariff.features.rules import NumericRule
 from quantariff.features.splits import FOLD_COUNT
 from quantariff.fits.choosing.selection import Choice, choose
 from quantariff.fits.choosing.task import Task, naming_the_model
-from quantariff.fits.rows.inputs import NO_FACTOR, Risks, Sample
+from quantariff.fits.rows.inputs import Risks, Sample
 
 OFFSET = "offset"
 # A factor marks accounts if this share of its levels with several rows lie in one fold.
@@ -55,13 +54,10 @@ def choose_under_control(
     known = TableProduct(() if task.slot == "mean_severity" else tuple(lookups.fixed))
     offset = known.log_mean(sample.X)
 
-    def narrowed(X: pa.Table) -> pa.Table:
-        return X.select(inputs) if inputs else pa.table({NO_FACTOR: np.zeros(X.num_rows)})
-
     if lookups.levels or lookups.location:
         with naming_the_model(f"The credibility of {task.slot}"):
             response = replace(response_of(sample).less(offset), table=sample.X)
-            others = narrowed(sample.X)
+            others = sample.X.select(inputs)
             fitted = GAM().fit_response(replace(response, table=others))._mean(others)
             held = fold_masks(_folds(sample, lookups), len(sample), book.seed)
             tables, logs = credible_tables(response, fitted, held, lookups.levels, lookups.location)
@@ -73,7 +69,7 @@ def choose_under_control(
         estimator = as_contract(model, Estimator)
         if directions and "monotone" in (arguments := estimator.get_params()):
             estimator.set_params(monotone=(arguments["monotone"] or {}) | directions)
-        task.fit(model, Sample(narrowed(subset.X), subset.outcomes), **earlier)
+        task.fit(model, Sample(subset.X.select(inputs), subset.outcomes), **earlier)
         if known.tables and model.out_of_fold_ is not None:
             model.out_of_fold_ = model.out_of_fold_ * np.exp(subset[OFFSET])
         return model

@@ -11,7 +11,7 @@ from scipy.optimize import brentq
 from quantariff import registry
 from quantariff.estimators.shared.base import Floats
 from quantariff.fits.choosing.records import NUMBER
-from quantariff.fits.cover.choices import BANDS, Choices
+from quantariff.fits.cover.choices import BANDS
 from quantariff.fits.cover.peril_losses import as_one_claim_each
 from quantariff.fits.cover.perils import PerilRisks
 from quantariff.fits.rows.inputs import Sample
@@ -40,7 +40,7 @@ def fit(
     paid_within = paid - paid_beyond(claims, payments.top).sum()
     ids, inverse = np.unique(rows["risk_id"], return_inverse=True)
     years, (_, trained) = np.bincount(inverse, rows["exposure"]), payments.among(ids)
-    choices = Choices.of(risks.choices).with_sizes(trained, years, claims)
+    choices = risks.choices.with_sizes(trained, years.astype(float), claims)
     trained = choices.applied(trained)
 
     @cache

@@ -138,7 +138,7 @@ def _of_counts(rows: Sample, reach: Floats, band: NDArray[np.intp], others: pd.D
     claims, passing = counts @ columns, at_risk @ columns / (rows["exposure"] @ columns)
     unsure = (passing[0] / passing[1:] - 1).clip(min=0) / claims.cumsum()[:-1]
     logs, covariance = found[0], found[1] + np.diag(unsure)
-    size = logs @ np.linalg.solve(covariance, logs)
+    size = float(logs @ np.linalg.solve(covariance, logs))
     own = np.r_[1 / claims[0], (np.diag(covariance) - 1 / claims[0]).clip(min=1 / claims[1:])]
     return _if_clear(np.r_[0, logs], own, size, claims)
 
@@ -171,7 +171,7 @@ def _of_sizes(payments: Payments, claims: Sample, band: NDArray[np.intp]) -> Flo
     clearness = ((gaps - np.average(gaps, weights=1 / variances)) ** 2 / variances).sum()
     for _ in range(ROUNDS if stats.chi2.sf(clearness, size - 1) < CHANCE else 0):
         logs = (logs + (log_sums(actual) - log_sums(expected(logs))) / slopes).clip(-2, 2)
-    return _if_clear(logs, variances / slopes**2, clearness, counts)
+    return _if_clear(logs, variances / slopes**2, clearness, counts.astype(float))
 
 
 def _if_clear(logs: Floats, variances: Floats, chi_square: float, claims: Floats) -> Floats:

@@ -33,7 +33,8 @@ class PerilRisks(Risks):
         """`law` is the peril's row of fitted_laws."""
         super().__init__(features, rules_to_table(peril.rules))
         self.peril, self.book = peril, _peril_book(book, peril)
-        self.law, self.choices = (law["state"], law["choices"]) if law else (None, [])
+        self.law: str | None = law["state"] if law else None
+        self.choices = Choices.of(law["choices"] if law else [])
 
     def rows_in(self, table: AnyRows) -> AnyRows:
         return rows_of(self.peril.name, table)
@@ -53,11 +54,11 @@ class PerilRisks(Risks):
         )
 
     def policies(self, policies: DuckDBPyRelation, *further: str) -> Sample:
-        if not (self.law or self.choices):
+        if not (self.law or len(self.choices.bands)):
             return super().policies(policies, *further)
         rows = super().policies(policies, *TERMS, *further)
         at_risk = rows["years"] * self.completion.reach(rows.X, rows["deductible"])
-        at_risk *= Choices.of(self.choices).effect("frequency", *(rows[term] for term in TERMS))
+        at_risk *= self.choices.effect("frequency", *(rows[term] for term in TERMS))
         return rows.with_columns(exposure=at_risk, years_at_risk=at_risk)
 
     def for_means(self, losses: DuckDBPyRelation) -> dict[str, Sample]:

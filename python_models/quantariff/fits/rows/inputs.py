@@ -88,7 +88,7 @@ class Risks:
         self.base_levels = {
             rule.name: rule.base for rule in self.rules if isinstance(rule, CategoricalRule)
         }
-        self.features, self._lookups = features, Lookups.of(self.rules).columns
+        self.features, self._lookups = features, Lookups.of(self.rules)
 
     def of(self, features: Rows) -> Self:
         """Other risks, under the same rules."""
@@ -101,12 +101,12 @@ class Risks:
     def X(self) -> pa.Table:
         names = {old: new for rule in self.rules for old, new in rule.input_names().items()}
         table = self._inputs()
+        columns = {new: _compact(table[old]) for old, new in names.items()}
         # A table needs a column to have rows, and every model ignores a constant.
-        X = pa.table(
-            {new: _compact(table[old]) for old, new in names.items()}
-            or {NO_FACTOR: np.zeros(table.num_rows)}
-        )
-        for name, column in self._lookups.items():
+        if columns.keys() <= self._lookups.replaced:
+            columns = {NO_FACTOR: pa.array(np.zeros(table.num_rows))} | columns
+        X = pa.table(columns)
+        for name, column in self._lookups.columns.items():
             values = in_risk_order(self.features, [column])[column]
             X = beside_the_inputs(X, name, _compact(values))
         return X
