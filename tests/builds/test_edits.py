@@ -18,17 +18,15 @@ EDITS, SEED = (int(os.environ.get(f"QUANTARIFF_{key}", 2)) for key in ("EDITS", 
 MACRO_CALLS = ("premiums_at(0.99, 0.1)", "limited_mean_at(2000)", "implied_confidence_at(0.2)")
 
 
-def keys_in(settings, path=""):
+def keys_in(settings, path="", is_entry=False):
     """As `tariff.expenses.fixed`. An item of a list, a factor or a peril has its parent's path."""
     if isinstance(settings, list):
         for item in settings:
             yield from keys_in(item, path)
     for key, value in settings.items() if isinstance(settings, dict) else ():
-        yield (inner := path if path in ("factors", "perils") else f"{path}.{key}".lstrip("."))
-        if path == "factors" and isinstance(value, dict):
-            yield from (f"{path}.{name}" for name in value)
-        else:
-            yield from keys_in(value, inner)
+        is_named = path in ("factors", "perils") and not is_entry
+        yield (inner := path if is_named else f"{path}.{key}".lstrip("."))
+        yield from keys_in(value, inner, is_named)
 
 
 def assert_same(rebuilt, fresh):

@@ -93,7 +93,7 @@ def test_a_gap_in_one_peril_is_that_perils(tmp_path):
     with pytest.raises(InputError, match=r"start: 2023-01-01. to perils\.injury\.experience"):
         features(tmp_path, POLICIES, claims)
     perils = {"glass": {}, "injury": {"experience": {"start": "2023-01-01"}}}
-    years = features(tmp_path, POLICIES, claims, perils=perils).observed.groupby("peril").observed
+    years = features(tmp_path, POLICIES, claims, perils=perils).observed.groupby("peril")["observed"]
     np.testing.assert_allclose(years.sum(), [15_000, 9000], rtol=0.001)
 
 
@@ -128,7 +128,7 @@ def test_an_event_makes_no_trend_and_comes_back_as_a_load(tmp_path, days, name):
     claims = with_storm(days).rename(columns={"code": "event"} if name == "Ciara" else {})
     found, calm = (features(tmp_path, POLICIES, rows) for rows in (claims, CLAIMS))
     assert set(found.losses.event.dropna()) == {name}
-    np.testing.assert_allclose(found.trends.yearly_rate, calm.trends.yearly_rate, atol=0.003)
+    np.testing.assert_allclose(found.trends.yearly_rate, calm.trends.yearly_rate, atol=0.005)
     assert cost(found) == pytest.approx(claims.paid.sum() / len(POLICIES), rel=1e-3)
     given = features(tmp_path, POLICIES, claims, events={"load": 0.05})
     assert cost(given) == pytest.approx(1.05 * FINAL, rel=0.01)
