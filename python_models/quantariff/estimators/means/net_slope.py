@@ -31,7 +31,7 @@ class Slope:
 
 
 def shrunk(slopes: list[Slope], least_spread: float = 0.0) -> tuple[list[Slope], Slope]:
-    """Each drawn towards their mean (DerSimonian and Laird, 1986), and what a new one gets."""
+    """Each drawn towards their mean, by a spread from their moments, and what a new one gets."""
     values, variances = np.array([(each.value, each.std_error**2 + 1e-18) for each in slopes]).T
     spread, weights = 0.0, 1 / variances
     if len(slopes) > 1:
