@@ -141,6 +141,9 @@ class Truth:
 
     @cached_property
     def paid_claims(self) -> pd.DataFrame:
+        return self.drawn_claims()
+
+    def drawn_claims(self) -> pd.DataFrame:
         """With nil ones, and before any cap. A row's perils share its proneness to claim."""
         random, policies, tables = np.random.default_rng([self.seed, 2]), self.policies, []
         years = policies.years.to_numpy()

@@ -64,7 +64,7 @@ class Untidy(History):
 
     @cached_property
     def paid_claims(self) -> pd.DataFrame:
-        drawn = History.paid_claims.func(replace(self, frequency=SURPLUS * self.frequency))
+        drawn = replace(self, frequency=SURPLUS * self.frequency).drawn_claims()
         return drawn[drawn.happened].reset_index(drop=True)
 
     def dated(self, claims: pd.DataFrame, random: Generator) -> pd.DataFrame:

@@ -10,11 +10,11 @@
 
 
 {# The figures of a model of a mean, as columns: the holdout's, or else those out of fold. #}
-{% macro holdout_figures(scores, fits='candidates') -%}
+{% macro holdout_figures(scores, fits=none) -%}
     {%- for figure in [
         'mse', 'mae', 'correlation', 'lift', 'rate_lift', 'gini', 'actual_over_expected'
     ] -%}
-        coalesce({{ scores }}.figures, {{ fits }}.figures)['{{ figure }}'] as {{ figure }}
+        coalesce({{ scores }}.figures, {{ fits or scores }}.figures)['{{ figure }}'] as {{ figure }}
         {{- ', ' if not loop.last }}
     {%- endfor -%}
 {%- endmacro %}

@@ -21,7 +21,7 @@
             scores.holdout['{{ figure }}'] as holdout_{{ figure }},
         {% endfor %}
         candidates.note,
-        {{ holdout_figures('scores') }},
+        {{ holdout_figures('scores', 'candidates') }},
         candidates.options
     from {{ ref('candidates') }} as candidates
     full join {{ ref('holdout_scores') }} as scores

@@ -117,7 +117,7 @@ def test_splitting_every_row_moves_no_premium(undeveloped, tmp_path):
 
 
 def test_what_was_left_unsaid_gets_a_caution(undeveloped):
-    phrases = ("look immature", "Set development", "inflation is none", "taken as 2025-12")
+    phrases = ("look immature", "Set development", "allow for no trend", "taken as 2025-12")
     for phrase in (*phrases, "rows that share family"):
         assert phrase in undeveloped.output
     assert undeveloped.rows("from marts.development_factors") == []

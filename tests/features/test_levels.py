@@ -93,7 +93,9 @@ def test_a_gap_in_one_peril_is_that_perils(tmp_path):
     with pytest.raises(InputError, match=r"start: 2023-01-01. to perils\.injury\.experience"):
         features(tmp_path, POLICIES, claims)
     perils = {"glass": {}, "injury": {"experience": {"start": "2023-01-01"}}}
-    years = features(tmp_path, POLICIES, claims, perils=perils).observed.groupby("peril")["observed"]
+    years = features(tmp_path, POLICIES, claims, perils=perils).observed.groupby("peril")[
+        "observed"
+    ]
     np.testing.assert_allclose(years.sum(), [15_000, 9000], rtol=0.001)
 
 

@@ -297,12 +297,11 @@ class BookKeys(Section):
 
     def inflation_of(self, peril: str | None) -> Inflation | None:
         own = self.perils[peril].inflation if peril in self.perils else None
-        changes = {key: value for key, value in own or () if value is not None}
-        return self.inflation and self.inflation.model_copy(update=changes)
+        return self.inflation and self.inflation.under(own)
 
     def experience_of(self, peril: str | None) -> Experience:
         own = self.perils[peril].experience if peril in self.perils else None
-        return own or self.experience
+        return self.experience.under(own)
 
     @property
     def named_models(self) -> list[Candidate]:

@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterable
-from typing import Annotated, Any
+from typing import Annotated, Any, Self
 
 from pydantic import (
     AfterValidator,
@@ -36,6 +36,11 @@ class Section(BaseModel):
     @classmethod
     def expand_shorthand(cls, given: Any) -> Any:
         return given
+
+    def under(self, own: "Section | None") -> Self:
+        """With the values of the keys that another section, such as a peril's, has set."""
+        changed = own.model_dump(exclude_defaults=True) if own else {}
+        return self.model_copy(update={key: getattr(own, key) for key in changed})
 
 
 def as_list(given: Any) -> Any:

@@ -10,12 +10,14 @@ import pyarrow as pa
 from duckdb import DuckDBPyRelation
 from scipy import stats
 
+from quantariff.book import Book
 from quantariff.book.factors import factor_columns
 from quantariff.estimators.shared.base import single_threaded
 from quantariff.evidence.residuals import Miss, Residuals
 from quantariff.features.observing import Observation
 from quantariff.features.perils import rows_of
 from quantariff.features.spans import days_of, months_of
+from quantariff.fits.rows.inputs import in_risk_order
 
 SCHEMA = pa.schema(
     dict.fromkeys(("peril", "measure", "kind", "segment", "level"), pa.string())
@@ -42,23 +44,9 @@ class Training:
 def residual_scan(
     observation: Observation, training: Training, risks: DuckDBPyRelation, terms: DuckDBPyRelation
 ) -> pa.Table:
-    named = {
-        each.published_name: f"{each.column}_level" for each in factor_columns(observation.book)
-    }
-    counted = risks.aggregate(", ".join(["0", *(f"count(distinct {x})" for x in named.values())]))
-    [(_, *sizes)] = counted.fetchall()
-    named = {
-        name: named[name]
-        for name, size in zip(named, sizes, strict=True)
-        if 1 < size <= MOST_LEVELS
-    }
-    table = risks.order("risk_id").select(", ".join(["risk_id", *named.values()])).to_arrow_table()
-    levels = {
-        name: pd.Categorical(table[column].dictionary_encode().to_pandas())
-        for name, column in named.items()
-    }
+    levels = _levels(risks, observation.book)
     chosen = {
-        str(name): pd.Categorical(own.set_index("risk_id").level.reindex(range(len(table))))
+        str(name): pd.Categorical(own.set_index("risk_id").level.reindex(range(len(risks))))
         for name, own in terms.df().groupby("segment")
     }
     rows, whole = [], 0.0
@@ -116,18 +104,27 @@ def _residuals(
     means = rows["exposure"].to_numpy() * rows["claims_per_year"].to_numpy()
     measures = {"severity": Residuals.of_sizes(claims, groupings)} if claims else {}
     if claims and not book.is_claims_only:
-        months = pd.DataFrame()
-        if book.has_exposure_dates:
-            yearly = rows["earned"].to_numpy() * rows["claims_per_year"].to_numpy()
-            daily, dated = (
-                observation.by_day(peril, rows, yearly),
-                claims.select(["cover_date", "claim_count"]).drop_null(),
-            )
-            counts = (
-                dated["claim_count"].to_pandas().groupby(months_of(days_of(dated["cover_date"])))
-            )
-            due = daily.groupby(months_of(daily.index.to_numpy())).sum()
-            months = pd.DataFrame({"actual": counts.sum(), "expected": due, "variance": due})
-        measures["frequency"] = Residuals.of_counts(rows, means, months.fillna(0))
+        months = _by_month(observation, peril, rows, claims) if book.has_exposure_dates else None
+        measures["frequency"] = Residuals.of_counts(rows, means, months)
     cost = means @ rows["mean_severity"].to_numpy() / (1 - (book.holdout.fraction or 0))
     return measures, float(cost)
+
+
+def _by_month(
+    observation: Observation, peril: str, rows: pa.Table, claims: pa.Table
+) -> pd.DataFrame:
+    daily = observation.by_day(peril, rows, np.multiply(rows["earned"], rows["claims_per_year"]))
+    due = daily.groupby(months_of(daily.index.to_numpy())).sum()
+    dated = claims.select(["cover_date", "claim_count"]).drop_null()
+    counts = dated["claim_count"].to_pandas().groupby(months_of(days_of(dated["cover_date"])))
+    return pd.DataFrame({"actual": counts.sum(), "expected": due}).fillna(0)
+
+
+def _levels(risks: DuckDBPyRelation, book: Book) -> dict[str, pd.Categorical]:
+    """Each risk's level of each factor that has few enough."""
+    columns = {each.published_name: f"{each.column}_level" for each in factor_columns(book)}
+    table = in_risk_order(risks, list(columns.values()))
+    coded = {
+        name: table[column].dictionary_encode().to_pandas() for name, column in columns.items()
+    }
+    return {name: x.array for name, x in coded.items() if 1 < x.cat.categories.size <= MOST_LEVELS}

@@ -38,35 +38,35 @@ class Residuals:
     """`SUMS` by risk and by month. For sizes, a claim expects 1 and has 1 plus its log miss."""
 
     risks: pd.DataFrame
-    months: pd.DataFrame
+    months: pd.DataFrame | None
     # For sizes, the same by risk with each claim's plain ratio to its mean.
     ratios: pd.DataFrame | None = None
 
     @classmethod
-    def of_counts(cls, rows: pa.Table, means: Floats, months: pd.DataFrame) -> Self:
-        counts, group = (
-            rows["paid_claim_count"].to_numpy(),
-            pd.factorize(rows["group_draw"].to_numpy())[0],
-        )
+    def of_counts(cls, rows: pa.Table, means: Floats, months: pd.DataFrame | None) -> Self:
+        counts = rows["paid_claim_count"].to_numpy()
+        group = pd.factorize(rows["group_draw"].to_numpy())[0]
         # A policy's years share its proneness to claim.
         seen, due = np.bincount(group, counts), np.bincount(group, means)
         dispersion = max(((seen - due) ** 2 - seen).sum() / (due @ due), 0)
         by_row = pd.DataFrame({"actual": counts, "expected": means})
         by_row["variance"] = means * (1 + dispersion * due[group])
+        if months is not None:
+            # A row's luck lasts for all of its months.
+            spread = max(((counts - means) ** 2).sum() / means.sum(), 1)
+            months = months.assign(variance=spread * months.expected)
         return cls(by_row.groupby(rows["risk_id"].to_numpy()).sum(), months)
 
     @classmethod
     def of_sizes(cls, claims: pa.Table, groupings: list[pd.Categorical]) -> Self:
         risk, ratio = claims["risk_id"].to_numpy(), claims["ratio"].to_numpy()
-        logs, ones = pd.Series(np.log(ratio)), np.ones(risk.size)
+        logs = pd.Series(np.log(ratio))
         # A mean log also moves with the shape of the claims, which levels need not share.
         counts = claims["claim_count"].to_numpy().clip(max=10)
         for codes in [counts, *(each.codes[risk] for each in groupings)] * SWEEPS:
             logs -= logs.groupby(codes).transform("mean")
-        by_claim = pd.DataFrame(
-            {"actual": 1 + logs, "expected": ones, "variance": logs.var(ddof=0)}
-        )
-        by_claim["variance"] = (by_claim.variance + logs**2) / 2
+        variance = (logs**2 + logs.var(ddof=0)) / 2
+        by_claim = pd.DataFrame({"actual": 1 + logs, "expected": 1.0, "variance": variance})
         plain = ratio / ratio.mean()
         ratios = by_claim.assign(actual=plain, variance=np.maximum((plain - 1) ** 2, plain.var()))
         dated = by_claim[claims["loss_date"].is_valid().to_numpy()]
@@ -92,16 +92,15 @@ class Residuals:
             expected = expected * np.divide(*sums)
         # A cell that holds much of its row or column has little room to differ from them.
         for axis in (0, 1):
-            variance = variance * (
-                1 - expected / expected.sum(axis, keepdims=True).clip(min=1e-9)
-            ).clip(min=0.25)
+            share = expected / expected.sum(axis, keepdims=True).clip(min=1e-9)
+            variance = variance * (1 - share).clip(min=0.25)
         names = [f"{one} x {other}" for one in across.categories for other in down.categories]
         cells = pd.DataFrame(np.reshape([actual, expected, variance], (3, -1)).T, names, SUMS)
         yield from _worst("pair", " x ".join(pair), cells, is_log=self.ratios is not None)
 
     def over_time(self) -> Iterator[Miss]:
-        months = self.months[self.months.expected > 1e-6] if len(self.months) else self.months
-        if len(months) < FEWEST_MONTHS:
+        months = None if self.months is None else self.months[self.months.expected > 1e-6]
+        if months is None or len(months) < FEWEST_MONTHS:
             return
         month = months.index.to_numpy()
         steps = {f"from {_day(first)}": month >= first for first in month[1:]}
@@ -116,10 +115,8 @@ class Residuals:
     ) -> Iterator[Miss]:
         actual, expected, variance = months[SUMS].to_numpy(float).T
         inside, y = np.array([*places.values()], float).T, actual / expected
-        root, line = (
-            expected / np.sqrt(variance + 1e-12),
-            np.vander(months.index - months.index[0], 2),
-        )
+        root = expected / np.sqrt(variance + 1e-12)
+        line = np.vander(months.index - months.index[0], 2)
         columns = np.column_stack([y, inside]) * root[:, None]
         net = columns - root[:, None] * line @ np.linalg.lstsq(root[:, None] * line, columns)[0]
         rest, net = net[:, 0], net[:, 1:]
@@ -134,17 +131,14 @@ class Residuals:
         left = ((rest - shift * net[:, best]) ** 2).sum() / max(len(months) - 3, 1)
         usual = np.polyval(np.polyfit(months.index, y - shift * within, 1, w=root), months.index)
         first, share = within.argmax(), expected @ within / expected.sum()
-        ratio = (
-            np.exp(shift)
-            if self.ratios is not None
-            else max(1 + shift / max(usual[first], 1e-3), 0.01)
-        )
+        is_log = self.ratios is not None
+        ratio = np.exp(shift) if is_log else max(1 + shift / max(usual[first], 1e-3), 0.01)
         yield Miss(
             kind,
             "time",
             list(places)[best],
             _day(months.index[first]),
-            round((expected if self.ratios is not None else actual) @ within),
+            round((expected if is_log else actual) @ within),
             ratio,
             shift * np.sqrt(information[best] / max(left, 1)),
             abs(ratio - 1) * (1 - share if kind == "step" else share),

@@ -8,6 +8,7 @@ from scipy import special, stats
 
 from quantariff.book import Book
 from quantariff.errors import InputError
+from quantariff.estimators.shared.base import Floats
 from quantariff.features.dates import as_date
 from quantariff.features.spans import months_of
 
@@ -51,55 +52,43 @@ def _gaps(days: pd.DataFrame, is_daily: bool) -> Iterator[Stretch]:
         is_in = (found[0] <= month) & (month <= found[1])
         # Each run of days with no claim, and the claims that it should have had.
         run = (days.claims > 0).cumsum().where(days.claims == 0)
-        missed = (
-            days.exposure[~is_in].groupby(run).sum()
-            * days.claims.sum()
-            / days.exposure[~is_in].sum()
-        )
+        others = days[~is_in]
+        missed = others.exposure.groupby(run).sum() * others.claims.sum() / others.exposure.sum()
         is_in |= run.isin(set(run[is_in]) & set(missed.index[missed > CLAIMS_MISSED])).to_numpy()
         yield days.index[is_in][0], days.index[is_in][-1]
         days = days[~is_in]
 
 
 def _emptiest(months: pd.DataFrame, worth: float) -> Stretch | None:
-    """The first and last month of the clearest gap, judged by the same months of other years."""
-    place = np.eye(12)[months.index % 12]
+    """The first and last month of the clearest gap, of all the stretches of months."""
     first, last = np.triu_indices(len(months))
-    running = (
-        np.vstack([np.zeros(12), (place.T * months[name].to_numpy()).T.cumsum(axis=0)])
-        for name in ("claims", "exposure")
-    )
-    (claims, other_claims), (years, other_years) = (
-        (x[last + 1] - x[first], x[-1] - x[last + 1] + x[first]) for x in running
-    )
-    count, rest, exposure, other = (
-        x.sum(axis=1) for x in (claims, other_claims, years, other_years)
-    )
-    rate = rest / other.clip(min=1e-9)
-    by_month = (other_claims + 1) / (other_years + 1 / rate.clip(min=1e-9)[:, None])
-    due = np.minimum((years * by_month).sum(axis=1), exposure * rate)
-    # The latest claims may only be late, so a gap at the end must be empty, and sudden.
-    recent = (
-        months.claims.rolling(2, min_periods=1).sum()
-        / months.exposure.rolling(2, min_periods=1).sum()
-    )
-    is_last = last == len(months) - 1
-    is_sudden = (count == 0) & (recent.shift(fill_value=0).to_numpy()[first] > rate / 2)
+
+    def within_and_without(values: pd.Series) -> tuple[Floats, Floats]:
+        by_month = np.eye(12)[months.index % 12] * values.to_numpy()[:, None]
+        running = np.vstack([np.zeros(12), by_month.cumsum(axis=0)])
+        within = running[last + 1] - running[first]
+        return within, running[-1] - within
+
+    claims, other_claims = within_and_without(months.claims)
+    years, other_years = within_and_without(months.exposure)
+    count, rest, exposure = (x.sum(axis=1) for x in (claims, other_claims, years))
+    rate = (rest / other_years.sum(axis=1).clip(min=1e-9)).clip(min=1e-9)
+    # A season that has no claims in other years is no gap.
+    seasonal = (other_claims + 1) / (other_years + 1 / rate[:, None])
+    due = np.minimum((years * seasonal).sum(axis=1), exposure * rate)
     is_gap = (rest >= FEWEST_CLAIMS) & (count <= THIN * due) & (due >= MATERIAL * (due + rest))
     is_gap &= stats.poisson.cdf(count * worth, due * worth / 2) < CHANCE
-    is_gap &= np.where(is_last, is_sudden, ~_runs_to_the_end(months, rate, last))
+    # The latest claims may only be late. So claims must resume, or else have stopped suddenly.
+    after = (months.sum() - months.cumsum()).iloc[last]
+    before = months.rolling(2, min_periods=1).sum().shift().iloc[first]
+    resumes = after.claims.to_numpy() > 2 * THIN * rate * after.exposure.to_numpy()
+    is_sudden = (count == 0) & ((before.claims / before.exposure).to_numpy() > rate / 2)
+    is_gap &= np.where(last == len(months) - 1, is_sudden, resumes)
+    if not is_gap.any():
+        return None
     likelihood = special.xlogy(count, count / exposure) + special.xlogy(rest, rate)
-    best = np.where(is_gap, likelihood, -np.inf).argmax() if first.size else 0
-    return (months.index[first[best]], months.index[last[best]]) if is_gap.any() else None
-
-
-def _runs_to_the_end(months: pd.DataFrame, rate: np.ndarray, last: np.ndarray) -> np.ndarray:
-    """Whether the claims stay few after each stretch."""
-    claims, exposure = (
-        months[name].sum() - months[name].cumsum().to_numpy()[last]
-        for name in ("claims", "exposure")
-    )
-    return claims < 2 * THIN * rate * exposure
+    best = np.where(is_gap, likelihood, -np.inf).argmax()
+    return months.index[first[best]], months.index[last[best]]
 
 
 def _message(days: pd.DataFrame, gaps: list[Stretch], peril: str | None) -> str:

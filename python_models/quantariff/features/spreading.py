@@ -36,11 +36,9 @@ def spread_factors(
     dates = valuation_days(history["valued"], history["valued"][history.is_first])
     last = int(dates[-1]) if dates.size else as_day(valuation)
     quarters, columns = Calendar(last, months=3), [each.column for each in factor_columns(book)]
-    rows = rows.assign(quarter=quarters.period(history["lost"]))
-    is_whole = (rows.amount > 0) & (rows.amount < rows.policy_limit - ROUNDING)
-    rows = rows.assign(
-        size=np.log(rows.loss.where(is_whole | (book.amounts != "net") & (rows.loss > 0)))
-    )
+    is_cut = (rows.amount >= rows.policy_limit - ROUNDING) & (book.amounts == "net")
+    rows["size"] = np.log(rows.loss.where((rows.amount > 0) & ~is_cut))
+    rows["quarter"] = quarters.period(history["lost"])
     net_of = losses.deductible * losses.is_net
     sized = losses[columns].assign(
         size=np.log(losses.recorded_amount / losses.claim_count + net_of),
@@ -63,7 +61,7 @@ def _against_like_risks(
     both = pd.concat([rows[[*columns, "quarter"]] for rows in (now, new)]).astype({"quarter": str})
     weight = np.arange(len(both)) < len(now)
     sizes = np.r_[now["size"], new["size"]]
-    usual = sizes - unexplained(effects(both), sizes, weight.astype(float))
+    usual = sizes - unexplained(effects(both, len(now)), sizes, weight.astype(float))
     return now.assign(usual=usual[weight]), new.assign(usual=usual[~weight])
 
 
@@ -86,10 +84,8 @@ def _shifts(past: pd.DataFrame, now: pd.DataFrame, new: pd.DataFrame, year_ends:
     # Oldest first, so that each year is set against claims that are already mapped to the end.
     for year in reversed(range(now.year.max())):
         places = np.flatnonzero(now.year > year)
-        older = now.iloc[places]
-        older = older.assign(early=then[places, older.year - year] - older.usual).dropna(
-            subset="early"
-        )
+        older = now.iloc[places].assign(early=then[places, now.year.iloc[places] - year])
+        older = older.assign(early=older.early - older.usual).dropna(subset="early")
         if len(older) < FEWEST_CLAIMS:
             continue
         early, final = (
@@ -98,9 +94,8 @@ def _shifts(past: pd.DataFrame, now: pd.DataFrame, new: pd.DataFrame, year_ends:
         )
         knots, moves = _map(early, final)
         now["final"] += np.interp(now.final, knots, moves) * (now.year == year)
-        shifts += (
-            np.interp(new["size"] - new.usual, knots, moves) * (new.quarter // 4 == year).to_numpy()
-        )
+        is_of_year = (new.quarter // 4 == year).to_numpy()
+        shifts += np.interp(new["size"] - new.usual, knots, moves) * is_of_year
     return shifts
 
 

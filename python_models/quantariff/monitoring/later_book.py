@@ -41,11 +41,7 @@ def cleaned(
     for peril in settings.get("perils", {}).values():
         peril.update(factors=None, models=None)
     # A young book's empty months are for the comparison to judge.
-    for part in (
-        settings,
-        *(own for own in settings.get("perils", {}).values() if "experience" in own),
-    ):
-        part["experience"] = {"gaps": "keep"} | part.get("experience", {})
+    settings["experience"] = settings.get("experience", {}) | {"gaps": "keep"}
     factors = published.factors
     kinds = {name: factor.kind for name, factor in factors.items() if factor.control is None}
     settings |= {"factors": kinds, "cleaning": published.cleaning.model_dump(), "holdout": "none"}

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from itertools import groupby
 
 from quantariff.report.stakes import TOUCHED, Caution, Stakes
 from quantariff.warehouse.reading import fetch_rows, has_perils, is_format_3, mart_names
@@ -10,12 +11,32 @@ LARGE_ADJUSTMENT = 1.25
 NOTABLE_SHARE_BEYOND_DATA = 0.02
 NOTABLE_SHARE_AT_BOUND = 0.005
 FEWEST_AT_A_CEILING = 5
+# Those who choose the highest deductible seldom have this many times the losses of the lowest.
+UNLIKELY_CHOICE = 2
 LOSSES = {"per_claim": "one claim", "per_policy": "a year's total"}
 
 
 def about_models(stakes: Stakes) -> Iterator[Caution]:
-    for about in (_about_perils, _about_fits, _about_tails, _about_ceiling, _about_segments):
+    topics = [_about_perils, _about_deductibles, _about_fits, _about_tails, _about_ceiling]
+    for about in (*topics, _about_segments):
         yield from about(stakes)
+
+
+def _about_deductibles(stakes: Stakes) -> Iterator[Caution]:
+    bands = stakes.rows("term_effects", "term = 'deductible'")
+    for peril, rows in groupby(bands, lambda band: band["peril"]):
+        low, *_, high = rows
+        effects = ("frequency_effect", "size_effect")
+        if (ratio := math.prod(high[name] / low[name] for name in effects)) > UNLIKELY_CHOICE:
+            cost = stakes.expected_in(peril=peril)
+            yield Caution(
+                cost,
+                f"The claims{stakes.for_peril(peril)} do not fall as the deductible rises. The "
+                f"prices follow, by giving those with a deductible of {high['lowest']:,.0f} "
+                f"{ratio:.1f} times the losses of those with {low['lowest']:,.0f}, but other terms "
+                f"would be mispriced. This touches {stakes.of_expected(cost)}. Check that this "
+                "deductible applies to these claims.",
+            )
 
 
 def _about_perils(stakes: Stakes) -> Iterator[Caution]:

@@ -99,7 +99,7 @@ def _about_factors(stakes: Stakes) -> Iterator[Caution]:
 def _about_trends(stakes: Stakes, only_rises: bool) -> Iterator[Caution]:
     bent = {
         (row["peril"], row["measure"])
-        for row in stakes.rows("residual_scan", "is_found and segment = 'time'")
+        for row in stakes.rows("residual_scan", "is_found and kind = 'step'")
     }
     known = "yearly_rate is not null"
     for trend in stakes.rows("peril_trends", known) or stakes.rows("trends"):

@@ -45,20 +45,27 @@ def shrunk(slopes: list[Slope], least_spread: float = 0.0) -> tuple[list[Slope],
     return drawn, Slope(float(mean), float(np.sqrt(doubt + spread)))
 
 
-def effects(factors: pd.DataFrame) -> sparse.csr_matrix:
-    """A constant, an effect for each common level, and a spline for each number."""
+def effects(factors: pd.DataFrame, known: int | None = None) -> sparse.csr_matrix:
+    """A constant, an effect for each common level, and a spline for each number.
+
+    Only the first `known` rows say which levels are common, and where the knots are.
+    """
     blocks = [sparse.csr_matrix(np.ones((len(factors), 1)))]
     for _, column in factors.items():
-        if pd.api.types.is_numeric_dtype(column) and column.nunique() > MOST_STEPS:
-            values = column.fillna(column.median()).to_numpy(float)[:, None]
-            knots = np.unique(np.quantile(values, np.linspace(0, 1, KNOTS)))[:, None]
+        seen = column.iloc[:known]
+        if pd.api.types.is_numeric_dtype(column) and seen.nunique() > MOST_STEPS:
+            values = column.fillna(seen.median()).to_numpy(float)[:, None]
+            knots = np.unique(np.quantile(values[:known], np.linspace(0, 1, KNOTS)))[:, None]
             splines = SplineTransformer(degree=2, knots=knots, sparse_output=True)
             blocks += [splines.fit_transform(values), column.isna().to_numpy(float)[:, None]]
         else:
             levels = OneHotEncoder(
-                min_frequency=FEWEST_ROWS_FOR_A_LEVEL, max_categories=MOST_LEVELS
+                min_frequency=FEWEST_ROWS_FOR_A_LEVEL,
+                max_categories=MOST_LEVELS,
+                handle_unknown="infrequent_if_exist",
             )
-            blocks.append(levels.fit_transform(pd.factorize(column, sort=True)[0][:, None]))
+            codes = pd.factorize(column, sort=True)[0][:, None]
+            blocks.append(levels.fit(codes[:known]).transform(codes))
     return sparse.hstack(blocks, format="csr")
 
 

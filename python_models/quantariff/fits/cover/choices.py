@@ -144,16 +144,15 @@ def _of_counts(rows: Sample, reach: Floats, band: NDArray[np.intp], others: pd.D
 
 
 def _of_sizes(payments: Payments, claims: Sample, band: NDArray[np.intp]) -> Floats:
-    """The scales of the losses at which each band's claims, cut at one size, cost what they did."""
+    """The scales of the losses at which each band's claims, less the largest, cost what they did."""
     size, claims = band.max() + 1, claims.where(claims["weight"] == 1)
     places, payments_of = payments.among(claims["risk_id"])
     claims, band = claims.take(places), band[np.searchsorted(payments.risk_id, payments_of.risk_id)]
-    losses = claims["amount"] + claims["deductible"]
-    if not losses.size:
+    if (counts := np.bincount(band, minlength=size)).min() < FEWEST_CLAIMS:
         return np.ones(size)
-    limit = np.minimum(payments_of.limit, np.quantile(losses, TOP_LEVEL) - claims["deductible"])
-    cut = replace(payments_of, limit=limit.clip(min=0))
-    actual, counts = np.minimum(claims["amount"], cut.limit), np.bincount(band, minlength=size)
+    top = pd.Series(claims["amount"]).groupby(band).transform("quantile", TOP_LEVEL).to_numpy()
+    cut = replace(payments_of, limit=np.minimum(payments_of.limit, top))
+    actual = np.minimum(claims["amount"], cut.limit)
 
     def expected(logs: Floats) -> Floats:
         scaled = cut.scaled(loss=np.exp(logs)[band])
@@ -166,7 +165,7 @@ def _of_sizes(payments: Payments, claims: Sample, band: NDArray[np.intp]) -> Flo
     gaps, noise = log_sums(actual) - log_sums(expected(logs)), actual - expected(logs)
     variances = np.exp(log_sums(noise**2) - 2 * log_sums(actual))
     slopes = (log_sums(expected(logs + 0.1)) - log_sums(expected(logs))) / 0.1
-    if counts.min() < FEWEST_CLAIMS or slopes.min() < 0.1:
+    if slopes.min() < 0.1:
         return np.ones(size)
     clearness = ((gaps - np.average(gaps, weights=1 / variances)) ** 2 / variances).sum()
     for _ in range(ROUNDS if stats.chi2.sf(clearness, size - 1) < CHANCE else 0):
