@@ -190,3 +190,13 @@ def test_claims_that_inflation_adds_leave_the_dispersion_as_it_was(tmp_path, dis
     assert ((counts - means) ** 2 - counts).sum() / (means**2).sum() == pytest.approx(
         dispersion, abs=0.12
     )
+
+
+def test_a_peril_with_fewer_claims_than_effects_has_no_trend_of_its_own(tmp_path):
+    random, names = np.random.default_rng(7), [f"x{place}" for place in range(8)]
+    policies = POLICIES.assign(**{name: random.integers(6, size=len(POLICIES)) for name in names})
+    claims = CLAIMS.assign(peril=np.where(CLAIMS.index % 110, "common", "rare"))
+    found = features(tmp_path, policies, claims, factors=dict.fromkeys(names, "categorical"))
+    severity = found.peril_trends.loc["severity"]
+    assert np.isnan(severity.own_rate["rare"])
+    assert severity.std_error["rare"] > severity.std_error["common"]

@@ -141,7 +141,8 @@ class Residuals:
             round((expected if is_log else actual) @ within),
             ratio,
             shift * np.sqrt(information[best] / max(left, 1)),
-            abs(ratio - 1) * (1 - share if kind == "step" else share),
+            # Prices are at the average, not the level after a step or outside a period.
+            abs((ratio if kind == "step" else 1) / (1 + share * (ratio - 1)) - 1),
             int(is_tested.sum()),
         )
 

@@ -20,7 +20,7 @@ LOADS = pa.schema(
     {"peril": pa.string()}
     | dict.fromkeys(("measured_load", "applied_load", "std_error"), pa.float64())
 )
-NO_EVENT = ("", "0", "0.0", "-", "n", "no", "none", "false")
+NO_EVENT = ("", "0", "0.0", "-", "n", "no", "none", "false", "na", "n/a", "null")
 # Above this share of the claims, the codes cannot all be events.
 MOST_CODED = 0.95
 # An event has this many times the usual claims of one of these numbers of days, by no chance,

@@ -25,6 +25,8 @@ from quantariff.features.training import FEWEST_CLAIMS
 
 # A row this long, in years, has had every season.
 ALL_SEASONS = 0.75
+# With fewer, the factors fit the claims so closely that a slope would seem exact.
+CLAIMS_FOR_AN_EFFECT = 2
 
 
 def of_sizes(rows: pd.DataFrame, factors: list[str]) -> Slope | None:
@@ -38,6 +40,8 @@ def of_sizes(rows: pd.DataFrame, factors: list[str]) -> Slope | None:
     years, weight = (rows.day - rows.day.mean()).to_numpy() / DAYS_IN_A_YEAR, rows.weight.to_numpy()
     # The log of a mean rises with the number of claims in it.
     design = effects(rows[factors].assign(claims=np.log(weight)))
+    if len(rows) < CLAIMS_FOR_AN_EFFECT * design.shape[1]:
+        return None
     design = with_seasons(design, months_of(rows.day.to_numpy()) % 12, years, weight)
     clusters = pd.factorize(rows.split_key)[0]
     with np.errstate(divide="ignore"):
@@ -95,5 +99,7 @@ def of_counts(
     is_short = np.bincount(spans.row, spans.lengths, len(rows))[kept] < ALL_SEASONS * DAYS_IN_A_YEAR
     clusters = pd.factorize(frame.pop("split_key"))[0]
     months = np.where(is_short, months_of(days.astype(np.int64)) % 12, -1)
-    design = with_seasons(effects(frame), months, years, exposure[kept])
+    if counts[kept].sum() < (design := effects(frame)).shape[1]:
+        return None, middle
+    design = with_seasons(design, months, years, exposure[kept])
     return poisson_slope(design, years, counts[kept], exposure[kept], clusters), middle

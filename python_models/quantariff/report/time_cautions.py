@@ -10,8 +10,8 @@ from quantariff.warehouse.reading import fetch_rows, mart_names
 # The move, over a triangle's last year, that suggests more to come.
 STILL_DEVELOPING = 0.03
 ONE_CLAIMS_PART = 0.05
-# A trend is reported when it exceeds both this rate and this many standard errors.
-NOTABLE_RATE, ERRORS = 0.02, 3
+# A trend is reported when it exceeds this rate, this share of the book, and this many errors.
+NOTABLE_RATE, NOTABLE_SHARE, ERRORS = 0.02, 0.005, 3
 # The intervals and the predictive figures carry a trend's error, so only a large one is reported.
 NOTABLE_PRICE_ERROR = 0.1
 # Prices are usually wanted for this many years after the middle of the data.
@@ -115,7 +115,9 @@ def _about_trends(stakes: Stakes, only_rises: bool) -> Iterator[Caution]:
         )
         if (peril, trend["measure"]) in bent or (only_rises and rate < applied):
             continue
-        if (gap := abs(rate - applied)) > max(NOTABLE_RATE, ERRORS * error):
+        gap = abs(rate - applied)
+        is_large = gap > NOTABLE_RATE and gap * cost > NOTABLE_SHARE * stakes.expected_loss
+        if is_large and gap > ERRORS * error:
             used = f"{applied:+.1%}" if trend["trended_to"] else "no trend"
             yield Caution(
                 years * gap * cost,
