@@ -144,7 +144,7 @@ def _of_counts(rows: Sample, reach: Floats, band: NDArray[np.intp], others: pd.D
 
 
 def _of_sizes(payments: Payments, claims: Sample, band: NDArray[np.intp]) -> Floats:
-    """The scales of the losses at which each band's claims, less the largest, cost what they did."""
+    """The scale of the losses at which each band's limited claims cost what they did."""
     size, claims = band.max() + 1, claims.where(claims["weight"] == 1)
     places, payments_of = payments.among(claims["risk_id"])
     claims, band = claims.take(places), band[np.searchsorted(payments.risk_id, payments_of.risk_id)]
