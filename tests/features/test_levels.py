@@ -200,3 +200,9 @@ def test_a_peril_with_fewer_claims_than_effects_has_no_trend_of_its_own(tmp_path
     severity = found.peril_trends.loc["severity"]
     assert np.isnan(severity.own_rate["rare"])
     assert severity.std_error["rare"] > severity.std_error["common"]
+
+
+def test_a_storm_in_losses_that_are_dated_by_month_is_that_month(tmp_path):
+    claims = with_storm().assign(lost=lambda rows: rows.lost.dt.strftime("%Y-%m"))
+    found = features(tmp_path, POLICIES, claims[claims.index % 2 == 0])
+    assert set(found.losses.event.dropna()) == {"2025-02-01 to 2025-02-28"}

@@ -9,6 +9,7 @@ from support import write_book
 from support.dated_books import Features
 from support.untidy_books import (
     DAY,
+    ESTIMATED,
     YEAR_ENDS,
     cost,
     drawn,
@@ -17,6 +18,7 @@ from support.untidy_books import (
     reported,
     valued,
     yearly,
+    years_before,
 )
 
 LADDER = {"development": "chain_ladder"}
@@ -186,3 +188,40 @@ def test_a_ledger_of_claims_alone_gives_each_claim_its_whole_amount(tmp_path):
     ).policies
     assert (found.claim_amount == 400).all()
     assert found.exposure.sum() == 30
+
+
+@pytest.mark.parametrize("lists_nil_claims", [True, False])
+def test_claims_that_grow_through_their_deductible_keep_their_number_and_trend(
+    tmp_path, lists_nil_claims
+):
+    policies = renewed(12_000).assign(excess=lambda rows: np.where(rows.id // 10 % 2, 250, 1000))
+    claims = drawn(np.random.default_rng(6), policies).assign(told=lambda rows: rows.lost)
+    claims["paid"] /= 1.08 ** years_before(claims)
+    settings = LADDER | {"policies": {"deductible": "excess"}, "inflation": ESTIMATED}
+
+    def priced(rows):
+        rows = rows.assign(paid=(rows.paid - rows.excess).clip(lower=0))
+        return features(tmp_path, policies, rows[(rows.paid > 0) | lists_nil_claims], **settings)
+
+    found, final = priced(valued(claims)), priced(valued(claims, share=lambda *_: 1))
+    np.testing.assert_allclose(found.trends.yearly_rate, final.trends.yearly_rate, atol=0.012)
+    assert cost(found) == pytest.approx(cost(final), rel=0.04)
+
+
+def test_years_of_loss_cannot_be_developed_from_an_age_that_was_never_seen(tmp_path):
+    rows = valued(CLAIMS, [*YEAR_ENDS[:-1], "2025-06-30"]).assign(lost=lambda x: x.lost.dt.year)
+    with pytest.raises(InputError, match=r"age of 6 months\. Set valuation_date"):
+        features(tmp_path, POLICIES, rows, valuation_date="2025-06-30", **LADDER)
+    found = features(tmp_path, POLICIES, rows, valuation_date="2024-12-31", **LADDER)
+    assert cost(found) == pytest.approx(CLAIMS.paid[CLAIMS.lost < "2025"].sum() / 8000, rel=0.01)
+
+
+def test_small_even_payments_are_a_ledger_and_reserves_that_fall_are_not(tmp_path):
+    def share(_, age):
+        return np.where(age < 1, 1, 0.5)
+
+    rows = valued(CLAIMS, share=share)
+    assert cost(features(tmp_path, POLICIES, rows, **LADDER)) == pytest.approx(FINAL / 2, rel=0.01)
+    rows["paid"] *= np.random.default_rng(7).uniform(0.9, 1.1, len(rows))
+    with pytest.raises(InputError, match="look like payments"):
+        features(tmp_path, POLICIES, rows, **LADDER)

@@ -26,7 +26,7 @@ SCHEMA = pa.schema(
     | {"is_found": pa.bool_()}
 )
 # A miss is found at this chance over the whole scan, this ratio, and this share of the book's cost.
-CHANCE, RATIO, SHARE = 0.01, 1.1, 0.005
+CHANCE, RATIO, SHARE = 0.02, 1.1, 0.005
 MOST_LEVELS, MOST_PAIRS = 30, 200
 # Each family of tests has an equal part of the chance.
 FAMILIES = {"step": "time", "period": "time", "term": "term", "pair": "pair"}
@@ -64,7 +64,9 @@ def residual_scan(
         return SCHEMA.empty_table()
     found = pd.DataFrame(rows)
     family = found.kind.map(FAMILIES)
-    tries = found.tries.groupby(family).transform("sum") * family.nunique()
+    # A step in size bends an estimate of inflation, so it has a part of its own.
+    part = family.mask((found.kind == "step") & (found.measure == "severity"), "inflation")
+    tries = found.tries.groupby(part).transform("sum") * part.nunique()
     found["p_value"] = (2 * stats.norm.sf(found.z.abs()) * tries).clip(upper=1)
     # A step and a period may be the same miss.
     rivals = [found.peril, found.measure, family, found.segment]
@@ -98,7 +100,8 @@ def _residuals(
     rows = covers.order("policy_id").to_arrow_table()
     used = rows_of(peril, training.losses).filter("status = 'used' and event is null")
     claims = used.join(covers.select("policy_id, risk_id, mean_severity"), "policy_id").select(
-        "risk_id, claim_count, amount / claim_count / mean_severity as ratio, loss_date, cover_date"
+        "risk_id, claim_count, amount / claim_count as paid, mean_severity, deductible, "
+        "loss_date, cover_date"
     )
     claims = claims.order("all").to_arrow_table()
     means = rows["exposure"].to_numpy() * rows["claims_per_year"].to_numpy()

@@ -12,10 +12,13 @@ import pyarrow as pa
 from quantariff.estimators.means.deviance import deviances
 from quantariff.estimators.shared.base import Floats
 from quantariff.features.spans import days_of, months_of
+from quantariff.features.trends import NEAR
 
 SUMS = ["actual", "expected", "variance"]
 # A cell that expects fewer claims is not tested.
 FEWEST_CLAIMS, FEWEST_MONTHS, SWEEPS = 30, 3, 5
+# A month's squared miss counts for at most this many of the median's, so one hides no other.
+OUTLYING = 16
 
 
 @dataclass(frozen=True)
@@ -59,8 +62,13 @@ class Residuals:
 
     @classmethod
     def of_sizes(cls, claims: pa.Table, groupings: list[pd.Categorical]) -> Self:
-        risk, ratio = claims["risk_id"].to_numpy(), claims["ratio"].to_numpy()
-        logs = pd.Series(np.log(ratio))
+        names = ("risk_id", "paid", "mean_severity", "deductible")
+        risk, paid, mean, deductible = (claims[name].to_numpy() for name in names)
+        ratio, logs = paid / mean, pd.Series(np.log((paid + deductible) / (mean + deductible)))
+        # When losses rise, small ones cross the deductible and hold the mean log back.
+        above = np.log1p(paid[deductible > 0] / deductible[deductible > 0])
+        held_back = (above < NEAR).sum() / NEAR * above.sum() / max(above.size, 1) / paid.size
+        logs /= max(1 - held_back, 0.3)
         # A mean log also moves with the shape of the claims, which levels need not share.
         counts = claims["claim_count"].to_numpy().clip(max=10)
         for codes in [counts, *(each.codes[risk] for each in groupings)] * SWEEPS:
@@ -128,7 +136,8 @@ class Residuals:
         best = int(np.argmax(shifts**2 * information))
         shift, within = shifts[best], inside[:, best]
         # Months may vary by more than chance, and then a miss must stand out from that too.
-        left = ((rest - shift * net[:, best]) ** 2).sum() / max(len(months) - 3, 1)
+        squares = (rest - shift * net[:, best]) ** 2
+        left = squares.clip(max=OUTLYING * np.median(squares)).sum() / max(len(months) - 3, 1)
         usual = np.polyval(np.polyfit(months.index, y - shift * within, 1, w=root), months.index)
         first, share = within.argmax(), expected @ within / expected.sum()
         is_log = self.ratios is not None
@@ -143,7 +152,8 @@ class Residuals:
             shift * np.sqrt(information[best] / max(left, 1)),
             # Prices are at the average, not the level after a step or outside a period.
             abs((ratio if kind == "step" else 1) / (1 + share * (ratio - 1)) - 1),
-            int(is_tested.sum()),
+            # Steps a month apart are nearly one test.
+            int(is_tested[:: 2 if kind == "step" else 1].sum()) or 1,
         )
 
 
@@ -154,10 +164,12 @@ def _worst(kind: str, segment: str, cells: pd.DataFrame, is_log: bool) -> Iterat
     actual, expected, variance = tested[SUMS].to_numpy(float).T
     # By the deviance, which allows for the skew of a count.
     squares = (actual - expected) ** 2 if is_log else deviances(actual, expected, 1) * expected
-    best = int(np.argmax(squares / variance))
+    # In a small table one cell's miss shows in all. It is largest, as a ratio, in that cell.
+    clearness = np.abs(squares) / variance
+    best = int(np.argmax(np.abs(actual / expected - 1) * (clearness >= clearness.max() / 2)))
     ratio = actual[best] / expected[best]
     ratio = np.exp(ratio - 1) if is_log else max(ratio, 0.01)
-    z = np.sign(ratio - 1) * np.sqrt(abs(squares[best]) / variance[best])
+    z = np.sign(ratio - 1) * np.sqrt(clearness.max())
     share = abs(ratio - 1) * expected[best] / cells.expected.sum()
     claims = round((expected if is_log else actual)[best])
     yield Miss(kind, segment, str(tested.index[best]), None, claims, ratio, z, share, len(tested))

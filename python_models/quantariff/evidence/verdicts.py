@@ -124,14 +124,20 @@ def describe(test: dict[str, Any]) -> str:
     return f"In the {test['sample']} rows{where}, {finding}."
 
 
-def fix(test: dict[str, Any], book: Book) -> str:
-    """What to try, leaving out whatever the book file already has."""
-    wording = WORDING[_name_and_level(test["check_name"])[0]]
-    models, steps = book.for_peril(test.get("peril") or "").models, [wording.fix]
-    if named := [slot for slot in wording.slots if not models.is_auto(slot)]:
-        steps.append(f"Try {', '.join(f'{slot}: auto' for slot in named)}.")
+def other_models(test: dict[str, Any], book: Book) -> list[str]:
+    """What to try where the book file names a model that could be the cause."""
+    models, slots = book.for_peril(test.get("peril") or "").models, _wording(test).slots
+    named = [slot for slot in slots if not models.is_auto(slot)]
+    steps = [f"Try {', '.join(f'{slot}: auto' for slot in named)}."] * bool(named)
     if set(named) - {"tail"}:
         steps.append("A linear model needs transform: log on a skewed number.")
+    return steps
+
+
+def fix(test: dict[str, Any], book: Book) -> str:
+    """What to try, leaving out whatever the book file already has."""
+    wording = _wording(test)
+    steps = [wording.fix, *other_models(test, book)]
     if "frequency" in wording.slots and not (
         book.claims or book.has_perils or book.risk_file.claim_count
     ):
@@ -158,6 +164,10 @@ def meaning(test: dict[str, Any]) -> str:
 def title(check_name: str) -> str:
     name, level = _name_and_level(check_name)
     return WORDING[name].title.format(level=level)
+
+
+def _wording(test: dict[str, Any]) -> Wording:
+    return WORDING[_name_and_level(test["check_name"])[0]]
 
 
 def _name_and_level(check_name: str) -> tuple[str, str]:

@@ -82,6 +82,7 @@ def cleaned(developed: ir.Table, book: Book, rates: Mapping[str | None, float] |
         "loss_date",
         "cover_date",
         "is_dated",
+        "usual_growth",
         "event",
         "recorded_amount",
         "deductible",

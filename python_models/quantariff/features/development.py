@@ -2,6 +2,7 @@
 
 import datetime
 from collections.abc import Iterator
+from itertools import groupby
 
 import ibis.expr.types as ir
 import numpy as np
@@ -28,6 +29,7 @@ SCHEMA = pa.schema(
     | {"largest_change": pa.float64(), "std_error": pa.float64(), "is_applied": pa.bool_()}
     | {"link_months": pa.int32()}
 )
+APPLIED = (*COUNTS, "mean_claim")
 Calendars = tuple[Calendar, list[Calendar]]
 
 
@@ -53,6 +55,8 @@ def development(
         estimated = list(_by_peril(history, book, valuation))
         _require_factors(book, {row["measure"] for row in estimated if row["peril"] is None})
         kept = [row for row in estimated if row["measure"] in wanted or not wanted]
+        if wanted and history.months > 1:
+            _require_the_latest_age(kept)
         rows += [row | {"is_applied": bool(wanted)} for row in kept]
     return pa.Table.from_pylist(rows, SCHEMA)
 
@@ -88,6 +92,18 @@ def _require_factors(book: Book, measures: set[str]) -> None:
         )
 
 
+def _require_the_latest_age(rows: list[Row]) -> None:
+    """Losses that are dated by year show their growth only from the ages at which it was valued."""
+    whole = [row for row in rows if row["peril"] is None and "rule" not in row]
+    for _, (latest, *older) in groupby(whole, lambda row: row["measure"]):
+        if latest["age_to_age"] is None and latest["claims"] == 0 and older:
+            raise InputError(
+                "The losses are dated only by year or quarter, and no earlier valuation shows any "
+                f"at the latest one's age of {latest['age_months']} months. Set valuation_date to "
+                "the last valuation of the usual cycle, or give factors under development."
+            )
+
+
 def _by_peril(history: History, book: Book, valuation: datetime.date | None) -> Iterator[Row]:
     if not history["claim"].size:
         return
@@ -121,18 +137,18 @@ def _by_segment(
     months = history.months
     for measure, steps in shared.items():
         yield from factor_rows(measure, steps, months)
-    kinds = ((COUNTS, COUNTS[0], speeds.by_delay), (AMOUNTS, AMOUNTS[2], speeds.by_growth))
-    for measures, telling, split in kinds:
+    for measures, split in ((COUNTS, speeds.by_delay), (AMOUNTS, speeds.by_growth)):
         # Without periods, there is no cover by segment for late claims to shorten.
-        is_usable = telling in shared and (book.has_periods or measures is AMOUNTS)
+        is_usable = measures[0] in shared and (book.has_periods or measures is AMOUNTS)
         segments = split(history, book) if is_usable else []
         parts = [rows_of(segment, [x for x in measures if x in shared]) for segment in segments]
-        known = [
-            np.mean([1 / row["to_ultimate"] for row in rows if row["measure"] == telling])
-            for rows in parts
-        ]
-        if parts and np.ptp(np.log(known)) > LEAST_GAP:
+        if parts and np.ptp([*map(_log_share_known, parts)]) > LEAST_GAP:
             yield from (row for rows in parts for row in rows)
+
+
+def _log_share_known(rows: list[Row]) -> float:
+    by_measure = ([x["to_ultimate"] for x in rows if x["measure"] == name] for name in APPLIED)
+    return sum(np.log(np.mean(np.reciprocal(factors))) for factors in by_measure if factors)
 
 
 def _or_else(own: list[Links], shared: list[Links]) -> list[Links]:

@@ -23,9 +23,10 @@ LOADS = pa.schema(
 NO_EVENT = ("", "0", "0.0", "-", "n", "no", "none", "false", "na", "n/a", "null")
 # Above this share of the claims, the codes cannot all be events.
 MOST_CODED = 0.95
-# An event has this many times the usual claims of one of these numbers of days, by no chance,
-# and adds this share to its peril's claims.
-WIDTHS, MULTIPLE, CHANCE, SHARE, FEWEST_CLAIMS = (1, 3, 7), 4, 1e-9, 0.005, 10
+# By a number of days, how many times their usual claims an event has.
+BARS, MONTH_BAR = {1: 4, 3: 4, 7: 4}, {27: 2}
+# That must be no chance, and add this many claims and this share to its peril's.
+CHANCE, FEWEST_CLAIMS, SHARE = 1e-9, 10, 0.005
 # What is usual is judged over this many days around.
 AROUND = 91
 FEWEST_ORDINARY = 50
@@ -94,21 +95,21 @@ def _name(days: pd.DatetimeIndex) -> str:
 
 
 def _busy_days(by_day: pd.DataFrame) -> list[pd.DatetimeIndex]:
-    counts, widths = by_day["count"].asfreq("D", fill_value=0), [*WIDTHS]
+    counts, bars = by_day["count"].asfreq("D", fill_value=0), BARS
     # Claims that are dated by month show only a whole month that is busy.
     if by_day.by_month.sum() > counts.sum() / 2:
-        counts, widths = counts.groupby(counts.index.to_period("M")).transform("mean"), [27]
+        counts, bars = counts.groupby(counts.index.to_period("M")).transform("mean"), MONTH_BAR
     claims, usual = counts.to_numpy(), _usual(counts)
     least = max(FEWEST_CLAIMS, SHARE * claims.sum())
     is_busy = np.zeros(claims.size, bool)
     # Short windows first, so that a day's storm does not take its quiet neighbours with it.
-    for width in widths:
+    for width, multiple in bars.items():
         window = np.ones(width)
         seen, due = (
             ndimage.convolve1d(np.where(is_busy, 0.0, x), window, mode="constant")
             for x in (claims, usual)
         )
-        is_hit = _is_beyond(seen, due, MULTIPLE, CHANCE) & (seen - due >= least)
+        is_hit = _is_beyond(seen, due, multiple, CHANCE) & (seen - due >= least)
         is_busy |= ndimage.binary_dilation(is_hit, window) & (claims > 2 * usual)
     is_busy = ndimage.binary_propagation(is_busy, mask=_is_beyond(claims, usual, 2, 1e-3) | is_busy)
     # A lull of a day or two does not end an event.

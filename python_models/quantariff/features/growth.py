@@ -21,7 +21,7 @@ from quantariff.features.restating import is_cut
 from quantariff.features.spreading import spread_factors
 
 # Prices follow the mean claim. A trend follows the geometric mean, which no one claim moves far.
-AMOUNTS = {"developed_amount": "mean_claim", "usual_amount": "geometric_mean_claim"}
+MEAN, GEOMETRIC_MEAN = "mean_claim", "geometric_mean_claim"
 # On a log scale, a loss's factor is within this of its payment's. Halvings narrow that range.
 REACH, HALVINGS = 2.0, 50
 
@@ -35,10 +35,9 @@ def developed_losses(
     book: Book,
     valuation: datetime.date | None,
 ) -> ir.Table:
-    """The recorded losses, with each of `AMOUNTS`. They are net if the records are."""
+    """The recorded losses, each with its `developed_amount`, and the `usual_growth` of its age."""
     losses = recorded_losses(policies, claims, book)
-    losses = losses.mutate(usual_amount=losses.developed_amount)
-    if AMOUNTS["developed_amount"] not in maturity.factors["measure"].to_pylist():
+    if MEAN not in maturity.factors["measure"].to_pylist():
         return losses
     is_open = losses.set_aside_as.isnull() & losses.has_policy & losses.is_covered
     is_open = (is_open & (losses.recorded_amount > 0) & losses.loss_date.notnull()).fill_null(False)
@@ -53,20 +52,22 @@ def developed_losses(
     if book.development.amounts == CHAIN_LADDER and valuation:
         history = History.of_training_claims(engine, policies, claims, book, valuation)
         frame["spread"] = spread_factors(frame, history, book, valuation)
-    for column, measure in AMOUNTS.items():
-        amounts = np.zeros(len(frame))
-        for peril, places in frame.groupby("peril").indices.items():
-            for is_in, own in maturity.by_segment(measure, str(peril), table.take(places), book):
-                alike = frame.iloc[places[is_in]]
-                factor = own.factor(measure, alike.day.to_numpy(), str(peril))
-                amounts[places[is_in]] = _developed(alike, factor, column == "usual_amount")
-        table = table.set_column(table.column_names.index(column), column, pa.array(amounts))
+    amounts, usual = np.zeros((2, len(frame)))
+    for peril, places in frame.groupby("peril").indices.items():
+        for is_in, own in maturity.by_segment(MEAN, str(peril), table.take(places), book):
+            alike, days = places[is_in], frame.day.to_numpy()[places[is_in]]
+            factor = own.factor(MEAN, days, str(peril))
+            amounts[alike], usual[alike] = _developed(frame.iloc[alike], factor)
+            if book.development.amounts == CHAIN_LADDER:
+                usual[alike] = own.factor(GEOMETRIC_MEAN, days, str(peril))
+    for name, values in {"developed_amount": amounts, "usual_growth": usual}.items():
+        table = table.set_column(table.column_names.index(name), name, pa.array(values))
     developed = engine.table(table.select(list(losses.columns))).cast(losses.schema())
     return losses.filter(~is_open).union(developed)
 
 
-def _developed(losses: pd.DataFrame, factor: Floats, is_geometric: bool) -> Floats:
-    """Scales the losses of each age, until their training amounts' mean has risen by its factor."""
+def _developed(losses: pd.DataFrame, factor: Floats) -> tuple[Floats, Floats]:
+    """The amounts, and the scale on the losses at which those of each age rise by its factor."""
     recorded, is_net = losses.recorded_amount.to_numpy(), losses.is_net.to_numpy()
     kept = (losses.claim_count * losses.deductible).to_numpy() * is_net
     top = np.where(is_net, losses.claim_count * losses.policy_limit, np.inf)
@@ -81,15 +82,13 @@ def _developed(losses: pd.DataFrame, factor: Floats, is_geometric: bool) -> Floa
         return np.where(is_fixed, recorded, np.minimum(amounts, top))
 
     def total(amounts: Floats) -> Floats:
-        sizes = np.log(amounts + kept) if is_geometric else amounts
-        return np.bincount(age, counts * sizes).astype(float)
+        return np.bincount(age, counts * amounts).astype(float)
 
     logs, target = np.log(factors), total(recorded) * factors
-    if is_geometric:
-        target = total(recorded) + logs * np.bincount(age, counts)
     low, high = logs - REACH, logs + REACH
     can_meet = (total(paid(low)) < target) & (target < total(paid(high)))
     for _ in range(HALVINGS):
         is_short = total(paid(middle := (low + high) / 2)) < target
         low, high = np.where(is_short, middle, low), np.where(is_short, high, middle)
-    return paid(np.where(can_meet, low, logs).round(12))
+    logs = np.where(can_meet & (factors != 1), low, logs).round(12)
+    return paid(logs), np.exp(logs)[age]

@@ -16,6 +16,7 @@ from quantariff.features.triangles import (
     as_dates,
     mean_links,
     mean_log_links,
+    paired_log_links,
 )
 
 COUNTS = ("claim_count", "share_not_nil")
@@ -84,12 +85,20 @@ def _of_valuations(history: History, calendar: Calendar) -> dict[str, Links]:
     def triangles(periods: Calendar, *changes: NDArray[Any]) -> list[Triangle]:
         return [Triangle.of_changes(periods, *dates, change) for change in changes]
 
-    logs = np.log(np.where(amount > 0, history["loss"], 1))
-    changes, pays, logs = (history.changes(x) for x in (amount, (amount > 0) * 1.0, logs))
+    changes, pays = history.changes(amount), history.changes((amount > 0) * 1.0)
     known, total, paying = triangles(calendar, is_first * 1.0, changes, pays)
-    sums, counts, first, arrived, log_sums = triangles(
-        calendar.monthly, changes, pays, is_first * changes, is_first * pays, logs
+    sums, counts, first, arrived = triangles(
+        calendar.monthly, changes, pays, is_first * changes, is_first * pays
     )
+    is_whole, logs = np.isfinite(history["loss"]), np.log(history["loss"])
+    if history.has_terms:
+        # The terms hide other losses at each age, so only those that show at both are compared.
+        entries = history.changes(is_whole * 1.0)
+        grown = np.nan_to_num(~is_first * history.changes(logs))
+        growth = paired_log_links(*triangles(calendar, grown, entries, entries < 0))
+    else:
+        [log_sums] = triangles(calendar.monthly, history.changes(np.nan_to_num(logs)))
+        growth = mean_log_links(log_sums, counts, calendar.months)
     moves, turns = triangles(calendar, ~is_first * changes**2, ~is_first * pays**2)
     largest = total.largest_parts(calendar.age(*dates)[~is_first], changes[~is_first])
     of_amounts = (total.link_variances(moves), known, largest)
@@ -97,7 +106,7 @@ def _of_valuations(history: History, calendar: Calendar) -> dict[str, Links]:
     ratios = (
         total.links(),
         mean_links(sums, counts, first, arrived, calendar.months),
-        mean_log_links(log_sums, counts, calendar.months),
+        growth,
     )
     return {
         "claim_count": _of_counts(calendar, known),

@@ -7,6 +7,7 @@ from quantariff.book import Book
 from quantariff.book.perils import ONLY_PERIL
 from quantariff.book.terms import peril_column, term_columns, total_columns
 from quantariff.features.covers import with_terms
+from quantariff.features.rules import exact
 
 
 def recorded_losses(policies: ir.Table, claims: ir.Table, book: Book) -> ir.Table:
@@ -25,7 +26,7 @@ def recorded_losses(policies: ir.Table, claims: ir.Table, book: Book) -> ir.Tabl
         columns = ("claim_count", "claim_amount")
         sources.append(_policy_totals(policies, terms, peril, *columns, book.is_claims_only))
     rows = with_terms(ibis.union(*sources), book)
-    return rows.mutate(developed_amount=rows.recorded_amount)
+    return rows.mutate(developed_amount=rows.recorded_amount, usual_growth=exact(1.0))
 
 
 def _ordinary() -> dict[str, ir.Value]:

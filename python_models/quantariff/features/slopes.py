@@ -30,7 +30,7 @@ CLAIMS_FOR_AN_EFFECT = 2
 
 
 def of_sizes(rows: pd.DataFrame, factors: list[str]) -> Slope | None:
-    """Least squares on the log loss, after the one-off changes in `stepped`.
+    """Least squares on the log loss, times `restated`: its development and any steps.
 
     Fixed terms hide a changing part of the losses. So the losses are deflated at a trial rate and
     cut to the range that shows at every date. The estimate is the rate that leaves no slope.
@@ -45,13 +45,13 @@ def of_sizes(rows: pd.DataFrame, factors: list[str]) -> Slope | None:
     design = with_seasons(design, months_of(rows.day.to_numpy()) % 12, years, weight)
     clusters = pd.factorize(rows.split_key)[0]
     with np.errstate(divide="ignore"):
-        logs, floor, top, stepped = (
-            np.log(rows[name].to_numpy()) for name in ("loss", "deductible", "top", "stepped")
+        logs, floor, top, restated = (
+            np.log(rows[name].to_numpy()) for name in ("loss", "deductible", "top", "restated")
         )
 
     @cache
     def left(rate: float) -> Slope | None:
-        shifts = stepped - rate * years
+        shifts = restated - rate * years
         kept = np.flatnonzero(logs + shifts > floor + shifts.max())
         if kept.size < FEWEST_CLAIMS:
             return None

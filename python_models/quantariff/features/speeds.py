@@ -12,6 +12,7 @@ from scipy import stats
 
 from quantariff.book import Book
 from quantariff.book.factors import factor_columns
+from quantariff.book.terms import term_columns
 from quantariff.estimators.shared.base import Floats
 from quantariff.features.history import History, period_start
 from quantariff.features.rules import MISSING_LEVEL
@@ -55,7 +56,7 @@ class Segment:
         return json.dumps(list(map(asdict, self.tests)))
 
     def holds(self, rows: Columns, book: Book) -> NDArray[np.bool_]:
-        column = {factor.name: factor.column for factor in factor_columns(book)}
+        column = _columns(book)
         values = (pd.Series(np.asarray(rows[column[test.factor]])) for test in self.tests)
         return np.all(list(map(Test.passed_by, self.tests, values)), axis=0)
 
@@ -64,33 +65,38 @@ class Segment:
 
 
 def by_delay(history: History, book: Book) -> list[Segment]:
-    """By how late a claim is known, among those of its month, which have had the same time."""
-    claims = history.where(history.is_first)
-    known = np.where(claims["has_report"], claims["reported"], claims["valued"])
-    is_dated = claims["has_report"] | (claims["valued"] > 0)
-    delay = pd.Series(period_start(known, 1)).where(is_dated)
-    ranks = delay.groupby(period_start(claims.origin, 1)).rank(pct=True)
+    """By how late a claim costs something, among those of its month, which have had as long."""
+    claims, paid = history.where(history.is_first), history.where(history["amount"] > 0)
+    known = pd.Series(np.where(claims["has_report"], claims["reported"], claims["valued"]))
+    turned = pd.Series(paid["valued"]).groupby(paid["claim"]).min().reindex(claims["claim"])
+    known = known.where((claims["amount"] > 0) | turned.isna().to_numpy(), turned.to_numpy())
+    months = pd.Series(period_start(known.to_numpy(int), 1)).where(known > 0)
+    ranks = months.groupby(period_start(claims.origin, 1)).rank(pct=True)
     return _segments(claims, ranks, [period_start(claims.origin, 1)], book)
 
 
 def by_growth(history: History, book: Book) -> list[Segment]:
     """By how far a claim has grown, among those lost and first valued in the same months."""
     first, last = history.where(history.is_first), history.where(history["is_current"])
-    is_paid = (
-        (first["amount"] > 0) & (last["amount"] > 0) & (first["valued"] < history["valued"].max())
-    )
-    with np.errstate(divide="ignore", invalid="ignore"):
-        growth = pd.Series(np.log(last["loss"] / first["loss"]).round(3).clip(-3, 3)).where(is_paid)
+    amounts = pd.DataFrame({"first": first["amount"], "last": last["amount"]})
+    amounts = np.log(amounts.where(amounts > 0))
+    growth = (amounts["last"] - amounts["first"]).round(3).clip(-3, 3)
     alike = [period_start(first.origin, 1), period_start(first["valued"], 1)]
-    return _segments(first, growth, alike, book)
+    return _segments(first, growth.where(first["valued"] < history["valued"].max()), alike, book)
+
+
+def _columns(book: Book) -> dict[str, str]:
+    """What may split a book. A control marks a time or a source, which a later book may lack."""
+    terms = [term for term in term_columns(book) if term.kind in ("deductible", "limit")]
+    factors = [each for each in factor_columns(book) if book.factors[each.name].control is None]
+    return {each.name: each.column for each in terms} | {each.name: each.column for each in factors}
 
 
 def _segments(claims: History, values: pd.Series, alike: list[Any], book: Book) -> list[Segment]:
     """The leaves of a tree on the values, less their mean in like claims. Empty if no split."""
     scores = (values - values.groupby(alike).transform("mean")).to_numpy()
-    # A control marks a time or a source, and a later book need not have it.
-    usable = [each for each in factor_columns(book) if book.factors[each.name].control is None]
-    factors = pd.DataFrame({each.name: claims[each.column] for each in usable}, range(scores.size))
+    usable = {name: claims[column] for name, column in _columns(book).items()}
+    factors = pd.DataFrame(usable, range(scores.size))
 
     def leaves(segment: Segment, rows: NDArray[np.bool_]) -> Iterator[Segment]:
         splits = [_best_split(factors[name][rows], scores[rows]) for name in factors]

@@ -16,7 +16,6 @@ from quantariff.estimators.means.net_slope import effects, unexplained
 from quantariff.estimators.shared.base import Floats
 from quantariff.features.dates import as_day
 from quantariff.features.history import History
-from quantariff.features.restating import ROUNDING
 from quantariff.features.triangles import HALF_A_MONTH, Calendar, Days, valuation_days
 
 FEWEST_CLAIMS = 100
@@ -36,9 +35,7 @@ def spread_factors(
     dates = valuation_days(history["valued"], history["valued"][history.is_first])
     last = int(dates[-1]) if dates.size else as_day(valuation)
     quarters, columns = Calendar(last, months=3), [each.column for each in factor_columns(book)]
-    is_cut = (rows.amount >= rows.policy_limit - ROUNDING) & (book.amounts == "net")
-    rows["size"] = np.log(rows.loss.where((rows.amount > 0) & ~is_cut))
-    rows["quarter"] = quarters.period(history["lost"])
+    rows = rows.assign(size=np.log(rows.loss), quarter=quarters.period(history["lost"]))
     net_of = losses.deductible * losses.is_net
     sized = losses[columns].assign(
         size=np.log(losses.recorded_amount / losses.claim_count + net_of),

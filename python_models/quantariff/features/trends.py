@@ -61,7 +61,6 @@ def trends(
     rows = cover_rows(engine, policies, book)
     rows = rows.filter(rows["is_training"])
     training = engine.table(rows.select(["policy_id", "split_key", *risk_columns(book)]))
-    developed = developed.mutate(developed_amount=developed.usual_amount)
     sizes = _sizes(engine, training, developed, book)
     found = {
         str(peril): Found(
@@ -112,7 +111,8 @@ def _applied_rates(book: Book, found: pa.Table) -> dict[str | None, float]:
 
 
 def _sizes(engine: Engine, training: ir.Table, developed: ir.Table, book: Book) -> pd.DataFrame:
-    losses = cleaned(developed, book, None)
+    # As recorded, since that is the size at which the terms hid a loss or cut it.
+    losses = cleaned(developed.mutate(developed_amount=developed.recorded_amount), book, None)
     used = losses.filter(losses.status == "used", losses.loss_date.notnull())
     # With a rate of 0, only the steps move a loss.
     used = trended(used, book, {None: 0.0})
@@ -128,7 +128,7 @@ def _sizes(engine: Engine, training: ir.Table, developed: ir.Table, book: Book) 
         weight=rows.claim_count.cast("float64"),
         loss=rows.over_deductible / rows.claim_count + rows.deductible,
         top=rows.deductible + rows.policy_limit,
-        stepped=rows.growth,
+        restated=rows.growth * rows.usual_growth,
     )
     return engine.fetch(rows.order_by(*rows.columns)).to_pandas()
 

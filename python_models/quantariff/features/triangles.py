@@ -177,6 +177,12 @@ def mean_log_links(log_sums: Triangle, counts: Triangle, months: int) -> Floats:
     return np.exp(_by_age(weight * moves, months) / _by_age(weight, months).clip(min=1))
 
 
+def paired_log_links(growth: Triangle, counts: Triangle, leavers: Triangle) -> Floats:
+    """The geometric mean growth of the claims that are in `counts` at both ends of each link."""
+    moved, left = (np.subtract(*each.pairs[::-1]).sum(axis=0) for each in (growth, leavers))
+    return np.exp(moved / (counts.pairs[0].sum(axis=0) - left).clip(min=1))
+
+
 def _by_age(cells: Floats, months: int) -> Floats:
     return np.add.reduceat(cells.sum(axis=0), np.arange(0, len(cells), months))
 

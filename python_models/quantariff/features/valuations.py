@@ -20,8 +20,8 @@ FLAGS = pa.schema(
     {"claim_id": pa.string(), "absent_from": pa.date32()}
     | {"starts_late": pa.bool_(), "is_valued_before_loss": pa.bool_()}
 )
-# Rows look like payments if this share are lower than the one before, and they sum to this of it.
-MOST_FALLS, LEAST_KEPT = 0.55, 0.8
+# Rows look like payments if this share are lower than their claim's first, and usually by this.
+MOST_FALLS, LEAST_KEPT, FEWEST_REPEATS = 0.7, 0.7, 0.2
 # Old claims that arrive at one valuation are too many at this multiple of the others' rate, if
 # that is this many standard errors, and this share of the claims that were known.
 LATE_MULTIPLE, ERRORS, LATE_SHARE = 2, 6, 0.05
@@ -65,14 +65,17 @@ def _one_a_month(days: Days) -> Days:
 
 
 def _require_values(rows: pd.DataFrame) -> None:
-    before = rows.groupby("claim_id").amount.shift()
+    by_claim = rows.groupby("claim_id").amount
+    before = by_claim.transform("first").where(by_claim.cumcount() > 0)
     is_pair = (before > 0) & (rows.amount != 0)
     later, earlier = rows.amount[is_pair], before[is_pair]
     # Claim by claim, so that no large one decides.
     falls, kept = (later < earlier).mean(), (later / earlier).median()
-    if earlier.size >= FEWEST_CLAIMS and falls > MOST_FALLS and kept < LEAST_KEPT:
+    # A reserve may fall too, but a settled claim then repeats its value.
+    settles = (by_claim.diff()[is_pair] == 0).mean() > FEWEST_REPEATS
+    if earlier.size >= FEWEST_CLAIMS and falls > MOST_FALLS and kept < LEAST_KEPT and not settles:
         raise InputError(
-            f"{falls:.0%} of the claims' rows are lower than the row before, so they look like "
+            f"{falls:.0%} of the claims' later rows are lower than their first, so they look like "
             "payments and not values. Set claims.increments: true if each is that period's "
             "movement, or false if it is the claim's whole value."
         )

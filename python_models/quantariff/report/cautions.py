@@ -56,7 +56,8 @@ def _about_back_tests(stakes: Stakes) -> Iterator[Caution]:
 def _repeats(test: dict[str, Any], earlier: dict[str, Any]) -> bool:
     """Whether a miss likely shares an earlier miss's cause: the same test, or the same rows."""
     rows = (earlier["segment"], earlier["level"])
-    return test.get("peril") == earlier.get("peril") and (
+    perils = {test.get("peril"), earlier.get("peril")}
+    return len(perils - {None}) <= 1 and (
         test["check_name"] == earlier["check_name"]
         or rows in ((test["segment"], test["level"]), ("portfolio", "all"))
     )
@@ -77,6 +78,7 @@ def _missed(test: dict[str, Any], stakes: Stakes) -> Caution:
         advice = "Check whether the holdout differs from the rest, for example in its dates."
     else:
         advice = "Look for a cause, such as a wrong deductible or a missing factor."
+        advice = " ".join([advice, *verdicts.other_models(test, stakes.book)[:1]])
     return Caution(
         # A failure puts every figure in doubt.
         failed * stakes.expected_loss + expected * gap * (1 if is_of_prices else TOUCHED),

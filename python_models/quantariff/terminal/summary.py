@@ -87,8 +87,12 @@ def _models(connection: DuckDBPyConnection) -> Iterator[str]:
     for rows, ratio in connection.sql(holdout).fetchall():
         yield f"Holdout: {rows:,} rows, actual over expected loss {ratio:.2f}"
     folds = "is_published and holdout_rows = 0 and gini is not null and basis <> 'per_policy'"
-    if ranked := Stakes(connection).rows("model_leaderboard", folds):
-        ginis = (f"{row['slot'].replace('_', ' ')} {row['gini']:.3f}" for row in ranked)
+    board = "peril_leaderboard" if has_perils(connection) else "model_leaderboard"
+    if ranked := Stakes(connection).rows(board, folds):
+        ginis = (
+            f"{row.get('peril', '')} {row['slot'].replace('_', ' ')} {row['gini']:.3f}".strip()
+            for row in ranked
+        )
         yield f"No holdout. Cross-validated Gini: {', '.join(ginis)}"
 
 
@@ -146,7 +150,9 @@ def _perils(connection: DuckDBPyConnection) -> str:
         """
     ).fetchall()
     header = ("peril", "training claims", "expected loss", "holdout actual / expected")
-    return format_table(header, rows, [False] + [True] * 3)
+    width = len(header) - (not any(row[-1] for row in rows))
+    shown = [row[:width] for row in rows]
+    return format_table(header[:width], shown, [False] + [True] * (width - 1))
 
 
 def _tariff(connection: DuckDBPyConnection) -> Iterator[str]:

@@ -24,7 +24,7 @@ MOST_BANDS, FEWEST_CLAIMS = 6, 30
 # The bands must differ by no more than this chance, and by this much on a log scale.
 CHANCE, LEAST_GAP = 1e-3, 0.05
 # Sizes are compared up to this quantile, so that no large claim decides.
-TOP_LEVEL, MOST_RISKS, ROUNDS = 0.9, 2000, 6
+TOP_LEVEL, MOST_RISKS, ROUNDS = 0.98, 2000, 6
 
 
 @dataclass(frozen=True)
