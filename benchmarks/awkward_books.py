@@ -214,7 +214,7 @@ def _figures(truth: Truth, connection: DuckDBPyConnection) -> Iterator[Figure]:
             f"select expected_loss, {bounds} from marts.segment_uncertainty "
             f"where segment = 'group' and level = '{group}'"
         )
-        yield figure("pure premium", group, Claims.of(truth, own).cost, found)
+        yield figure("pure premium", group, Claims.of(truth, truth.counted(own)).cost, found)
         typical = own.loc[[np.abs(np.log(own.insured / 5e5)).idxmin()]]
         year = Claims.of(truth, typical.assign(years=1.0))
         [found] = rows(

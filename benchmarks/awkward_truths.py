@@ -124,6 +124,10 @@ class Truth:
         """The rows of the coming year, with its exposure in `years`."""
         return self.policies
 
+    def counted(self, rows: pd.DataFrame) -> pd.DataFrame:
+        """The rows, with only the `years` that are in the experience."""
+        return rows
+
     def dated(self, claims: pd.DataFrame, random: Generator) -> pd.DataFrame:
         """The claims with any dates, and the `price_level` of each one's day."""
         return claims.assign(price_level=1.0)

@@ -67,6 +67,11 @@ class Untidy(History):
         drawn = replace(self, frequency=SURPLUS * self.frequency).drawn_claims()
         return drawn[drawn.happened].reset_index(drop=True)
 
+    def counted(self, rows: pd.DataFrame) -> pd.DataFrame:
+        first, last = pd.Timestamp(MISSING_YEAR, 1, 1), pd.Timestamp(MISSING_YEAR, 12, 31)
+        missing = (rows.end.clip(upper=last) - rows.start.clip(lower=first) + DAY) / rows.earned
+        return rows.assign(years=rows.years * (1 - self.lacks_a_year * missing.clip(lower=0)))
+
     def dated(self, claims: pd.DataFrame, random: Generator) -> pd.DataFrame:
         lost = claims.start + (claims.earned * random.random(len(claims))).dt.floor("D")
         rate = 1 + self.season * np.cos(2 * np.pi * lost.dt.dayofyear / 365.25)

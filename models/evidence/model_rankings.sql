@@ -1,7 +1,8 @@
 {{ config(materialized='view') }}
 
 -- A fit has rankings of its own only in a book with no holdout.
-{% for sample, rows in {'holdout': ref('holdout_scores'), 'cross_validation': ref('candidates')}.items() %}
+{%- set samples = [('holdout', ref('holdout_scores')), ('cross_validation', ref('candidates'))] %}
+{% for sample, rows in samples %}
     select
         peril,
         slot,

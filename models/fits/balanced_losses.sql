@@ -4,7 +4,7 @@
 with factors as (
     select
         losses.*,
-        {% for effect, factor in {'frequency': 'frequency_factor', 'size': 'loss_factor'}.items() %}
+        {% for effect, factor in [('frequency', 'frequency_factor'), ('size', 'loss_factor')] %}
             balances.{{ factor }} * list_product([1::double] || [
                 {{ effect_of_choice('band', effect, 'losses') }} for band in balances.choices
             ]) as {{ factor }}{{ ',' if not loop.last }}

@@ -6,7 +6,7 @@ import pytest
 
 from quantariff.monitoring import monitor
 from support import QUICK_MODELS, assert_scores_its_own_policies, build, build_marts
-from support.untidy_books import ESTIMATED, drawn, renewed, written
+from support.untidy_books import ESTIMATED, drawn, renewed, valued, written
 from support.warm import warm_starts
 
 pytestmark = pytest.mark.build
@@ -124,3 +124,12 @@ def test_an_account_gets_the_credibility_that_its_years_earn(tmp_path, others):
     # Buhlmann's figure, with four years and a gamma of shape 2.
     by_claims = rates.groupby("claims").rate.mean()[:4]
     np.testing.assert_allclose(by_claims, 0.3 * (2 + np.arange(4)) / 3.2, rtol=0.1)
+
+
+def test_yearly_factors_leave_no_quarter_to_be_called_immature_or_a_step(tmp_path):
+    policies = renewed(12_000, 2022)
+    rows = valued(drawn(np.random.default_rng(6), policies, spread=0.3))
+    book = written(tmp_path, policies, rows, development="chain_ladder", models=QUICK_MODELS)
+    built = build_marts(book, tmp_path, "residual_scan", "experience_by_period")
+    assert not built.rows("from marts.residual_scan where is_found")
+    assert not built.rows("from marts.experience_by_period where is_immature")

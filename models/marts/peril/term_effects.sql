@@ -1,22 +1,31 @@
-with bands as (
+with listed as (
     select
         peril,
-        unnest(choices, recursive := true)
+        unnest(choices) as band
     from {{ ref('fitted_balances') }}
+),
+
+bands as (
+    select
+        peril,
+        replace(band['term'], 'policy_', '') as term,
+        {% for name in ['lowest', 'highest', 'exposure', 'claims', 'cover', 'frequency', 'size'] %}
+            band['{{ name }}'] as {{ name }}{{ ',' if not loop.last }}
+        {% endfor %}
+    from listed
 )
 
 select
     peril,
-    if(term = 'deductible', term, 'limit') as term,
-    row_number() over (partition by peril, bands.term order by lowest)::integer as band,
+    term,
+    row_number() over (partition by peril, term order by lowest)::integer as band,
     if(isinf(lowest), null, lowest) as lowest,
     if(isinf(highest), null, highest) as highest,
     exposure,
     claims::bigint as claims,
-    {% for effect in ['cover', 'frequency', 'size'] %}
-        {{ effect }} / nullif(first({{ effect }}) over base, 0) as {{ effect }}_effect
-        {{- ',' if not loop.last }}
-    {% endfor %}
+    cover / nullif(first(cover) over base, 0) as cover_effect,
+    frequency / first(frequency) over base as frequency_effect,
+    size / first(size) over base as size_effect
 from bands
-window base as (partition by peril, bands.term order by exposure desc, lowest asc)
-order by peril, bands.term, band
+window base as (partition by peril, term order by exposure desc, lowest asc)
+order by peril, term, band

@@ -12,6 +12,7 @@ from quantariff.book import Book
 from quantariff.estimators.shared.base import Floats
 from quantariff.evidence.immaturity import is_immature
 from quantariff.features.cleaning import risk_columns
+from quantariff.features.development import APPLIED
 from quantariff.features.maturity import Maturity
 from quantariff.features.observing import Observation
 from quantariff.features.rules import OBSERVED_RISK
@@ -76,7 +77,8 @@ def experience(
     book = observation.book
     table = by_quarter(observation, policies, rates, losses, Maturity(development))
     dated = table[table.index != UNDATED]
-    table["is_immature"] = table.index.isin(dated.index[is_immature(dated, book)])
+    step = max([1, *(len(run) // 3 for run in observation.maturity.rough_months(APPLIED)[-1:])])
+    table["is_immature"] = table.index.isin(dated.index[is_immature(dated, book, step)])
     if not book.has_exposure_dates:
         table[["exposure", "observed_exposure", "expected_claims", "expected_loss"]] = np.nan
     table["period"] = [None if q == UNDATED else _first_days(q).item() for q in table.index]

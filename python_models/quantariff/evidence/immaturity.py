@@ -15,8 +15,11 @@ MATERIAL = 0.015
 MOST_QUARTERS = 8
 
 
-def is_immature(quarters: pd.DataFrame, book: Book) -> NDArray[np.bool_]:
-    """Flags the `quarters`, given in order, that fall short even after any development."""
+def is_immature(quarters: pd.DataFrame, book: Book, step: int = 1) -> NDArray[np.bool_]:
+    """Flags the `quarters`, given in order, that fall short even after any development.
+
+    They are judged `step` at a time, where so many share one factor.
+    """
     flags = np.zeros(len(quarters), bool)
     if not book.development.is_on and quarters.exposure.sum():
         weight = quarters.exposure if book.has_exposure_dates else quarters.claim_count
@@ -24,7 +27,7 @@ def is_immature(quarters: pd.DataFrame, book: Book) -> NDArray[np.bool_]:
         if np.average(known, weights=weight) < 1 - MATERIAL:
             flags |= (known < SHORT_BELOW).to_numpy()
     tests = (_fewer_claims, _smaller_claims) if book.has_exposure_dates else (_smaller_claims,)
-    for count in range(1, min(MOST_QUARTERS, len(quarters) - 1) + 1):
+    for count in range(step, min(MOST_QUARTERS, len(quarters) - 1) + 1, step):
         earlier, latest = quarters[:-count], quarters[-count:]
         # A season that is always quiet is no sign of anything.
         alike = earlier[np.isin(earlier.index % 4, latest.index % 4)]
@@ -32,7 +35,7 @@ def is_immature(quarters: pd.DataFrame, book: Book) -> NDArray[np.bool_]:
             is_short = all(
                 test(latest, others, ERRORS) for others in (earlier, alike) if len(others)
             )
-            if is_short and test(latest[:1], earlier, 0):
+            if is_short and test(latest[:step], earlier, 0):
                 flags[-count:] = True
     return flags
 

@@ -14,6 +14,7 @@ from quantariff.book import Book
 from quantariff.book.factors import factor_columns
 from quantariff.estimators.shared.base import single_threaded
 from quantariff.evidence.residuals import Miss, Residuals
+from quantariff.features.development import APPLIED
 from quantariff.features.observing import Observation
 from quantariff.features.perils import rows_of
 from quantariff.features.spans import days_of, months_of
@@ -54,10 +55,11 @@ def residual_scan(
         measures, cost = _residuals(
             observation, training, peril, [*levels.values(), *chosen.values()]
         )
+        rough = observation.maturity.rough_months(APPLIED, peril)
         rows += [
             vars(miss) | {"peril": peril, "measure": measure, "amount": miss.share * cost}
             for measure, residuals in measures.items()
-            for miss in _misses(residuals, levels, chosen)
+            for miss in (*residuals.over_time(rough), *_misses(residuals, levels, chosen))
         ]
         whole += cost
     if not rows:
@@ -79,7 +81,6 @@ def residual_scan(
 def _misses(
     residuals: Residuals, levels: dict[str, pd.Categorical], terms: dict[str, pd.Categorical]
 ) -> Iterator[Miss]:
-    yield from residuals.over_time()
     for name, bands in terms.items():
         yield from residuals.over_term(name, bands)
     for pair in islice(combinations(levels, 2), MOST_PAIRS):

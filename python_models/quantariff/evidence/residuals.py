@@ -106,11 +106,15 @@ class Residuals:
         cells = pd.DataFrame(np.reshape([actual, expected, variance], (3, -1)).T, names, SUMS)
         yield from _worst("pair", " x ".join(pair), cells, is_log=self.ratios is not None)
 
-    def over_time(self) -> Iterator[Miss]:
+    def over_time(self, rough: list[range]) -> Iterator[Miss]:
+        """The months of each `rough` run were developed as one, and so are judged as one."""
         months = None if self.months is None else self.months[self.months.expected > 1e-6]
         if months is None or len(months) < FEWEST_MONTHS:
             return
         month = months.index.to_numpy()
+        firsts = {each: run[0] for run in rough for each in run}
+        sums = months.groupby(lambda each: firsts.get(each, each)).transform("sum")
+        months = months.assign(actual=months.expected * sums.actual / sums.expected)
         steps = {f"from {_day(first)}": month >= first for first in month[1:]}
         periods = {str(1970 + year): month // 12 == year for year in np.unique(month // 12)}
         for quarter in np.unique(month // 3):

@@ -13,9 +13,11 @@ from quantariff.book import Book
 from quantariff.book.development import LARGEST_FACTOR
 from quantariff.estimators.shared.base import Floats
 from quantariff.features.ladders import COUNTS
-from quantariff.features.spans import days_of
+from quantariff.features.spans import days_of, months_of
 from quantariff.features.speeds import Segment
 from quantariff.features.triangles import Days
+
+ROUGH_FACTOR = 0.03
 
 
 @dataclass(frozen=True)
@@ -56,6 +58,16 @@ class Maturity:
     def share_known(self, days: Days, peril: str | None = None) -> Floats:
         """The share of each day's ultimate claim count that is known at the valuation."""
         return 1 / np.prod([self.factor(measure, days, peril) for measure in COUNTS], axis=0)
+
+    def rough_months(self, measures: tuple[str, ...], peril: str | None = None) -> list[range]:
+        """The runs of months that share one factor, though their claims differ much in age."""
+        rows = [row for measure in measures for row in self._bands(measure, peril).to_pylist()]
+        ends = {
+            tuple(months_of(np.array([row["first_loss_date"], row["last_loss_date"]])))
+            for row in rows
+            if abs(np.log(row["to_ultimate"])) > ROUGH_FACTOR
+        }
+        return [range(first, last + 1) for first, last in sorted(ends) if last - first > 3]
 
     def error(self, measures: tuple[str, ...], days: Days, peril: str | None = None) -> float:
         """The relative standard error that these factors give to a total of these days' losses."""

@@ -1,5 +1,7 @@
 """Each peril's claims through the calendar year, where the training rows clearly show a pattern."""
 
+from itertools import chain
+
 import ibis.expr.types as ir
 import numpy as np
 import pandas as pd
@@ -15,6 +17,7 @@ from quantariff.features.cleaning import cleaned
 from quantariff.features.dates import day_number
 from quantariff.features.engine import Engine
 from quantariff.features.gaps import require_no_gap
+from quantariff.features.ladders import COUNTS
 from quantariff.features.maturity import Maturity
 from quantariff.features.observing import Observation, cover_rows, is_covered
 from quantariff.features.spans import months_of
@@ -42,6 +45,7 @@ def seasons(
     rows = []
     for peril, days in by_peril.items() if book.is_by_loss_date else ():
         months = days.groupby(months_of(days.index.to_numpy())).sum().query("exposure > 0")
+        months = months[~months.index.isin([*chain(*maturity.rough_months(COUNTS, peril))])]
         if (relativities := _relativities(months)) is not None:
             claims = np.bincount(months.index % 12, months.dated, 12)
             rows += [
@@ -92,16 +96,9 @@ def _relativities(months: pd.DataFrame) -> Floats | None:
     for richer, left, spare in map(fit, WAVES):
         # Months may vary by more than chance, and then a wave must stand out from that too.
         gain, spent = deviance - left, freedom - spare
-        is_steady = (
-            spare > 1
-            and stats.f.sf(gain / spent / (left / spare + 1e-9), spent, spare) < 10 * CHANCE
-        )
+        ratio = gain / spent / (left / max(spare, 1) + 1e-9)
+        is_steady = spare > 1 and stats.f.sf(ratio, spent, spare) < 10 * CHANCE
         if is_steady and stats.chi2.sf(gain, spent) < CHANCE:
             logs, deviance, freedom = richer, left, spare
-    relativities = np.exp(logs) / np.average(np.exp(logs), weights=MONTH_DAYS)
-    relativities = relativities.clip(min=LEAST_RELATIVITY)
-    return (
-        (relativities / np.average(relativities, weights=MONTH_DAYS)).round(10)
-        if logs.any()
-        else None
-    )
+    levels = np.exp(logs).clip(min=LEAST_RELATIVITY * np.exp(logs).mean())
+    return (levels / np.average(levels, weights=MONTH_DAYS)).round(10) if logs.any() else None

@@ -20,7 +20,8 @@ FLAGS = pa.schema(
     {"claim_id": pa.string(), "absent_from": pa.date32()}
     | {"starts_late": pa.bool_(), "is_valued_before_loss": pa.bool_()}
 )
-# Rows look like payments if this share are lower than their claim's first, and usually by this.
+# Rows look like payments if this share are below their claim's first, the usual one is under this
+# share of it, and under this share repeat the row before.
 MOST_FALLS, LEAST_KEPT, FEWEST_REPEATS = 0.7, 0.7, 0.2
 # Old claims that arrive at one valuation are too many at this multiple of the others' rate, if
 # that is this many standard errors, and this share of the claims that were known.

@@ -108,10 +108,7 @@ def _bands(term: str, values: Floats, counts: Floats, years: Floats) -> list[dic
     enough = max(FEWEST_CLAIMS, sums.claims.sum() / MOST_BANDS * (len(sums) > MOST_BANDS))
     running, starts = np.r_[0, sums.claims.cumsum()], [0]
     for place in range(1, len(sums)):
-        if (
-            running[place] - running[starts[-1]] >= enough
-            and running[-1] - running[place] >= FEWEST_CLAIMS
-        ):
+        if running[starts[-1]] + enough <= running[place] <= running[-1] - FEWEST_CLAIMS:
             starts.append(place)
     seen = sums.index.to_numpy()
     finite = np.where(np.isinf(seen), 3 * seen[-2:][0], seen)
