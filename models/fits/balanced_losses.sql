@@ -3,12 +3,12 @@
 -- noqa: disable=AM04
 with factors as (
     select
-        losses.*,
         {% for effect, factor in [('frequency', 'frequency_factor'), ('size', 'loss_factor')] %}
             balances.{{ factor }} * list_product([1::double] || [
                 {{ effect_of_choice('band', effect, 'losses') }} for band in balances.choices
-            ]) as {{ factor }}{{ ',' if not loop.last }}
+            ]) as {{ factor }},
         {% endfor %}
+        losses.*
     from {{ ref('predicted_losses') }} as losses
     inner join {{ ref('fitted_balances') }} as balances on losses.peril = balances.peril
 )

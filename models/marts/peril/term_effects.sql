@@ -8,10 +8,10 @@ with listed as (
 bands as (
     select
         peril,
-        replace(band['term'], 'policy_', '') as term,
         {% for name in ['lowest', 'highest', 'exposure', 'claims', 'cover', 'frequency', 'size'] %}
-            band['{{ name }}'] as {{ name }}{{ ',' if not loop.last }}
+            band['{{ name }}'] as {{ name }},
         {% endfor %}
+        replace(band['term'], 'policy_', '') as term
     from listed
 )
 
