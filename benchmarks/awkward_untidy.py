@@ -70,7 +70,8 @@ class Untidy(History):
     def counted(self, rows: pd.DataFrame) -> pd.DataFrame:
         first, last = pd.Timestamp(MISSING_YEAR, 1, 1), pd.Timestamp(MISSING_YEAR, 12, 31)
         missing = (rows.end.clip(upper=last) - rows.start.clip(lower=first) + DAY) / rows.earned
-        return rows.assign(years=rows.years * (1 - self.lacks_a_year * missing.clip(lower=0)))
+        years = rows.years * (1 - self.lacks_a_year * missing.clip(lower=0))
+        return rows.assign(years=years)[years > 0]
 
     def dated(self, claims: pd.DataFrame, random: Generator) -> pd.DataFrame:
         lost = claims.start + (claims.earned * random.random(len(claims))).dt.floor("D")
