@@ -42,8 +42,7 @@ class Residuals:
 
     risks: pd.DataFrame
     months: pd.DataFrame | None
-    # For sizes, the same by risk with each claim's plain ratio to its mean.
-    ratios: pd.DataFrame | None = None
+    is_log: bool = False
 
     @classmethod
     def of_counts(cls, rows: pa.Table, means: Floats, months: pd.DataFrame | None) -> Self:
@@ -64,7 +63,7 @@ class Residuals:
     def of_sizes(cls, claims: pa.Table, groupings: list[pd.Categorical]) -> Self:
         names = ("risk_id", "paid", "mean_severity", "deductible")
         risk, paid, mean, deductible = (claims[name].to_numpy() for name in names)
-        ratio, logs = paid / mean, pd.Series(np.log((paid + deductible) / (mean + deductible)))
+        logs = pd.Series(np.log((paid + deductible) / (mean + deductible)))
         # When losses rise, small ones cross the deductible and hold the mean log back.
         above = np.log1p(paid[deductible > 0] / deductible[deductible > 0])
         held_back = (above < NEAR).sum() / NEAR * above.sum() / max(above.size, 1) / paid.size
@@ -75,15 +74,15 @@ class Residuals:
             logs -= logs.groupby(codes).transform("mean")
         variance = (logs**2 + logs.var(ddof=0)) / 2
         by_claim = pd.DataFrame({"actual": 1 + logs, "expected": 1.0, "variance": variance})
-        plain = ratio / ratio.mean()
-        ratios = by_claim.assign(actual=plain, variance=np.maximum((plain - 1) ** 2, plain.var()))
         dated = by_claim[claims["loss_date"].is_valid().to_numpy()]
         months = dated.groupby(months_of(days_of(claims["loss_date"].drop_null()))).sum()
-        return cls(by_claim.groupby(risk).sum(), months, ratios.groupby(risk).sum())
+        return cls(by_claim.groupby(risk).sum(), months, is_log=True)
 
     def over_term(self, name: str, bands: pd.Categorical) -> Iterator[Miss]:
-        risks = self.risks if self.ratios is None else self.ratios
-        cells = risks.groupby(bands[risks.index], observed=True).sum()
+        """Of the counts. The terms change the shape of the sizes, so those are back-tested."""
+        if self.is_log:
+            return
+        cells = self.risks.groupby(bands[self.risks.index], observed=True).sum()
         cells["expected"] *= cells.actual.sum() / cells.expected.sum()
         yield from _worst("term", name, cells, is_log=False)
 
@@ -104,7 +103,7 @@ class Residuals:
             variance = variance * (1 - share).clip(min=0.25)
         names = [f"{one} x {other}" for one in across.categories for other in down.categories]
         cells = pd.DataFrame(np.reshape([actual, expected, variance], (3, -1)).T, names, SUMS)
-        yield from _worst("pair", " x ".join(pair), cells, is_log=self.ratios is not None)
+        yield from _worst("pair", " x ".join(pair), cells, self.is_log)
 
     def over_time(self, rough: list[range]) -> Iterator[Miss]:
         """The months of each `rough` run were developed as one, and so are judged as one."""
@@ -144,14 +143,13 @@ class Residuals:
         left = squares.clip(max=OUTLYING * np.median(squares)).sum() / max(len(months) - 3, 1)
         usual = np.polyval(np.polyfit(months.index, y - shift * within, 1, w=root), months.index)
         first, share = within.argmax(), expected @ within / expected.sum()
-        is_log = self.ratios is not None
-        ratio = np.exp(shift) if is_log else max(1 + shift / max(usual[first], 1e-3), 0.01)
+        ratio = np.exp(shift) if self.is_log else max(1 + shift / max(usual[first], 1e-3), 0.01)
         yield Miss(
             kind,
             "time",
             list(places)[best],
             _day(months.index[first]),
-            round((expected if is_log else actual) @ within),
+            round((expected if self.is_log else actual) @ within),
             ratio,
             shift * np.sqrt(information[best] / max(left, 1)),
             # Prices are at the average, not the level after a step or outside a period.
