@@ -114,7 +114,9 @@ class Residuals:
         firsts = {each: run[0] for run in rough for each in run}
         sums = months.groupby(lambda each: firsts.get(each, each)).transform("sum")
         months = months.assign(actual=months.expected * sums.actual / sums.expected)
-        steps = {f"from {_day(first)}": month >= first for first in month[1:]}
+        # The last months alone are too young to show a lasting change.
+        firsts = month[1:][month[1:] <= max(month[-1] - FEWEST_MONTHS, month[1])]
+        steps = {f"from {_day(first)}": month >= first for first in firsts}
         periods = {str(1970 + year): month // 12 == year for year in np.unique(month // 12)}
         for quarter in np.unique(month // 3):
             periods[f"{1970 + quarter // 4} Q{quarter % 4 + 1}"] = month // 3 == quarter
